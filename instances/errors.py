@@ -1,0 +1,23 @@
+"""What tallpole raises and warns."""
+
+from collections.abc import Iterable
+
+MOST_FAULTS_SHOWN = 20
+
+
+class InputError(ValueError):
+    """Bad input. `faults` holds one message per fault, each naming its place and cause."""
+
+    def __init__(self, faults: str | Iterable[str]) -> None:
+        self.faults = (faults,) if isinstance(faults, str) else tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        lines = list(self.faults[:MOST_FAULTS_SHOWN])
+        if len(self.faults) > MOST_FAULTS_SHOWN:
+            lines.append(f"... and {len(self.faults) - MOST_FAULTS_SHOWN:,} more.")
+        return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """Input that is allowed, but may not be what was meant."""

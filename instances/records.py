@@ -1,0 +1,94 @@
+"""The frozen records that describe a depot."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """One place in one WRA's tree, the WRA itself included. Blanks are already filled with their defaults.
+
+    `index`, `parent`, `wra` and `children` point into `Depot.positions`.
+    """
+
+    index: int
+    part: str
+    name: str
+    used_on: tuple[str, ...]  # ids from the WRA down to the parent; empty for a WRA
+    parent: int | None
+    wra: int
+    children: tuple[int, ...]
+    price: float
+    rate: float | None  # the WRA's inductions per day, at every position under it; only stocking needs it
+    rf: float  # 1 for a WRA
+    share: float  # chance that one WRA job demands this position
+    lead_days: float = 0.0
+    process_days: float = 0.0
+    stock: int = 0
+    quantity: int = 1
+    step: int = 1
+    batch: int = 1
+    max_stock: int | None = None
+    scrap: float = 0.0
+    ship_days: float = 0.0
+    install_days: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """A scheduled induction. Days count from today, day 0."""
+
+    day: float
+    contribution: float
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    """Units on the shelf (day 0) or due in."""
+
+    day: float
+    units: int
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """Units of one position brought to `to_day`: from a due-in, or new where `from_day` is None."""
+
+    position: int
+    from_day: float | None
+    to_day: float
+    units: int
+
+
+@dataclass(frozen=True, slots=True)
+class Action:
+    """A priced supply action on one WRA. Several moves make a bundle."""
+
+    id: str
+    cost: float
+    wra: int
+    moves: tuple[Move, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Week:
+    """The short-run tables, tied to positions."""
+
+    jobs: Mapping[int, tuple[Job, ...]]  # by WRA, in order of induction; a WRA without jobs is absent
+    supply: Mapping[int, tuple[Delivery, ...]]  # by position, one per day, in order; absent where there is none
+    actions: tuple[Action, ...]  # in order of id
+    today: date | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Usage:
+    """One row of a job history. A job that used nothing has one row with no part."""
+
+    job: str
+    wra: str
+    inducted: date
+    part: str | None
+    units: int | None = None
+    ordered: date | None = None
+    received: date | None = None

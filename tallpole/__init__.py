@@ -1,0 +1,31 @@
+"""Exact stocking and expediting of repair parts, after Hodges (1993)."""
+
+import pkgutil
+from typing import TYPE_CHECKING
+
+from tallpole._lazy import lazy_names
+
+# Python started in the checkout finds this folder first, and the four layers only through the installed path.
+__path__ = pkgutil.extend_path(__path__, __name__)
+
+if TYPE_CHECKING:
+    from tallpole.instances.depot import Depot, read
+    from tallpole.instances.errors import InputError, InputWarning
+
+__all__ = ["Depot", "InputError", "InputWarning", "read"]
+
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "Depot": "instances.depot",
+        "read": "instances.depot",
+        "InputError": "instances.errors",
+        "InputWarning": "instances.errors",
+        "UnreachableError": "results",
+        "check": "checking",
+        "example": "examples",
+        "fit": "fitting",
+        "generate": "generating",
+    },
+    modules=("stock", "expedite", "study", "instances", "formulas", "models", "solvers"),
+)

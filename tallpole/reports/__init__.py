@@ -1,0 +1,1 @@
+"""Results as people read them: terminal text, CSV, JSON, workbooks, pages and plots."""

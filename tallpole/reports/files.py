@@ -1,0 +1,62 @@
+"""Writing results to files: whole or not at all, and never over an input."""
+
+import csv
+import json
+import os
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from tallpole.instances.cells import guard
+from tallpole.instances.errors import InputError
+from tallpole.reports.report import Report
+
+
+def to_json(report: Report) -> str:
+    return json.dumps(report.to_dict(), indent=2, allow_nan=False)
+
+
+def _write_json(report: Report, path: Path) -> None:
+    path.write_text(to_json(report) + "\n", encoding="utf-8")
+
+
+def _write_csv(report: Report, path: Path) -> None:
+    table = report._data()
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(guard(column.key) for column in table.columns)
+        writer.writerows([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in table.rows)
+
+
+WRITERS: dict[str, Callable[[Report, Path], None]] = {".csv": _write_csv, ".json": _write_json}
+
+
+def check_target(path: Path, inputs: Iterable[Path] = (), endings: Iterable[str] = WRITERS) -> None:
+    """Refuse a file that cannot or must not be written. Call it before long work, too."""
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: cannot write this kind of file. End its name with one of {', '.join(endings)}.")
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder. Name a file.")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: the folder {path.parent} does not exist.")
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise InputError(f"{path}: is an input of this run, and would be overwritten. Choose another name.")
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` only once it is complete."""
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".tallpole-") as folder:
+            scratch = Path(folder, path.name)
+            yield scratch
+            os.replace(scratch, path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from error
+
+
+def write_report(report: Report, path: Path) -> None:
+    check_target(path, report._inputs())
+    with whole_file(path) as scratch:
+        WRITERS[path.suffix.lower()](report, scratch)

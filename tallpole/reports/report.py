@@ -1,0 +1,54 @@
+"""What every result can do: print itself, become a frame, and write itself to a file."""
+
+from abc import ABC, abstractmethod
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tallpole.reports.blocks import Block, Table
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Report(ABC):
+    """A result describes itself once, in blocks, and the writers do the rest."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+
+    @abstractmethod
+    def _summary(self) -> list[Block]:
+        """One screen in plain words, the finding first."""
+
+    @abstractmethod
+    def _data(self) -> Table:
+        """Every row of the main table: the CSV file and the frame."""
+
+    def _document(self) -> list[Block]:
+        """Everything, for a page or a workbook. Its first chart is what a picture file shows."""
+        return [block for block in self._summary() if not isinstance(block, Table)] + [self._data()]
+
+    def _inputs(self) -> tuple[Path, ...]:
+        """The files that this came from, which `write` never replaces."""
+        return ()
+
+    def to_frame(self) -> "pandas.DataFrame":
+        import pandas
+
+        table = self._data()
+        return pandas.DataFrame(list(table.rows), columns=[column.key for column in table.columns])
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Write a whole file or nothing, in the format that its ending names."""
+        from tallpole.reports.files import write_report
+
+        write_report(self, Path(path))
+
+    def __str__(self) -> str:
+        from tallpole.reports.terminal import render
+
+        return render(self._summary())
+
+    __repr__ = __str__
