@@ -1,5 +1,6 @@
 """What tallpole raises and warns."""
 
+import warnings
 from collections.abc import Iterable
 
 MOST_FAULTS_SHOWN = 20
@@ -21,3 +22,7 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that is allowed, but may not be what was meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

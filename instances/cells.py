@@ -1,0 +1,53 @@
+"""Text in a cell: how ids are matched, and how text is kept from being run as a formula."""
+
+import re
+import unicodedata
+
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_QUOTED = re.compile(r'="([^"]*)"')
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+_LONGEST_SHOWN = 60
+
+
+def guard(text: str) -> str:
+    """The text as a CSV cell that no spreadsheet will run. The reader takes the apostrophe off again.
+
+    >>> guard("=1+1"), guard("LENS")
+    ("'=1+1", 'LENS')
+    """
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguard(text: str) -> str:
+    """Undo `guard`, and the `="007"` with which exports protect leading zeros."""
+    if text.startswith("'") and _FORMULA.match(text):
+        return text[1:]
+    quoted = _QUOTED.fullmatch(text)
+    return quoted[1].strip() if quoted else text
+
+
+def trim(text: str) -> str:
+    """The text without outer spaces, visible or not."""
+    text = text.strip()
+    return text if text.isascii() else text.strip(_INVISIBLE).strip()
+
+
+def fold(text: str) -> str:
+    """What ids are matched and sorted by: case and outer spaces do not count.
+
+    >>> fold(" Straße ") == fold("STRASSE")
+    True
+    """
+    if text.isascii():
+        return text.strip().lower()
+    return unicodedata.normalize("NFC", trim(text).casefold()).replace("\xa0", " ")
+
+
+def shown(value: object) -> str:
+    """A cell as a message quotes it: on one line, and cut short."""
+    if isinstance(value, int) and value.bit_length() > 1024:
+        return "a number of over 300 digits"
+    text = f"{value:.15g}" if isinstance(value, float) else " ".join(str(value).split())
+    if len(text) > _LONGEST_SHOWN:
+        text = text[:_LONGEST_SHOWN] + "..."
+    return f'"{text}"' if isinstance(value, str) else text

@@ -1,0 +1,80 @@
+"""A depot's positions with some of their figures changed."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+from tallpole.instances.cells import shown
+from tallpole.instances.errors import InputError
+from tallpole.instances.indenture import overloaded, with_stock
+from tallpole.instances.parts import APPLIES, role
+from tallpole.instances.records import Position
+from tallpole.instances.schemas import PARTS
+
+Edits = Mapping[int, Mapping[str, float | None]]
+
+
+def objection(position: Position, column: str, value: Any) -> str | None:
+    """Why a position cannot take this value, if it cannot."""
+    if column not in APPLIES:
+        return f"found the column {shown(column)}, but those that can change are {', '.join(APPLIES)}."
+    if role(position) not in APPLIES[column][0]:
+        return f"{shown(position.part)} is {role(position)}, but {column} is for {' or '.join(APPLIES[column][0])}."
+    if value is None and column == "max_stock":
+        return None
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+        return f"found {shown(value)}, but {PARTS[column].noun} is a number."
+    number: Any = value
+    reason = PARTS[column].objection(number)
+    return reason and f"found {shown(value)}, but {reason}"
+
+
+def subtree(positions: Sequence[Position], index: int) -> range:
+    last = positions[index]
+    while last.children:
+        last = positions[last.children[-1]]
+    return range(index, last.index + 1)
+
+
+def edited(original: Sequence[Position], edits: Edits, blank_leads: Collection[int]) -> tuple[Position, ...]:
+    """`blank_leads` are the SRAs whose lead time follows their process time."""
+    _check(original, edits)
+    positions = list(original)
+    for index, columns in edits.items():
+        old = positions[index]
+        new: dict[str, Any] = {
+            name: None if value is None else int(value) if PARTS[name].kind == "count" else float(value)
+            for name, value in columns.items()
+        }
+        if "process_days" in new and index in blank_leads:
+            new.setdefault("lead_days", new["process_days"])
+        if "quantity" in new and old.step == old.quantity:
+            new.setdefault("step", new["quantity"])
+        positions[index] = with_stock(replace(old, **new), new.get("stock", old.stock))
+    for wra in sorted({positions[index].wra for index in edits}):
+        tree = subtree(positions, wra)
+        for index in tree[1:]:
+            position = positions[index]
+            above = positions[position.parent or 0]
+            share = above.share * (1 - above.scrap) * position.rf
+            if share != position.share or above.rate != position.rate:
+                positions[index] = replace(position, share=share, rate=above.rate)
+        if faults := overloaded(positions[tree.start : tree.stop]):
+            raise InputError(f"After the change, {fault}" for fault in faults.values())
+    return tuple(positions)
+
+
+def _check(positions: Sequence[Position], edits: Edits) -> None:
+    if not isinstance(edits, Mapping) or not all(isinstance(columns, Mapping) for columns in edits.values()):
+        raise InputError(f"edits: found {shown(edits)}, but edits are {{position index: {{column: value}}}}.")
+    faults = []
+    for index, columns in edits.items():
+        if not isinstance(index, Integral) or not 0 <= index < len(positions):
+            faults.append(f"edits: found position {shown(index)}, but they run from 0 to {len(positions) - 1:,}.")
+            continue
+        for column, value in columns.items():
+            if reason := objection(positions[index], column, value):
+                faults.append(f"{positions[index].part}.{column}: {reason}")
+    if faults:
+        raise InputError(faults)

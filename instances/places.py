@@ -1,0 +1,114 @@
+"""Naming a position in a table: its part, and in `used_on` the assemblies above it."""
+
+import contextlib
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from functools import cached_property
+
+from tallpole.instances.cells import fold, shown
+from tallpole.instances.errors import MOST_FAULTS_SHOWN
+from tallpole.instances.records import Position
+from tallpole.instances.tables import Table
+
+_STEP = re.compile(r'\s*(?:"((?:[^"]|"")*)"\s*|([^>]*))(?:>|$)')
+_MOST_IDS_SEARCHED = 5_000
+
+
+def place_text(used_on: Sequence[str]) -> str:
+    """A place as one cell. An id that holds `>` or a quote is quoted.
+
+    >>> print(place_text(["RADAR", "A>B"]))
+    RADAR > "A>B"
+    """
+    return " > ".join('"' + id.replace('"', '""') + '"' if ">" in id or '"' in id else id for id in used_on)
+
+
+def _paths(place: str | tuple[str, ...]) -> list[tuple[str, ...]]:
+    """The lists of folded ids that a cell may mean, the likeliest first."""
+    if isinstance(place, tuple):
+        return [tuple(map(fold, place))]
+    ways = [[quoted.replace('""', '"') or plain for quoted, plain in _STEP.findall(place)], [place]]
+    if place.startswith("[") and place.count("[") == 1:
+        with contextlib.suppress(ValueError):
+            ways.append([str(id) for id in json.loads(place.replace("'", '"'))])
+    ways.append(re.split("[/|;,→]", place))
+    return [path for way in ways if (path := tuple(fold(id) for id in way if id.strip()))]
+
+
+def _unpadded(key: str) -> str:
+    return (key.lstrip("0") or "0") if key.isdigit() else key
+
+
+class Places:
+    """Finds the positions that the rows of another table name."""
+
+    def __init__(self, positions: Iterable[Position]) -> None:
+        self.by_part: dict[str, list[Position]] = defaultdict(list)
+        for position in positions:
+            self.by_part[fold(position.part)].append(position)
+        self._by_path: dict[str, dict[tuple[str, ...], Position]] = {}
+        self._hints = 0
+
+    @cached_property
+    def _padded(self) -> dict[str, str]:
+        return {_unpadded(key): places[0].part for key, places in self.by_part.items() if key.isdigit()}
+
+    def hint(self, part: str) -> str:
+        """A sentence that offers the nearest id, or nothing."""
+        if padded := self._padded.get(_unpadded(fold(part))):
+            return f" Did you mean {shown(padded)}? A spreadsheet drops leading zeros unless the column is text."
+        self._hints += 1
+        if self._hints > MOST_FAULTS_SHOWN or len(self.by_part) > _MOST_IDS_SEARCHED or len(part) > 60:
+            return ""
+        near = get_close_matches(fold(part), self.by_part, n=1, cutoff=0.8)
+        return f" Did you mean {shown(self.by_part[near[0]][0].part)}?" if near else ""
+
+    def within(self, key: str, place: str | tuple[str, ...]) -> list[Position]:
+        """A part's positions at a place: its whole path, or any of the assemblies on it."""
+        if key not in self._by_path:
+            self._by_path[key] = {tuple(map(fold, found.used_on)): found for found in self.by_part[key]}
+        known = self._by_path[key]
+        for path in _paths(place):
+            if path in known:
+                return [known[path]]
+            if near := [found for whole, found in known.items() if _passes_through(whole, path)]:
+                return near
+        return []
+
+    def of_row(self, table: Table, row: int, *, wras: bool = False) -> list[Position]:
+        """The positions that a row's `part` and `used_on` name. Where there is none, the table gets a fault."""
+        part, place = table["part"][row], table["used_on"][row]
+        if part is None:
+            return []
+        found = self.by_part.get(fold(part))
+        if not found:
+            table.fault(row, "part", f"found {shown(part)}, but the parts table has no such part.{self.hint(part)}")
+            return []
+        inside = found if wras else [position for position in found if position.used_on]
+        if not inside:
+            table.fault(row, "part", f"found {shown(part)}, but that is a WRA. Name a part that goes on one.")
+        elif place and not (inside := self.within(fold(part), place)):
+            text = place if isinstance(place, str) else place_text(place)
+            table.fault(row, "used_on", f"found {shown(text)}, but {shown(part)} is used on {listed(found)}.")
+        return inside
+
+    def one_of_row(self, table: Table, row: int) -> Position | None:
+        """As `of_row`, where the row must name one position."""
+        found = self.of_row(table, row)
+        if len(found) > 1:
+            part = shown(found[0].part)
+            table.fault(row, "used_on", f"{part} is a common item, so used_on must name one place: {listed(found)}.")
+        return found[0] if len(found) == 1 else None
+
+
+def _passes_through(whole: tuple[str, ...], path: tuple[str, ...]) -> bool:
+    rest = iter(whole)
+    return all(id in rest for id in path)
+
+
+def listed(positions: Sequence[Position]) -> str:
+    places = [shown(place_text(position.used_on)) for position in positions[:5] if position.used_on]
+    return " or ".join(places[:4]) + (" or others" if len(places) > 4 else "") or "nothing"

@@ -1,0 +1,161 @@
+"""The tables: their columns, what each may hold, and the other names that people give them."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from tallpole.instances import limits
+
+Kind = Literal["text", "place", "level", "money", "rate", "share", "days", "count", "number", "day", "date"]
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column. `noun` names one value in messages. `aliases` are other headers, the likeliest first."""
+
+    name: str
+    kind: Kind
+    noun: str
+    aliases: str = ""
+    low: float = 0
+    high: float = limits.MONEY
+    required: bool = False
+
+    def objection(self, value: float) -> str | None:
+        """Why this number cannot stand in this column, if it cannot."""
+        if self.kind == "share" and not 0 <= value <= 1:
+            hint = f" For {value:g}%, write {value / 100:g} or {value:g}%." if 1 < value <= 100 else ""
+            return f"{self.noun} lies between 0 and 1.{hint}"
+        if value > self.high:
+            return f"{self.noun} is at most {self.high:,}, which is tallpole's limit."
+        if self.kind == "count" and not (value >= self.low and value == int(value)):
+            return f"{self.noun} is a whole number, {self.low:,} or more."
+        return None if value >= self.low else f"{self.noun} is {self.low:,} or more."
+
+
+@dataclass(frozen=True)
+class Schema:
+    """A table. `titles` are other names for its file or sheet."""
+
+    name: str
+    fields: tuple[Field, ...]
+    titles: str = ""
+
+    def __getitem__(self, name: str) -> Field:
+        return next(field for field in self.fields if field.name == name)
+
+
+def _needed(field: Field) -> Field:
+    return replace(field, required=True)
+
+
+def _count(name: str, noun: str, aliases: str, low: int) -> Field:
+    return Field(name, "count", noun, aliases, low, limits.UNITS)
+
+
+def _days(name: str, noun: str, aliases: str) -> Field:
+    return Field(name, "days", noun, aliases, high=limits.DAYS)
+
+
+def _day(name: str, aliases: str, low: int = -limits.DAYS) -> Field:
+    return Field(name, "day", "a day", aliases, low, limits.DAYS)
+
+
+_PART = Field(
+    "part",
+    "text",
+    "a part's id",
+    "niin, nsn, national stock number, nato stock number, stock number, part number, part id, part code, pn, "
+    "item number, item id, item code, material number, component number, sku",
+)
+_WRA = Field("wra", "text", "a WRA's id", "lru, wra id, wra niin, wra nsn, end item", required=True)
+_USED_ON = Field("used_on", "place", "a place", "place, where used, parent, next higher assembly, nha, wra")
+_UNITS = _count("units", "a count of units", "quantity, qty", 0)
+_STOCK = _count("stock", "a stock level", "stock level, authorised stock, authorized stock, allowance", 0)
+_COST = Field("cost", "money", "a cost", "price, action cost, total cost")
+_ACTION = Field("action", "text", "an action's id", "action id, action number, action name", required=True)
+
+PARTS = Schema(
+    "parts",
+    (
+        _needed(_PART),
+        Field("name", "text", "a name", "part name, item name, nomenclature, description, part description"),
+        Field(
+            "parent",
+            "text",
+            "the parent's id",
+            "next higher assembly, next higher assy, next higher, nha, parent part, parent id, parent assembly, "
+            "parent item, parent part number, parent niin, parent nsn, nha niin, nha nsn, nha part number",
+        ),
+        Field("level", "level", "a level", "bom level, indenture level, indenture, indent level, explosion level, lvl"),
+        Field("price", "money", "a price", "unit price, unit cost, price each, cost each, cost", required=True),
+        Field("rate", "rate", "a rate", "induction rate, inductions, repair rate, repairs, jobs", high=limits.RATE),
+        Field("rf", "share", "a replacement factor", "replacement factor, repl factor"),
+        _days("lead_days", "a lead time", "lead, lead time, ost, order and ship time, order ship time, order and ship"),
+        _days("process_days", "a process time", "process, process time, processing time, repair time, repair"),
+        _STOCK,
+        _count("quantity", "a quantity", "upa, units per application, units per assembly, qpa, qty per, qty", 1),
+        _count("step", "a step", "step size", 1),
+        _count("batch", "a batch", "batch size", 1),
+        _count("max_stock", "a stock level", "maximum stock, max stock level, maximum stock level", 0),
+        Field("scrap", "share", "a scrap share", "scrap rate, scrap share, condemnation rate, condemnation"),
+        _days("ship_days", "a shipping time", "ship, ship time, shipping, shipping time"),
+        _days("install_days", "a time to install", "install, install time, installation, installation time"),
+    ),
+    "part, parts list, part list, bom, bill of material, bill of materials",
+)
+SCHEDULE = Schema(
+    "schedule",
+    (
+        replace(_WRA, aliases=f"{_WRA.aliases}, part, {_PART.aliases}"),
+        _needed(_day("day", "induction day, induction date, inducted, date")),
+        Field("contribution", "number", "a contribution", "availability contribution", required=True),
+    ),
+    "schedules, repair schedule",
+)
+SUPPLY = Schema(
+    "supply",
+    (_needed(_PART), _USED_ON, _needed(_day("day", "due day, due date, due, due in, date")), _needed(_UNITS)),
+    "supplies",
+)
+ACTIONS = Schema(
+    "actions",
+    (
+        _ACTION,
+        _needed(_COST),
+        _needed(_PART),
+        _USED_ON,
+        _day("from_day", "from, from date"),
+        _needed(_day("to_day", "to, to date", low=0)),
+        _needed(replace(_UNITS, low=1)),
+    ),
+    "action, supply actions",
+)
+HISTORY = Schema(
+    "history",
+    (
+        Field("job", "text", "a job's id", "job id, job number, jcn, work order, work order number", required=True),
+        _WRA,
+        Field("inducted", "date", "a date", "induction date, date inducted, inducted on, job date", required=True),
+        _needed(_PART),
+        _UNITS,
+        Field("ordered", "date", "a date", "order date, date ordered, ordered on"),
+        Field("received", "date", "a date", "receipt date, date received, received date, received on"),
+    ),
+    "job history, jobs",
+)
+STOCK_PLAN = Schema("plan", (_needed(_PART), _USED_ON, _STOCK, _count("added", "a count of units", "", -limits.UNITS)))
+ACTION_PLAN = Schema("plan", (_ACTION,))
+CHANGES = Schema(
+    "changes",
+    (
+        Field("change", "text", "a change's name", "change name", required=True),
+        _COST,
+        _needed(_PART),
+        _USED_ON,
+        Field("column", "text", "a column's name", "field", required=True),
+        Field("value", "number", "a value", "new value", required=True),
+    ),
+)
+
+WEEK = (SCHEDULE, SUPPLY, ACTIONS)
+EVERY = (PARTS, *WEEK, HISTORY, STOCK_PLAN, ACTION_PLAN, CHANGES)
