@@ -1,12 +1,45 @@
-"""Text in a cell: how ids are matched, and how text is kept from being run as a formula."""
+"""What a cell holds, how ids are matched, and how text is kept from being run as a formula."""
 
 import re
 import unicodedata
+from dataclasses import dataclass
+from datetime import date
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _QUOTED = re.compile(r'="([^"]*)"')
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 _LONGEST_SHOWN = 60
+
+
+@dataclass(frozen=True, slots=True)
+class Percent:
+    """A number that its workbook shows as a percentage."""
+
+    share: float
+
+    def __str__(self) -> str:
+        return f"{self.share * 100:g}%"
+
+
+@dataclass(frozen=True, slots=True)
+class Formula:
+    """A workbook's formula that was never computed."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True, slots=True)
+class Bad:
+    """Why a cell cannot be read. Where one option would mend them all, it is said `once` for the column."""
+
+    reason: str
+    once: bool = False
+
+
+Cell = str | int | float | date | Percent | Formula | tuple[str, ...]
 
 
 def guard(text: str) -> str:
@@ -23,7 +56,7 @@ def unguard(text: str) -> str:
     if text.startswith("'") and _FORMULA.match(text):
         return text[1:]
     quoted = _QUOTED.fullmatch(text)
-    return quoted[1].strip() if quoted else text
+    return quoted[1] if quoted else text
 
 
 def trim(text: str) -> str:

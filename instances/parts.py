@@ -6,9 +6,14 @@ from itertools import islice
 from typing import Any
 
 from tallpole.instances.cells import fold, shown
+from tallpole.instances.columns import PLACEHOLDERS
 from tallpole.instances.errors import MOST_FAULTS_SHOWN
 from tallpole.instances.indenture import apportion, check_size, demand, overloaded, with_stock
+from tallpole.instances.levels import derive_parents
+from tallpole.instances.options import Options
+from tallpole.instances.reader import read_table
 from tallpole.instances.records import Position
+from tallpole.instances.schemas import PARTS, Schema
 from tallpole.instances.tables import Table
 
 _SHARED = ("name", "price", "lead_days", "process_days")  # a blank is taken from another row of the same part
@@ -43,6 +48,19 @@ def role(position: Position) -> str:
     return WRA if position.parent is None else SRA if position.children else BOUGHT
 
 
+def read_parts(source: Any, options: Options, schema: Schema = PARTS) -> Table:
+    """A parts table with a parent column, however the file shows parents."""
+    table = read_table(source, schema, options)
+    if "level" in table.columns:
+        derive_parents(table)
+    elif "parent" in table.columns:
+        parents = table["parent"]
+        blanks = {parent for parent in set(parents) if parent and parent.lower() in PLACEHOLDERS}
+        if blanks and (blanks := {fold(text) for text in blanks} - {fold(part) for part in table["part"] if part}):
+            table.columns["parent"] = [None if parent and fold(parent) in blanks else parent for parent in parents]
+    return table
+
+
 class PartsList:
     """The rows of a parts table, linked and checked. Faults go to the table."""
 
@@ -69,7 +87,7 @@ class PartsList:
                 self.uses[key].append(row)
         under: dict[str | None, dict[str, int]] = defaultdict(dict)
         for row, (key, parent) in enumerate(zip(keys, table["parent"], strict=True)):
-            if key is None:
+            if key is None or table.failed(row, "parent"):
                 continue
             above = parent and fold(parent)
             if above is not None and above not in self.uses:
@@ -100,6 +118,8 @@ class PartsList:
             table.caution(idle, name, f"is ignored, because it counts only for {' or '.join(counts)}.")
         free = [row for row, price in enumerate(table["price"]) if price == 0]
         table.caution(free, "price", "the price is zero, so the part is free to stock, or as a WRA free to delay.")
+        if table.faults:
+            return
         bare = [row for row in self.below.get(None, ()) if self.keys[row] not in self.below]
         table.caution(sorted(bare), "part", "has no parent and no parts, so it is a WRA that never waits.")
 
@@ -109,17 +129,21 @@ class PartsList:
     def _fill_blanks(self) -> None:
         table = self.table
         common = [rows for rows in self.uses.values() if len(rows) > 1]
+        uneven = []
         for name in _SHARED:
             cells = table[name]
             for rows in common:
                 given = {cells[row]: row for row in reversed(rows) if cells[row] is not None}
+                if name == "price" and len(given) > 1:
+                    uneven.append(max(given.values()))
                 for row in rows if given else ():
-                    if cells[row] is not None or (row, name) in table.unread:
+                    if cells[row] is not None or table.failed(row, name):
                         continue
                     cells[row] = min(given)
                     if len(given) > 1 and name in APPLIES and self.roles[row] in APPLIES[name][0]:
                         others = " and ".join(f"{shown(v)} in row {table.rows[given[v]]}" for v in sorted(given)[:2])
                         table.fault(row, name, f"is blank, and this part's other rows differ: {others}. Fill it in.")
+        table.caution(sorted(uneven), "price", "differs from another row of the same part. Each row keeps its own.")
 
     def _check_needs(self) -> None:
         for name, roles, need in _NEEDS:
@@ -155,7 +179,9 @@ class PartsList:
         return sizes
 
     def expand(self) -> tuple[list[Position], list[int]]:
-        """Every position, in preorder, and the row that each comes from. The table must have no faults."""
+        """Every position, in preorder, and the row that each comes from. None, if the table has faults."""
+        if self.table.faults:
+            return [], []
         table, keys, below, sizes = self.table, self.keys, self.below, self.sizes
         ids = table["part"]
         cells = list(zip(table["name"], *(table[name] for name in APPLIES), strict=True))

@@ -38,8 +38,12 @@ def _paths(place: str | tuple[str, ...]) -> list[tuple[str, ...]]:
     return [path for way in ways if (path := tuple(fold(id) for id in way if id.strip()))]
 
 
-def _unpadded(key: str) -> str:
-    return (key.lstrip("0") or "0") if key.isdigit() else key
+def without_zeros(keys: Iterable[str]) -> dict[str, str]:
+    """Numeric ids by what a spreadsheet makes of them, where that tells them apart."""
+    found = defaultdict(list)
+    for key in filter(str.isdecimal, keys):
+        found[key.lstrip("0") or "0"].append(key)
+    return {short: full[0] for short, full in found.items() if len(full) == 1}
 
 
 class Places:
@@ -51,15 +55,30 @@ class Places:
             self.by_part[fold(position.part)].append(position)
         self._by_path: dict[str, dict[tuple[str, ...], Position]] = {}
         self._hints = 0
+        self._mended: dict[tuple[str, str], list[int]] = defaultdict(list)
 
     @cached_property
     def _padded(self) -> dict[str, str]:
-        return {_unpadded(key): places[0].part for key, places in self.by_part.items() if key.isdigit()}
+        return without_zeros(self.by_part)
+
+    def find(self, part: str) -> list[Position]:
+        return self.by_part.get(fold(part), [])
+
+    def of_cell(self, table: Table, row: int, name: str) -> list[Position]:
+        """A part's positions, even if a spreadsheet has dropped the zeros from its id."""
+        part = table[name][row]
+        if (found := self.find(part)) or part not in self._padded:
+            return found
+        self._mended[table.schema.name, name].append(row)
+        return self.by_part[self._padded[part]]
+
+    def note_zeros(self, table: Table) -> None:
+        for name in table.columns:
+            rows = sorted(self._mended.get((table.schema.name, name), ()))
+            table.caution(rows, name, "has lost its leading zeros, and is read as the one id that fits.")
 
     def hint(self, part: str) -> str:
         """A sentence that offers the nearest id, or nothing."""
-        if padded := self._padded.get(_unpadded(fold(part))):
-            return f" Did you mean {shown(padded)}? A spreadsheet drops leading zeros unless the column is text."
         self._hints += 1
         if self._hints > MOST_FAULTS_SHOWN or len(self.by_part) > _MOST_IDS_SEARCHED or len(part) > 60:
             return ""
@@ -71,7 +90,8 @@ class Places:
         if key not in self._by_path:
             self._by_path[key] = {tuple(map(fold, found.used_on)): found for found in self.by_part[key]}
         known = self._by_path[key]
-        for path in _paths(place):
+        for spelt in _paths(place):
+            path = tuple(id if id in self.by_part else self._padded.get(id, id) for id in spelt)
             if path in known:
                 return [known[path]]
             if near := [found for whole, found in known.items() if _passes_through(whole, path)]:
@@ -83,14 +103,14 @@ class Places:
         part, place = table["part"][row], table["used_on"][row]
         if part is None:
             return []
-        found = self.by_part.get(fold(part))
+        found = self.of_cell(table, row, "part")
         if not found:
             table.fault(row, "part", f"found {shown(part)}, but the parts table has no such part.{self.hint(part)}")
             return []
         inside = found if wras else [position for position in found if position.used_on]
         if not inside:
             table.fault(row, "part", f"found {shown(part)}, but that is a WRA. Name a part that goes on one.")
-        elif place and not (inside := self.within(fold(part), place)):
+        elif place and not (inside := self.within(fold(found[0].part), place)):
             text = place if isinstance(place, str) else place_text(place)
             table.fault(row, "used_on", f"found {shown(text)}, but {shown(part)} is used on {listed(found)}.")
         return inside

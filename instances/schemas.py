@@ -5,12 +5,16 @@ from typing import Literal
 
 from tallpole.instances import limits
 
-Kind = Literal["text", "place", "level", "money", "rate", "share", "days", "count", "number", "day", "date"]
+Kind = Literal["text", "place", "level", "money", "rate", "share", "days", "count", "number", "day", "date", "any"]
 
 
 @dataclass(frozen=True)
 class Field:
-    """A column. `noun` names one value in messages. `aliases` are other headers, the likeliest first."""
+    """A column. `noun` names one value in messages. `aliases` are other headers for it.
+
+    An alias that ends in ? yields to any other, and one that ends in * counts only with a unit beside it.
+    `hints` are headers too doubtful to read, which get a warning.
+    """
 
     name: str
     kind: Kind
@@ -19,11 +23,12 @@ class Field:
     low: float = 0
     high: float = limits.MONEY
     required: bool = False
+    hints: str = ""
 
     def objection(self, value: float) -> str | None:
         """Why this number cannot stand in this column, if it cannot."""
         if self.kind == "share" and not 0 <= value <= 1:
-            hint = f" For {value:g}%, write {value / 100:g} or {value:g}%." if 1 < value <= 100 else ""
+            hint = f" For {value:g}%, write {value / 100:g} or {value:g}%." if 2 <= value <= 100 else ""
             return f"{self.noun} lies between 0 and 1.{hint}"
         if value > self.high:
             return f"{self.noun} is at most {self.high:,}, which is tallpole's limit."
@@ -39,6 +44,17 @@ class Schema:
     name: str
     fields: tuple[Field, ...]
     titles: str = ""
+    either: tuple[str, ...] = ()  # one of these columns is required
+    needs_rows: bool = False
+    may_be_empty: bool = False  # with not even a header
+
+    def __contains__(self, name: str) -> bool:
+        return any(field.name == name for field in self.fields)
+
+    def missing(self, found: set[str]) -> list[str]:
+        """The required columns that are not among those found."""
+        names = [field.name for field in self.fields if field.required and field.name not in found]
+        return names if found.intersection(self.either) else [*names, *self.either[:1]]
 
     def __getitem__(self, name: str) -> Field:
         return next(field for field in self.fields if field.name == name)
@@ -68,10 +84,18 @@ _PART = Field(
     "item number, item id, item code, material number, component number, sku",
 )
 _WRA = Field("wra", "text", "a WRA's id", "lru, wra id, wra niin, wra nsn, end item", required=True)
-_USED_ON = Field("used_on", "place", "a place", "place, where used, parent, next higher assembly, nha, wra")
+_USED_ON = Field("used_on", "place", "a place", "where used, parent?, next higher assembly?, nha?, wra?")
 _UNITS = _count("units", "a count of units", "quantity, qty", 0)
-_STOCK = _count("stock", "a stock level", "stock level, authorised stock, authorized stock, allowance", 0)
-_COST = Field("cost", "money", "a cost", "price, action cost, total cost")
+_STOCK = replace(
+    _count(
+        "stock",
+        "a stock level",
+        "stock level, authorised stock, authorized stock, stock in hand?, stock on hand?, allowance?",
+        0,
+    ),
+    hints="on hand, in hand, qoh, soh, inventory, spares",
+)
+_COST = Field("cost", "money", "a cost", "action cost, total cost, price?")
 _ACTION = Field("action", "text", "an action's id", "action id, action number, action name", required=True)
 
 PARTS = Schema(
@@ -87,34 +111,60 @@ PARTS = Schema(
             "parent item, parent part number, parent niin, parent nsn, nha niin, nha nsn, nha part number",
         ),
         Field("level", "level", "a level", "bom level, indenture level, indenture, indent level, explosion level, lvl"),
-        Field("price", "money", "a price", "unit price, unit cost, price each, cost each, cost", required=True),
-        Field("rate", "rate", "a rate", "induction rate, inductions, repair rate, repairs, jobs", high=limits.RATE),
+        Field(
+            "price",
+            "money",
+            "a price",
+            "unit price, unit cost, price each, cost each, standard price?, standard cost?, cost?",
+            required=True,
+        ),
+        Field(
+            "rate",
+            "rate",
+            "a rate",
+            "induction rate, inductions*, repairs*, removals*, jobs*",
+            high=limits.RATE,
+            hints="demand, removal rate, repair rate",
+        ),
         Field("rf", "share", "a replacement factor", "replacement factor, repl factor"),
-        _days("lead_days", "a lead time", "lead, lead time, ost, order and ship time, order ship time, order and ship"),
-        _days("process_days", "a process time", "process, process time, processing time, repair time, repair"),
+        _days(
+            "lead_days", "a lead time", "lead time, lead?, ost, order and ship time, order ship time, order and ship"
+        ),
+        _days(
+            "process_days",
+            "a process time",
+            "process time, processing time, repair time, process*, processing*, repair*",
+        ),
         _STOCK,
-        _count("quantity", "a quantity", "upa, units per application, units per assembly, qpa, qty per, qty", 1),
+        _count(
+            "quantity",
+            "a quantity",
+            "upa, units per application, units per assembly, qpa, qty per, quantity per, qty per assembly, quantity per assembly, qty?",
+            1,
+        ),
         _count("step", "a step", "step size", 1),
         _count("batch", "a batch", "batch size", 1),
         _count("max_stock", "a stock level", "maximum stock, max stock level, maximum stock level", 0),
-        Field("scrap", "share", "a scrap share", "scrap rate, scrap share, condemnation rate, condemnation"),
-        _days("ship_days", "a shipping time", "ship, ship time, shipping, shipping time"),
-        _days("install_days", "a time to install", "install, install time, installation, installation time"),
+        Field("scrap", "share", "a scrap share", "scrap rate, scrap share, condemnation rate, condemnation?"),
+        _days("ship_days", "a shipping time", "ship time, shipping time, ship*, shipping*"),
+        _days("install_days", "a time to install", "install time, installation time, install*, installation*"),
     ),
     "part, parts list, part list, bom, bill of material, bill of materials",
+    either=("parent", "level"),
+    needs_rows=True,
 )
 SCHEDULE = Schema(
     "schedule",
     (
-        replace(_WRA, aliases=f"{_WRA.aliases}, part, {_PART.aliases}"),
-        _needed(_day("day", "induction day, induction date, inducted, date")),
+        replace(_WRA, aliases=f"{_WRA.aliases}, part?, {_PART.aliases.replace(',', '?,')}?"),
+        _needed(_day("day", "induction day, induction date, inducted, date?")),
         Field("contribution", "number", "a contribution", "availability contribution", required=True),
     ),
     "schedules, repair schedule",
 )
 SUPPLY = Schema(
     "supply",
-    (_needed(_PART), _USED_ON, _needed(_day("day", "due day, due date, due, due in, date")), _needed(_UNITS)),
+    (_needed(_PART), _USED_ON, _needed(_day("day", "due day, due date, due, due in?, date?")), _needed(_UNITS)),
     "supplies",
 )
 ACTIONS = Schema(
@@ -129,22 +179,31 @@ ACTIONS = Schema(
         _needed(replace(_UNITS, low=1)),
     ),
     "action, supply actions",
+    may_be_empty=True,
 )
 HISTORY = Schema(
     "history",
     (
         Field("job", "text", "a job's id", "job id, job number, jcn, work order, work order number", required=True),
         _WRA,
-        Field("inducted", "date", "a date", "induction date, date inducted, inducted on, job date", required=True),
+        Field(
+            "inducted", "date", "a date", "induction date, date inducted, inducted on, job date, date?", required=True
+        ),
         _needed(_PART),
         _UNITS,
         Field("ordered", "date", "a date", "order date, date ordered, ordered on"),
         Field("received", "date", "a date", "receipt date, date received, received date, received on"),
     ),
     "job history, jobs",
+    needs_rows=True,
 )
-STOCK_PLAN = Schema("plan", (_needed(_PART), _USED_ON, _STOCK, _count("added", "a count of units", "", -limits.UNITS)))
-ACTION_PLAN = Schema("plan", (_ACTION,))
+STOCK_PLAN = Schema(
+    "plan",
+    (_needed(_PART), _USED_ON, _STOCK, _count("added", "a count of units", "", -limits.UNITS)),
+    "buy list",
+    either=("stock", "added"),
+)
+ACTION_PLAN = Schema("plan", (_ACTION,), "work list, actions")
 CHANGES = Schema(
     "changes",
     (
@@ -153,8 +212,9 @@ CHANGES = Schema(
         _needed(_PART),
         _USED_ON,
         Field("column", "text", "a column's name", "field", required=True),
-        Field("value", "number", "a value", "new value", required=True),
+        Field("value", "any", "a value", "new value", required=True),
     ),
+    needs_rows=True,
 )
 
 WEEK = (SCHEDULE, SUPPLY, ACTIONS)

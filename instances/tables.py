@@ -1,81 +1,96 @@
-"""The one reader."""
+"""A table once it is read: typed columns, the faults found in them, and how each was understood."""
 
-import csv
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-from tallpole.instances.cells import unguard
+from tallpole.instances.cells import shown
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.schemas import Schema
+
+_WHOLE_TABLE = -1
 
 
 @dataclass
 class Table:
+    """Rows are given by index. `rows` holds the number by which the user knows each. A blank cell is None."""
+
     schema: Schema
     name: str
-    rows: list[int]
-    columns: dict[str, list[Any]]
-    unread: set[tuple[int, str]] = field(default_factory=set)
-    _faults: list[tuple[int, str]] = field(default_factory=list)
+    form: str
+    rows: list[int] = field(default_factory=list)
+    columns: dict[str, list[Any]] = field(default_factory=dict)
+    headers: dict[str, str] = field(default_factory=dict)  # as the file spells them
+    readings: dict[str, str] = field(default_factory=dict)  # how each column was read, in words
+    unused: list[str] = field(default_factory=list)  # the other headers
+    unread: set[tuple[int, str]] = field(default_factory=set)  # None because of a fault, by row number and column
+    placeholders: dict[tuple[int, str], str] = field(default_factory=dict)  # None because they say "n/a"
+    undated: str | None = None  # the fault, for expediting only, of dates with no today to count from
+    marks: set[str] = field(default_factory=set)  # the decimal marks in evidence
+    plain: bool = True  # whether, with none, 1.250 has a decimal point
+    _faults: dict[str, int] = field(default_factory=dict)
+    _blank: list[Any] = field(default_factory=list)  # stands for every absent column
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __getitem__(self, name: str) -> list[Any]:
-        return self.columns.get(name) or [None] * len(self)
+        if name in self.columns:
+            return self.columns[name]
+        if len(self._blank) != len(self):
+            self._blank = [None] * len(self)
+        return self._blank
 
-    def at(self, index: int, name: str) -> str:
-        return f"{self.name}, row {self.rows[index]}, column {name}"
+    def at(self, row: int, name: str) -> str:
+        header = self.headers.get(name, name)
+        spelt = "" if header.lower() == name else f" ({shown(header)})"
+        return f"{self.name}, row {self.rows[row]}, column {name}{spelt}"
 
-    def fault(self, index: int, name: str, message: str) -> None:
-        self._faults.append((index, f"{self.at(index, name)}: {message}"))
+    def fault(self, row: int, name: str, message: str) -> None:
+        self._faults[f"{self.at(row, name)}: {message}"] = self.rows[row]
 
-    def lacks(self, index: int, name: str, need: str) -> None:
-        self.fault(index, name, f"is blank, but {need}.")
+    def fault_in_row(self, number: int, message: str) -> None:
+        self._faults[f"{self.name}, row {number}: {message}"] = number
+
+    def failed(self, row: int, name: str) -> bool:
+        return (self.rows[row], name) in self.unread
+
+    def lacks(self, row: int, name: str, need: str) -> None:
+        """A needed cell is blank. A column that is missing altogether is one fault, not one for each row."""
+        if name not in self.columns:
+            self._faults[self.no_column(name, f", but {need}")] = _WHOLE_TABLE
+        elif not self.failed(row, name):
+            text = self.placeholders.get((self.rows[row], name))
+            self.fault(row, name, f"{f'found {shown(text)}' if text else 'is blank'}, but {need}.")
+
+    def no_column(self, name: str, why: str = "") -> str:
+        others = ", ".join(map(shown, self.unused[:12]))
+        advice = f"If it is one of {others}, give --column {name}=HEADER." if others else "Add it."
+        return f"{self.name}: the column {name} is missing{why}. {advice}"
 
     def require(self, *names: str) -> None:
         for name in names:
-            for index, value in enumerate(self[name]):
+            for row, value in enumerate(self[name]):
                 if value is None:
-                    self.lacks(index, name, "is needed")
+                    self.lacks(row, name, f"every row needs {self.schema[name].noun}")
 
-    def caution(self, indices: list[int], name: str, message: str) -> None:
-        if indices:
-            warn(f"{self.at(indices[0], name)}: {message}")
+    def caution(self, rows: Sequence[int], name: str, message: str) -> None:
+        """One warning for all the rows that call for it."""
+        if rows:
+            warn(f"{self.at(rows[0], name)}{and_more(len(rows) - 1)}: {message}")
+
+    def keep(self, rows: Sequence[int]) -> None:
+        self.rows = [self.rows[row] for row in rows]
+        self.columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
 
     @property
     def faults(self) -> list[str]:
-        return [text for _, text in sorted(self._faults)]
+        return sorted(self._faults, key=self._faults.__getitem__)
 
     def check(self) -> None:
         if self._faults:
             raise InputError(self.faults)
 
 
-def read_table(source: Any, schema: Schema, options: Any) -> Table:
-    name = schema.name
-    if isinstance(source, str | Path):
-        name = Path(source).name
-        with open(source, newline="", encoding="utf-8-sig") as file:
-            records = list(csv.DictReader(file))
-    else:
-        records = source.to_dict("records") if hasattr(source, "columns") else list(source)
-    table = Table(schema, name, list(range(2, len(records) + 2)), {})
-    for column in schema.fields:
-        if not any(column.name in record for record in records):
-            continue
-        values = table.columns[column.name] = []
-        for index, record in enumerate(records):
-            value = record.get(column.name)
-            if value is None or value == "" or value != value:
-                value = None
-            elif column.kind in ("text", "place"):
-                value = tuple(value) if isinstance(value, list | tuple) else unguard(str(value).strip())
-            else:
-                value = float(value)
-                if objection := column.objection(value):
-                    table.fault(index, column.name, f"found {value}, but {objection}")
-                value = int(value) if column.kind == "count" else value
-            values.append(value)
-    return table
+def and_more(rows: int) -> str:
+    return f" (and {rows:,} more row{'s' * (rows > 1)})" if rows else ""

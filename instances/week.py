@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from tallpole.instances import limits
 from tallpole.instances.cells import fold, shown
+from tallpole.instances.errors import warn
 from tallpole.instances.indenture import apportion, demand
 from tallpole.instances.places import Places
 from tallpole.instances.records import Action, Delivery, Job, Move, Position, Week
@@ -20,8 +21,10 @@ def build_week(positions: Sequence[Position], tables: Mapping[str, Table], today
     places = Places(positions)
     jobs = _jobs(tables["schedule"], places) if "schedule" in tables else {}
     due = _supply(tables["supply"], places, jobs) if "supply" in tables else shelf(positions)
-    trusted = "supply" not in tables or not tables["supply"].faults
+    trusted = "supply" not in tables or not (tables["supply"].faults or tables["supply"].undated)
     actions = _actions(tables["actions"], places, positions, due if trusted else None) if "actions" in tables else ()
+    for table in tables.values():
+        places.note_zeros(table)
     return Week(jobs, deliveries(due), actions, today)
 
 
@@ -39,11 +42,13 @@ def deliveries(due: Due) -> dict[int, tuple[Delivery, ...]]:
 
 def _jobs(table: Table, places: Places) -> dict[int, tuple[Job, ...]]:
     table.require("wra", "day", "contribution")
+    if not table:
+        warn(f"{table.name}: has no jobs, so there is nothing to expedite.")
     jobs: dict[int, list[Job]] = defaultdict(list)
     for row, (wra, day, contribution) in enumerate(zip(table["wra"], table["day"], table["contribution"], strict=True)):
         if wra is None:
             continue
-        found = places.by_part.get(fold(wra), [])
+        found = places.of_cell(table, row, "wra")
         top = next((position for position in found if position.parent is None), None)
         if top is None and found:
             table.fault(row, "wra", f"found {shown(wra)}, but that part is not a WRA: each of its rows has a parent.")
@@ -112,7 +117,7 @@ def _actions(table: Table, places: Places, positions: Sequence[Position], due: D
     actions = []
     for _, rows in sorted(bundles(table, "action").items()):
         id, cost = table["action"][rows[0]], total_cost(table, rows)
-        if cost is None and not any((row, "cost") in table.unread for row in rows):
+        if cost is None and not any(table.failed(row, "cost") for row in rows):
             table.lacks(rows[0], "cost", "an action needs a cost on one of its rows (0 if it is free)")
         moves: list[Move] = []
         taken: Counter[tuple[int, float]] = Counter()

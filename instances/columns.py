@@ -1,0 +1,201 @@
+"""Cells to values, a column at a time. Each distinct cell is read once."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from tallpole.instances.cells import Bad, Cell, Formula, Percent, shown, trim, unguard
+from tallpole.instances.dates import ORDERS, DateReader, is_serial, ways
+from tallpole.instances.figures import NumberReader, currencies, is_number, marks_shown
+from tallpole.instances.grids import Grid
+from tallpole.instances.options import Options
+from tallpole.instances.schemas import Field
+from tallpole.instances.tables import Table
+from tallpole.instances.units import PERCENT, Unit
+
+PLACEHOLDERS = {"-", "--", "–", "—", "n/a", "n.a.", "na", "null", "none", "nil", "(blank)", "\\n"}
+_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
+_TEXT = ("text", "place", "level")
+_DATED = ("day", "date")
+
+
+def fill_columns(
+    table: Table, cells: Mapping[str, Sequence[Cell]], units: Mapping[str, Unit], grid: Grid, options: Options
+) -> None:
+    fields = [table.schema[name] for name in cells]
+    distinct = {name: set(column) - {""} for name, column in cells.items()}
+    for field in fields:
+        if field.kind not in _TEXT:
+            distinct[field.name] -= _placeholders(table, field.name, cells[field.name], distinct[field.name])
+    days = {f.name: {c for c in distinct[f.name] if _is_date(c, f, options)} for f in fields if f.kind in _DATED}
+    dates = DateReader(set().union(*days.values()), options.dates)
+    figures = {f.name: distinct[f.name] - days.get(f.name, set()) for f in fields if f.kind not in _TEXT}
+    marks = {name: marks_shown(column) for name, column in figures.items()}
+    table.plain = grid.separator in (None, ",")
+    table.marks = set().union(*marks.values())
+
+    for field in fields:
+        name = field.name
+        read: Callable[[Cell], Any]
+        if field.kind in _TEXT:
+            read = _text_reader(field, grid)
+            table.readings[name] = "levels of an indented list" if field.kind == "level" else "text"
+        elif field.kind == "any":
+            read, table.readings[name] = (lambda cell: cell), "as its column"
+        elif field.kind == "date":
+            read, table.readings[name] = dates.read, _dates_in_words(dates)
+        else:
+            numbers = NumberReader(field, marks[name] or table.marks, units[name], options.decimal, table.plain)
+            read, table.readings[name] = numbers.read, _numbers_in_words(numbers)
+            _check_numbers(table, numbers, cells[name], figures[name], marks[name])
+            if days.get(name):
+                read = _day_reader(table, numbers, dates, cells[name], days[name], options.today)
+        _store(table, name, cells[name], {cell: read(cell) for cell in distinct[name]})
+        if field.kind == "text":
+            _check_text(table, name, cells[name], distinct[name], grid)
+    if dates.looks_swapped():
+        name = next(name for name in days if any(isinstance(cell, date) for cell in days[name]))
+        table.caution(
+            _rows(cells[name], lambda cell: isinstance(cell, date)),
+            name,
+            "only dates up to the 12th are stored as dates, so the spreadsheet may have swapped their day and month.",
+        )
+
+
+def _rows(cells: Sequence[Cell], test: Callable[[Any], object]) -> list[int]:
+    return [row for row, cell in enumerate(cells) if test(cell)]
+
+
+def _placeholders(table: Table, name: str, cells: Sequence[Cell], distinct: set[Cell]) -> set[Cell]:
+    found: set[Cell] = {c for c in distinct if isinstance(c, str) and len(c) < 8 and c.lower() in PLACEHOLDERS}
+    if found:
+        rows = _rows(cells, found.__contains__)
+        table.placeholders.update(((table.rows[row], name), str(cells[row])) for row in rows)
+        table.caution(rows, name, f"{shown(cells[rows[0]])} is read as a blank.")
+    return found
+
+
+def _store(table: Table, name: str, cells: Sequence[Cell], values: dict[Cell, Any]) -> None:
+    column = table.columns[name] = list(map(values.get, cells))
+    if not any(isinstance(value, Bad) for value in values.values()):
+        return
+    said = False
+    for row, value in enumerate(column):
+        if isinstance(value, Bad):
+            if not (value.once and said):
+                table.fault(row, name, f"found {shown(cells[row])}, but {value.reason}")
+            said |= value.once
+            column[row] = None
+            table.unread.add((table.rows[row], name))
+
+
+def _text_reader(field: Field, grid: Grid) -> Callable[[Cell], Any]:
+    def read(cell: Cell) -> Any:
+        if isinstance(cell, str):
+            if cell in _ERRORS and grid.first_row and field.name != "name":
+                return Bad(f"that is a spreadsheet's error, not {field.noun}.")
+            return (trim(unguard(cell)) or None) if grid.separator and cell[0] in "'=" else cell
+        if isinstance(cell, Formula) or (isinstance(cell, date | Percent) and field.name == "name"):
+            return str(cell)
+        if isinstance(cell, tuple) and field.kind == "place":
+            return cell
+        if isinstance(cell, int | float) and abs(cell) < (1e15 if isinstance(cell, float) else 1e100):
+            return str(int(cell)) if cell == int(cell) else repr(cell)
+        return Bad(
+            f"{field.noun} is text. A spreadsheet turns some ids into dates or numbers unless the column is text."
+        )
+
+    return read
+
+
+def _check_text(table: Table, name: str, cells: Sequence[Cell], distinct: set[Cell], grid: Grid) -> None:
+    if grid.guessed_encoding and (rows := _rows(cells, lambda cell: not cell.isascii())):
+        advice = "If that is wrong, name its code page with --encoding, such as cp1250 or cp1251."
+        table.caution(rows, name, f"the file is not UTF-8. As Windows-1252, this is {shown(cells[rows[0]])}. {advice}")
+    if any(isinstance(cell, Formula) for cell in distinct):
+        rows = _rows(cells, lambda cell: isinstance(cell, Formula))
+        table.caution(rows, name, "is a formula with no saved value, so it is read as text.")
+    rounded = {c for c in distinct if isinstance(c, str) and "E+" in c and is_number(c)}
+    if rounded and name != "name":
+        rows = _rows(cells, rounded.__contains__)
+        table.caution(rows, name, f"{shown(cells[rows[0]])} looks like a long id that a spreadsheet has rounded.")
+
+
+def _check_numbers(
+    table: Table, numbers: NumberReader, cells: Sequence[Cell], distinct: set[Cell], marks: set[str]
+) -> None:
+    field = numbers.field
+    if len(marks) > 1 and not numbers.given:
+        rows = _rows(cells, lambda cell: marks_shown([cell]) == {","})
+        table.caution(
+            rows, field.name, f"{shown(cells[rows[0]])} is read with a decimal comma, but others have a point."
+        )
+    if field.kind == "money" and len(signs := currencies(distinct)) > 1:
+        rows = _rows(cells, lambda cell: currencies([cell]))
+        row = next((row for row in rows if currencies([cells[row]]) != currencies([cells[rows[0]]])), rows[0])
+        mixed = " and ".join(sorted(signs))
+        table.fault(row, field.name, f"found {shown(cells[row])}, but the column mixes {mixed}. Use one currency.")
+    if numbers.unit == PERCENT:
+        bare = {cell: numbers.read(cell) for cell in distinct if is_number(cell) and not isinstance(cell, Percent)}
+        if 0 < max((value for value in bare.values() if not isinstance(value, Bad)), default=0) <= 0.01:
+            rows = _rows(cells, bare.get)
+            advice = "If these are fractions, take the percent out of the header."
+            table.caution(
+                rows, field.name, f"{shown(cells[rows[0]])} is read as a percentage, as the header says. {advice}"
+            )
+    if field.kind == "day" and (serials := {cell for cell in distinct if _is_serial(cell)}):
+        rows = _rows(cells, serials.__contains__)
+        table.caution(rows, field.name, "is read as a count of days. If it is a spreadsheet's date, give --today.")
+
+
+def _is_serial(cell: Cell) -> bool:
+    number = int(cell) if isinstance(cell, str) and len(cell) == 5 and cell.isdecimal() else cell
+    return isinstance(number, int | float) and is_serial(number)
+
+
+def _is_date(cell: Cell, field: Field, options: Options) -> bool:
+    """A column of days may hold counts of days, dates, or both."""
+    if field.kind == "date" or (options.today and _is_serial(cell)):
+        return True
+    counted = isinstance(cell, int | float) or (isinstance(cell, str) and cell.isdecimal())
+    return (not counted or len(shown(cell).strip('"')) == 8) and bool(ways(cell))
+
+
+def _day_reader(
+    table: Table, numbers: NumberReader, dates: DateReader, cells: Sequence[Cell], dated: set[Cell], today: date | None
+) -> Callable[[Cell], Any]:
+    name = numbers.field.name
+    if today is None:
+        rows = _rows(cells, dated.__contains__)
+        table.unread.update((table.rows[row], name) for row in rows)
+        table.undated = table.undated or (
+            f"{table.at(rows[0], name)}: found the date {shown(cells[rows[0]])}, but no day 0 to count from. "
+            "Give --today, such as --today 2026-03-31."
+        )
+    table.readings[name] = f"{_dates_in_words(dates)}, counted from {today}"
+
+    def read(cell: Cell) -> Any:
+        if cell not in dated:
+            return numbers.read(cell)
+        if today is None:
+            return None
+        day = dates.read(cell)
+        if isinstance(day, date) and (day - today).days < numbers.field.low:
+            return Bad(f"that is before today, {today}.")
+        return day if isinstance(day, Bad) else numbers.read((day - today).days)
+
+    return read
+
+
+def _dates_in_words(dates: DateReader) -> str:
+    return f"dates, {ORDERS[dates.orders[0]]}" if dates.order_matters and dates.orders else "dates"
+
+
+def _numbers_in_words(numbers: NumberReader) -> str:
+    kind, unit = numbers.field.kind, numbers.unit
+    own = {"days": "days", "day": "days from today", "rate": "per day", "share": "a share of 1", "money": "money"}
+    said = own.get(kind, "whole numbers" if kind == "count" else "numbers")
+    if unit.factor != 1:
+        factor = f"× {float(unit.factor):.4g}" if unit.factor > 1 else f"÷ {float(1 / unit.factor):.4g}"
+        said = f"{unit.name}, {factor} to give {said}"
+    return said + (", with a decimal comma" if numbers.mark == "," else "")
