@@ -134,7 +134,7 @@ class DateReader:
         return Bad(f"the order of day and month is ambiguous: it could be {choices}.", once=True)
 
     def looks_swapped(self) -> bool:
-        """A spreadsheet that expects the other order converts the dates it can, wrongly, and leaves the rest as text."""
+        """A spreadsheet that expects the other order converts the dates it can, wrongly, and leaves the rest."""
         converted = [cell for cell in self._ways if isinstance(cell, date)]
         left = [found for cell, found in self._ways.items() if isinstance(cell, str) and found]
         return bool(converted and left) and all(day.day <= 12 for day in converted) and all(len(f) < 3 for f in left)

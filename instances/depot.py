@@ -1,6 +1,8 @@
 """A depot: every position of every WRA, and perhaps a week of work."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
@@ -166,6 +168,19 @@ def as_depot(source: DepotSource, **reading: Unpack[ReadOptions]) -> Depot:
     return source
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes many small objects and no cycles. Searching them for cycles would add half to its time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_without_collection()
 def assemble(
     name: str, sources: Mapping[str, Any], files: tuple[Path, ...], options: Options
 ) -> tuple[Depot, list[Table]]:
@@ -186,6 +201,8 @@ def assemble(
     week = None
     if positions and len(tables) > 1 and not refusals:
         week = build_week(positions, tables, options.today)
+    if "parts" in tables and not positions and "schedule" not in sources:
+        _need_rates(tables["parts"])  # only stocking is possible, so these belong with the other faults
     if faults := refusals + [fault for table in tables.values() for fault in table.faults]:
         raise InputError(faults)
     check_renamings(list(tables.values()), options)
@@ -196,7 +213,7 @@ def assemble(
         table.name,
         tuple(table.rows[row] for row in rows),
         frozenset(p.index for p in positions if p.children and p.used_on and leads[rows[p.index]] is None),
-        _missing_rates(table, [rows[p.index] for p in positions if p.rate is None and p.parent is None]),
+        tuple(_need_rates(replace(table, _faults={})).faults),
         undated,
         "supply" not in tables,
     )
@@ -204,8 +221,8 @@ def assemble(
     return Depot(tuple(positions), week, name, files, origin), list(tables.values())
 
 
-def _missing_rates(table: Table, rows: list[int]) -> tuple[str, ...]:
-    scratch = replace(table, _faults={})
-    for row in rows:
-        scratch.lacks(row, "rate", "stocking needs the inductions per day of each WRA (a row with no parent)")
-    return tuple(scratch.faults)
+def _need_rates(table: Table) -> Table:
+    for row, (part, parent, rate) in enumerate(zip(table["part"], table["parent"], table["rate"], strict=True)):
+        if rate is None and parent is None and part and not table.failed(row, "parent"):
+            table.lacks(row, "rate", "stocking needs the inductions per day of each WRA (a row with no parent)")
+    return table

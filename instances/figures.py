@@ -123,7 +123,7 @@ class NumberReader:
 
     def _from_text(self, text: str) -> float | Bad:
         typed = _take_apart(text)
-        unit = typed and unit_of(typed.around, self.field.kind, in_cell=True)
+        unit = unit_of(typed.around, self.field.kind, in_cell=True) if typed else None
         if typed is None or unit is None:
             return self._not_a_number()
         values = typed.values
@@ -132,7 +132,8 @@ class NumberReader:
         mark = self.mark or ("." if self.plain and not self.marks and _PLAIN.fullmatch(text) else "")
         if mark not in values and len(set(values.values())) > 1:
             return Bad(
-                f"that is ambiguous: it could be {values['.']:g} (--decimal point) or {values[',']:g} (--decimal comma).",
+                f"that is ambiguous: it could be {values['.']:g} (--decimal point) "
+                f"or {values[',']:g} (--decimal comma).",
                 once=True,
             )
         return _scaled(values.get(mark, next(iter(values.values()))), unit if unit.name else self.unit)

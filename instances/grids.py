@@ -42,7 +42,7 @@ def plain(value: Any) -> Cell:
         return ""
     if type(value) is int or type(value) is float:
         return value if value == value else ""
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
         return tuple(item if isinstance(item, str) else shown(item) for item in value) or ""
     if type(value).__name__ in ("NAType", "NaTType"):
         return ""

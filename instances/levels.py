@@ -123,6 +123,6 @@ def _merge_row(table: Table, row: int, first: int) -> None:
             table.fault(
                 row,
                 name,
-                f"found {shown(cells[row])}, but row {table.rows[first]} has {shown(cells[first])} for the same part of "
-                "the same assembly. Make them agree, or give the two assemblies different ids.",
+                f"found {shown(cells[row])}, but row {table.rows[first]} has {shown(cells[first])} for the same part "
+                "of the same assembly. Make them agree, or give the two assemblies different ids.",
             )

@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import Any, Unpack
 
 from tallpole.instances.cells import fold, shown
 from tallpole.instances.columns import PLACEHOLDERS
 from tallpole.instances.errors import MOST_FAULTS_SHOWN
 from tallpole.instances.indenture import apportion, check_size, demand, overloaded, with_stock
 from tallpole.instances.levels import derive_parents
-from tallpole.instances.options import Options
+from tallpole.instances.options import Options, ReadOptions
 from tallpole.instances.reader import read_table
 from tallpole.instances.records import Position
 from tallpole.instances.schemas import PARTS, Schema
@@ -59,6 +60,16 @@ def read_parts(source: Any, options: Options, schema: Schema = PARTS) -> Table:
         if blanks and (blanks := {fold(text) for text in blanks} - {fold(part) for part in table["part"] if part}):
             table.columns["parent"] = [None if parent and fold(parent) in blanks else parent for parent in parents]
     return table
+
+
+def read_partial_parts(source: Any, **reading: Unpack[ReadOptions]) -> list[dict[str, Any]]:
+    """The rows of a parts table that may lack any column but `part`. A blank is None."""
+    schema = replace(PARTS, fields=tuple(replace(f, required=f.name == "part") for f in PARTS.fields), either=())
+    table = read_parts(source, Options.of(reading), schema)
+    table.require("part")
+    table.check()
+    names = [name for name in table.columns if name != "level"]
+    return [{name: table[name][row] for name in names} for row in range(len(table))]
 
 
 class PartsList:
@@ -110,10 +121,11 @@ class PartsList:
     def _note_oddities(self) -> None:
         table, roles = self.table, self.roles
         for name, (counts, neutral) in APPLIES.items():
+            others = {WRA, SRA, BOUGHT}.difference(counts)
             idle = [
                 row
                 for row, value in enumerate(table.columns.get(name, ()))
-                if value and value != neutral and roles[row] not in (*counts, None) and not self._lends(row, name)
+                if value and roles[row] in others and value != neutral and not self._lends(row, name)
             ]
             table.caution(idle, name, f"is ignored, because it counts only for {' or '.join(counts)}.")
         free = [row for row, price in enumerate(table["price"]) if price == 0]

@@ -80,8 +80,9 @@ def _choose_columns(table: Table, grid: Grid, top: int, options: Options) -> dic
     table.unused = [str(cell) for index, cell in enumerate(header) if cell != "" and index not in taken]
     if not found:
         raise InputError(
-            f"{grid.name}: no header was found, so the columns {_needed(schema)} are missing. Row {top + grid.first_row}"
-            f" holds {', '.join(map(shown, table.unused[:8]))}. Add a header, or name yours with --column NAME=HEADER."
+            f"{grid.name}: no header was found, so the columns {_needed(schema)} are missing. "
+            f"The first row holds {', '.join(map(shown, table.unused[:8]))}. "
+            "Add a header, or name yours with --column NAME=HEADER."
         )
     missing = schema.missing(set(found))
     settled = {*found, *(renaming.column for renaming in options.column if renaming.fits(schema))}

@@ -139,7 +139,8 @@ PARTS = Schema(
         _count(
             "quantity",
             "a quantity",
-            "upa, units per application, units per assembly, qpa, qty per, quantity per, qty per assembly, quantity per assembly, qty?",
+            "upa, units per application, units per assembly, qpa, qty per, quantity per, "
+            "qty per assembly, quantity per assembly, qty?",
             1,
         ),
         _count("step", "a step", "step size", 1),

@@ -144,7 +144,7 @@ def _sheet_for(book: Workbook, schema: Schema, options: Options) -> str:
     columns = {title: find_header(book.grid(title, ROWS_SEARCHED).rows, schema, options)[1] for title in book.visible}
     if not columns:
         raise InputError(f"{book.name}: has no visible sheet.")
-    fitting = [title for title in columns if not schema.missing(columns[title])]
+    fitting: list[str] = [title for title in columns if not schema.missing(columns[title])]
     if schema.name == "plan":
         fitting = [title for title in fitting if {"used_on", "stock"} <= columns[title]] or fitting
     fitting = [title for title in fitting if title in asked] or [t for t in fitting if _titled(t, schema)] or fitting

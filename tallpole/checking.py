@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
@@ -34,15 +34,11 @@ class _EveryFault(InputError):
 
 @dataclass(frozen=True, repr=False)
 class Checkup(Report):
-    """A sound depot, and how it was read.
-
-    `obstacles` holds, for "stock" and "expedite", whatever stands in the way of that problem.
-    """
+    """A sound depot, and how it was read."""
 
     depot: Depot
     tables: Sequence[dict[str, Any]]
     warnings: Sequence[str]
-    obstacles: dict[str, list[str]]
 
     def to_dict(self) -> dict[str, Any]:
         positions, week = self.depot.positions, self.depot.week
@@ -59,9 +55,10 @@ class Checkup(Report):
             "stock_value": sum(position.stock * position.price for position in positions),
             "jobs": sum(map(len, week.jobs.values())) if week else None,
             "actions": len(week.actions) if week else None,
+            "can_stock": all(wra.rate is not None for wra in self.depot.wras),
+            "can_expedite": week is not None,
             "tables": list(self.tables),
             "warnings": list(self.warnings),
-            "obstacles": self.obstacles,
         }
 
     def _summary(self) -> list[Block]:
@@ -78,8 +75,8 @@ class Checkup(Report):
         ]
         if self.depot.week:
             facts.append(("The week", f"{_count(figures['jobs'], 'job')}, {_count(figures['actions'], 'action')}"))
-        for label, problem in (("Stocking", "stock"), ("Expediting", "expedite")):
-            facts.append((label, "not ready. " + self.obstacles[problem][0] if self.obstacles[problem] else "ready"))
+        facts.append(("Stocking", "ready" if figures["can_stock"] else "needs a rate for each WRA"))
+        facts.append(("Expediting", "ready" if figures["can_expedite"] else "needs a schedule table"))
         blocks: list[Block] = [f"{self.depot.name} has no faults{caveat}.", Facts(facts)]
         for table in self.tables:
             rows = [[column[heading.key] for heading in _COLUMNS[1:]] for column in table["columns"]]
@@ -117,24 +114,17 @@ def check(depot: DepotSource, **reading: Unpack[ReadOptions]) -> Checkup:
                 sound, read = assemble(*locate(depot, options), options)
             if undated := [table.undated for table in read if table.undated]:
                 raise InputError(undated)
-            obstacles = {"stock": _faults(sound.require_rates), "expedite": _faults(sound.require_week)}
-            if obstacles["stock"] and obstacles["expedite"]:  # fit for neither problem
-                raise InputError(obstacles["stock"] + (obstacles["expedite"] if sound.week else []))
+            if sound.week:
+                sound.require_week()
+            else:
+                sound.require_rates()
     except InputError as error:
         raise _EveryFault(error.faults) from None
     finally:
         messages = [str(warning.message) for warning in heard if warning.category is InputWarning]
         for message in messages:
             warn(message)
-    return Checkup(sound, [_describe(table) for table in read], messages, obstacles)
-
-
-def _faults(require: Callable[[], object]) -> list[str]:
-    try:
-        require()
-    except InputError as error:
-        return list(error.faults)
-    return []
+    return Checkup(sound, [_describe(table) for table in read], messages)
 
 
 def _describe(table: tables.Table) -> dict[str, Any]:
