@@ -7,6 +7,7 @@ integers of any size, and are then added without rounding.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -69,7 +70,7 @@ class _Relaxation:
         for owner, group in enumerate(classes):
             x, y = group.weights.astype(float).tolist(), group.values.tolist()
             corners = lower_hull(x, y)
-            edges += [(owner, b, x[b] - x[a], y[a] - y[b]) for a, b in zip(corners, corners[1:], strict=False)]
+            edges += [(owner, b, x[b] - x[a], y[a] - y[b]) for a, b in pairwise(corners)]
         table = np.array(edges, dtype=float).reshape(-1, 4)
         with np.errstate(divide="ignore", over="ignore"):
             slopes = table[:, 3] / table[:, 2]

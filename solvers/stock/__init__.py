@@ -1,0 +1,1 @@
+"""The long run: the heuristic's picks, and the rows of the exact method."""
