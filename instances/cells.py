@@ -10,6 +10,9 @@ _QUOTED = re.compile(r'="([^"]*)"')
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 _LONGEST_SHOWN = 60
 
+# How exports and typists say that there is nothing in a cell.
+PLACEHOLDERS = {"-", "--", "–", "—", "n/a", "n.a.", "na", "null", "none", "nil", "(blank)", "\\n"}
+
 
 @dataclass(frozen=True, slots=True)
 class Percent:
@@ -60,9 +63,9 @@ def unguard(text: str) -> str:
 
 
 def trim(text: str) -> str:
-    """The text without outer spaces, visible or not."""
+    """The text without outer spaces, visible or not, and with plain spaces for no-break ones."""
     text = text.strip()
-    return text if text.isascii() else text.strip(_INVISIBLE).strip()
+    return text if text.isascii() else text.strip(_INVISIBLE).strip().replace("\xa0", " ")
 
 
 def fold(text: str) -> str:
@@ -73,7 +76,7 @@ def fold(text: str) -> str:
     """
     if text.isascii():
         return text.strip().lower()
-    return unicodedata.normalize("NFC", trim(text).casefold()).replace("\xa0", " ")
+    return unicodedata.normalize("NFC", trim(text).casefold())
 
 
 def shown(value: object) -> str:

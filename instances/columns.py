@@ -1,20 +1,21 @@
 """Cells to values, a column at a time. Each distinct cell is read once."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from tallpole.instances.cells import Bad, Cell, Formula, Percent, shown, trim, unguard
+from tallpole.instances.cells import PLACEHOLDERS, Bad, Cell, Formula, Percent, shown, trim, unguard
 from tallpole.instances.dates import ORDERS, DateReader, is_serial, ways
-from tallpole.instances.figures import NumberReader, currencies, is_number, marks_shown
+from tallpole.instances.figures import NumberReader, all_plain, currencies, is_number, marks_shown
 from tallpole.instances.grids import Grid
 from tallpole.instances.options import Options
 from tallpole.instances.schemas import Field
 from tallpole.instances.tables import Table
 from tallpole.instances.units import PERCENT, Unit
 
-PLACEHOLDERS = {"-", "--", "–", "—", "n/a", "n.a.", "na", "null", "none", "nil", "(blank)", "\\n"}
 _ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}")
 _TEXT = ("text", "place", "level")
 _DATED = ("day", "date")
 
@@ -25,7 +26,8 @@ def fill_columns(
     fields = [table.schema[name] for name in cells]
     distinct = {name: set(column) - {""} for name, column in cells.items()}
     for field in fields:
-        if field.kind not in _TEXT:
+        no_part = (table.schema.name, field.name) == ("history", "part")  # a job that used nothing
+        if no_part or (field.kind not in _TEXT and not all_plain(distinct[field.name])):
             distinct[field.name] -= _placeholders(table, field.name, cells[field.name], distinct[field.name])
     days = {f.name: {c for c in distinct[f.name] if _is_date(c, f, options)} for f in fields if f.kind in _DATED}
     dates = DateReader(set().union(*days.values()), options.dates)
@@ -37,6 +39,7 @@ def fill_columns(
     for field in fields:
         name = field.name
         read: Callable[[Cell], Any]
+        values: dict[Cell, Any] | None = None
         if field.kind in _TEXT:
             read = _text_reader(field, grid)
             table.readings[name] = "levels of an indented list" if field.kind == "level" else "text"
@@ -50,7 +53,9 @@ def fill_columns(
             _check_numbers(table, numbers, cells[name], figures[name], marks[name])
             if days.get(name):
                 read = _day_reader(table, numbers, dates, cells[name], days[name], options.today)
-        _store(table, name, cells[name], {cell: read(cell) for cell in distinct[name]})
+            else:
+                values = numbers.read_plain(distinct[name])
+        _store(table, name, cells[name], values or {cell: read(cell) for cell in distinct[name]})
         if field.kind == "text":
             _check_text(table, name, cells[name], distinct[name], grid)
     if dates.looks_swapped():
@@ -77,7 +82,7 @@ def _placeholders(table: Table, name: str, cells: Sequence[Cell], distinct: set[
 
 def _store(table: Table, name: str, cells: Sequence[Cell], values: dict[Cell, Any]) -> None:
     column = table.columns[name] = list(map(values.get, cells))
-    if not any(isinstance(value, Bad) for value in values.values()):
+    if Bad not in set(map(type, values.values())):
         return
     said = False
     for row, value in enumerate(column):
@@ -111,8 +116,18 @@ def _text_reader(field: Field, grid: Grid) -> Callable[[Cell], Any]:
 def _check_text(table: Table, name: str, cells: Sequence[Cell], distinct: set[Cell], grid: Grid) -> None:
     if grid.guessed_encoding and (rows := _rows(cells, lambda cell: not cell.isascii())):
         advice = "If that is wrong, name its code page with --encoding, such as cp1250 or cp1251."
-        table.caution(rows, name, f"the file is not UTF-8. As Windows-1252, this is {shown(cells[rows[0]])}. {advice}")
-    if any(isinstance(cell, Formula) for cell in distinct):
+        if foreign := _rows(cells, _NOT_WESTERN.search):
+            advice = "Name its code page with --encoding, such as cp1251, gbk or shift_jis."
+            table.fault(
+                foreign[0],
+                name,
+                f"found {shown(cells[foreign[0]])}, so the file is not UTF-8 or Windows-1252. {advice}",
+            )
+        else:
+            table.caution(
+                rows, name, f"the file is not UTF-8. As Windows-1252, this is {shown(cells[rows[0]])}. {advice}"
+            )
+    if Formula in set(map(type, distinct)):
         rows = _rows(cells, lambda cell: isinstance(cell, Formula))
         table.caution(rows, name, "is a formula with no saved value, so it is read as text.")
     rounded = {c for c in distinct if isinstance(c, str) and "E+" in c and is_number(c)}

@@ -41,12 +41,23 @@ def decode(name: str, data: bytes, asked: str | None) -> tuple[str, str, bool]:
             text = data.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
         except UnicodeError as error:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            if not asked and encoding == "utf-8" and _mostly_utf8(data):
+                raise InputError(
+                    f"{name}, row {line}: holds a byte that is not UTF-8, though the rest of the file seems to be. "
+                    "Retype that cell, or name the file's code page with --encoding."
+                ) from None
             continue
         if "\0" in text:
-            raise InputError(f"{name}: is not text. A table is a CSV file or an .xlsx workbook.")
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise InputError(f"{name}, row {line}: holds a NUL byte, so it is not text. A table is CSV or .xlsx.")
         return text, encoding, encoding == _USUAL_CODE_PAGE and not asked
     advice = "The file is damaged." if marked else "Name its code page with --encoding, such as cp850 or shift_jis."
     raise InputError(f"{name}, row {line}: is not text in {marked or asked or 'UTF-8 or Windows-1252'}. {advice}")
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd")
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:

@@ -1,5 +1,6 @@
 """What tallpole raises and warns."""
 
+import inspect
 import warnings
 from collections.abc import Iterable
 
@@ -25,4 +26,8 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    """Warn of odd input, at the line of the user's own code that gave it."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("tallpole", "contextlib"):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, InputWarning, stacklevel=level)

@@ -2,17 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
 from tallpole.instances.cells import Bad, Cell, Formula, Percent
 from tallpole.instances.schemas import Field
 from tallpole.instances.units import CURRENCIES, NO_UNIT, Unit, unit_of, words
 
 _PLAIN = re.compile(r"[0-9]{1,15}(?:\.[0-9]+)?")
+_PLAIN_LINES = re.compile(rf"(?:{_PLAIN.pattern}\n)++")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _DRESSED = re.compile(r"([^0-9]*?)([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(e[+-]?[0-9]{1,3})?([^0-9]*)")
 _STYLES = {  # digits in threes, or in the Indian way
@@ -66,8 +68,18 @@ def is_number(cell: Cell) -> bool:
     return bool(_PLAIN.fullmatch(cell) or ((typed := _take_apart(cell)) and not typed.around))
 
 
-def marks_shown(cells: Iterable[Cell]) -> set[str]:
+def all_plain(cells: Collection[Any]) -> bool:
+    """Whether every cell is digits with perhaps a point. One match for a whole column keeps clean files quick."""
+    if set(map(type, cells)) != {str}:
+        return False
+    text = "\n".join(cells) + "\n"
+    return text.count("\n") == len(cells) and bool(_PLAIN_LINES.fullmatch(text))
+
+
+def marks_shown(cells: Collection[Any]) -> set[str]:
     """The decimal marks that some cell cannot be read without."""
+    if all_plain(cells):
+        return {"."} if any("." in cell and not _THOUSANDS.fullmatch(cell) for cell in cells) else set()
     marks = set()
     for cell in cells:
         if not isinstance(cell, str) or cell.isdecimal():
@@ -80,7 +92,9 @@ def marks_shown(cells: Iterable[Cell]) -> set[str]:
     return marks
 
 
-def currencies(cells: Iterable[Cell]) -> set[str]:
+def currencies(cells: Collection[Cell]) -> set[str]:
+    if all_plain(cells):
+        return set()
     dressed = (_take_apart(cell) for cell in cells if isinstance(cell, str) and not _PLAIN.fullmatch(cell))
     return {CURRENCIES[word] for typed in dressed if typed for word in typed.around if CURRENCIES.get(word)}
 
@@ -107,6 +121,13 @@ class NumberReader:
         if objection := self.field.objection(value):
             return Bad(objection)
         return int(value) if self.field.kind == "count" else float(value)
+
+    def read_plain(self, cells: Collection[Any]) -> dict[Cell, Any] | None:
+        """Every cell at once, if none needs more than `float`."""
+        if self.mark != "." or self.unit.factor != 1 or self.field.kind == "count" or not all_plain(cells):
+            return None
+        values = dict(zip(cells, map(float, cells), strict=True))
+        return None if any(self.field.objection(end(values.values())) for end in (min, max)) else values
 
     def _value(self, cell: Cell) -> float | Bad:
         if isinstance(cell, str):

@@ -77,11 +77,11 @@ def memory_grid(name: str, source: Any) -> Grid:
         form, headers = "a data frame", list(frame.columns)
         columns = [frame.iloc[:, index].to_numpy() for index in range(len(headers))]
         columns = [column.tolist() if column.dtype.name in ("float64", "int64") else column for column in columns]
-    elif isinstance(source, Mapping) and all(_is_list(column) for column in source.values()):
+    elif isinstance(source, Mapping) and all(is_list(column) for column in source.values()):
         headers, columns = list(source), [list(islice(column, limits.ROWS + 1)) for column in source.values()]
         if len(set(map(len, columns))) > 1:
             raise InputError(f"{name}: its columns differ in length. Give None for a blank.")
-    elif _is_list(source):
+    elif is_list(source):
         records = [getattr(row, "_asdict", lambda row=row: row)() for row in islice(source, limits.ROWS + 1)]
         for number, record in enumerate(records, 1):
             if not isinstance(record, Mapping):
@@ -96,5 +96,5 @@ def memory_grid(name: str, source: Any) -> Grid:
     return Grid(name, form, [[plain(header) for header in headers], *rows], first_row=0)
 
 
-def _is_list(value: object) -> bool:
+def is_list(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)

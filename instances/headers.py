@@ -67,9 +67,18 @@ def claims(headers: Sequence[Cell], schema: Schema, options: Options) -> dict[st
         if not isinstance(header, str) or not header:
             continue
         chosen = [schema[renaming.column] for renaming in renamings if _same(renaming.header, header, headers)]
-        found = [Claim(CHOSEN, field, unit_among(words(header), field.kind), index) for field in chosen]
-        if not found and (claim := recognise(header, schema)) and claim.field.name not in unread:
-            found = [Claim(claim.rank, claim.field, claim.unit, index)]
+        known = recognise(header, schema)
+        found = [
+            Claim(
+                CHOSEN,
+                field,
+                known.unit if known and known.field == field else unit_among(words(header), field.kind),
+                index,
+            )
+            for field in chosen
+        ]
+        if not found and known and known.field.name not in unread:
+            found = [Claim(known.rank, known.field, known.unit, index)]
         for claim in found:
             rivals = best.setdefault(claim.field.name, [claim])
             if claim.rank < rivals[0].rank:

@@ -9,6 +9,7 @@ DEPTH = 100  # levels below a WRA
 UNITS_ON_ORDER = 1_000_000  # mean demands at one position during its longest resupply
 JOBS_PER_WRA = 2_000
 UNITS = 1_000_000_000  # in any count of units
+BATCH = 100_000  # demands in one order or repair batch
 DAYS = 1_000_000  # in any time
 RATE = 1_000_000  # inductions per day
 MONEY = 10**13  # in any price or cost: cents are still exact

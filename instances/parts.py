@@ -2,12 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import fields, make_dataclass, replace
 from itertools import islice
 from typing import Any, Unpack
 
-from tallpole.instances.cells import fold, shown
-from tallpole.instances.columns import PLACEHOLDERS
+from tallpole.instances.cells import PLACEHOLDERS, fold, shown
 from tallpole.instances.errors import MOST_FAULTS_SHOWN
 from tallpole.instances.indenture import apportion, check_size, demand, overloaded, with_stock
 from tallpole.instances.levels import derive_parents
@@ -43,6 +42,9 @@ _NEEDS = (
     ("lead_days", (BOUGHT,), "a bought part (one with no parts of its own) needs a lead time in days"),
     ("process_days", (SRA,), "an SRA (a part with parts of its own) needs a repair time in days"),
 )
+
+# A frozen dataclass takes five times as long to fill as this twin, which then becomes one.
+_Draft = make_dataclass("_Draft", [field.name for field in fields(Position)], slots=True)
 
 
 def role(position: Position) -> str:
@@ -85,10 +87,11 @@ class PartsList:
             None if key is None else WRA if parent is None else SRA if key in self.below else BOUGHT
             for key, parent in zip(self.keys, table["parent"], strict=True)
         ]
-        self._note_oddities()
         self._fill_blanks()
         self._check_needs()
         self.sizes = self._measure()
+        if not table.faults:
+            self._note_oddities()
 
     def _link(self) -> None:
         table, keys = self.table, self.keys
@@ -97,10 +100,11 @@ class PartsList:
             if key is not None:
                 self.uses[key].append(row)
         under: dict[str | None, dict[str, int]] = defaultdict(dict)
+        folded = {parent: parent and fold(parent) for parent in set(table["parent"])}
         for row, (key, parent) in enumerate(zip(keys, table["parent"], strict=True)):
-            if key is None or table.failed(row, "parent"):
+            if key is None or (parent is None and table.failed(row, "parent")):
                 continue
-            above = parent and fold(parent)
+            above = folded[parent]
             if above is not None and above not in self.uses:
                 table.fault(
                     row,
@@ -130,8 +134,6 @@ class PartsList:
             table.caution(idle, name, f"is ignored, because it counts only for {' or '.join(counts)}.")
         free = [row for row, price in enumerate(table["price"]) if price == 0]
         table.caution(free, "price", "the price is zero, so the part is free to stock, or as a WRA free to delay.")
-        if table.faults:
-            return
         bare = [row for row in self.below.get(None, ()) if self.keys[row] not in self.below]
         table.caution(sorted(bare), "part", "has no parent and no parts, so it is a WRA that never waits.")
 
@@ -208,27 +210,21 @@ class PartsList:
             for child in inside:
                 children.append(following)
                 following += 1 + sizes.get(keys[child], 0)
+            # fmt: off
             if above is None:
-                position = Position(
-                    *(index, part, name or "", (), None, index, tuple(children), price, rate, 1.0, 1.0),
-                    process_days=process or 0.0,
-                    ship_days=ship or 0.0,
-                    install_days=install or 0.0,
+                position = _Draft(
+                    index, part, name or "", (), None, index, tuple(children), price, rate, 1.0, 1.0,
+                    0.0, process or 0.0, 0, 1, 1, 1, None, 0.0, ship or 0.0, install or 0.0,
                 )
             else:
-                position = Position(
-                    *(index, part, name or "", used_on, above.index, above.wra, tuple(children), price, above.rate),
-                    rf=rf,
-                    share=above.share * (1 - above.scrap) * rf,
-                    lead_days=process if lead is None else lead,
-                    process_days=process if inside else 0.0,
-                    stock=stock or 0,
-                    quantity=quantity or 1,
-                    step=step or quantity or 1,
-                    batch=batch or 1,
-                    max_stock=most,
-                    scrap=scrap if inside and scrap else 0.0,
+                position = _Draft(
+                    index, part, name or "", used_on, above.index, above.wra, tuple(children), price, above.rate, rf,
+                    above.share * (1 - above.scrap) * rf, process if lead is None else lead, process if inside else 0.0,
+                    stock or 0, quantity or 1, step or quantity or 1, batch or 1, most,
+                    scrap if inside and scrap else 0.0, 0.0, 0.0,
                 )
+            # fmt: on
+            position.__class__ = Position
             positions.append(position)
             origins.append(row)
             if inside:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
 
-from tallpole.instances.cells import fold, shown
+from tallpole.instances.cells import PLACEHOLDERS, fold, shown
 from tallpole.instances.errors import MOST_FAULTS_SHOWN
 from tallpole.instances.records import Position
 from tallpole.instances.tables import Table
@@ -101,8 +101,10 @@ class Places:
     def of_row(self, table: Table, row: int, *, wras: bool = False) -> list[Position]:
         """The positions that a row's `part` and `used_on` name. Where there is none, the table gets a fault."""
         part, place = table["part"][row], table["used_on"][row]
-        if part is None:
+        if part is None or table.failed(row, "used_on"):
             return []
+        if isinstance(place, str) and place.lower() in PLACEHOLDERS and not self.find(place):
+            place = None
         found = self.of_cell(table, row, "part")
         if not found:
             table.fault(row, "part", f"found {shown(part)}, but the parts table has no such part.{self.hint(part)}")

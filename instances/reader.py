@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
+from tallpole.instances import limits
 from tallpole.instances.cells import Cell, fold, shown
 from tallpole.instances.columns import fill_columns
 from tallpole.instances.errors import InputError, warn
+from tallpole.instances.figures import is_number
 from tallpole.instances.grids import Grid, check_extent
-from tallpole.instances.headers import Claim, claims, compact, find_header, lookalikes
+from tallpole.instances.headers import ROWS_SEARCHED, Claim, claims, compact, find_header, lookalikes
 from tallpole.instances.options import Options
 from tallpole.instances.schemas import HISTORY, Schema
 from tallpole.instances.sources import open_grid
@@ -24,12 +26,18 @@ def read_table(source: Any, schema: Schema, options: Options) -> Table:
     """Faults in cells are left in the table, for the caller to add to. With no usable header, this raises."""
     grid = open_grid(source, schema, options)
     table = Table(schema, grid.name, grid.form)
+    if schema.name == "parts" and len(grid.rows) > limits.POSITIONS + ROWS_SEARCHED:
+        raise InputError(f"{grid.name}: has more rows than the limit, {limits.POSITIONS:,} positions.")
     top = find_header(grid.rows, schema, options)[0] if grid.first_row else 0
     if top < 0 or not any(grid.rows[top]):
-        if schema.may_be_empty or not (grid.first_row or schema.needs_rows):
+        if not grid.first_row and not schema.needs_rows:
+            return table
+        if schema.may_be_empty:
+            warn(f"{grid.name}: is empty, so there are no {schema.name}.")
             return table
         raise InputError(f"{grid.name}: is empty. It needs a header, with {_needed(schema)}, and rows below it.")
     chosen = _choose_columns(table, grid, top, options)
+    _note_titles(grid, top, chosen)
     _unmerge(grid, top, chosen)
     rows = _body(table, grid, top, chosen)
     if not rows and schema.needs_rows:
@@ -68,6 +76,10 @@ def _needed(schema: Schema) -> str:
 def _choose_columns(table: Table, grid: Grid, top: int, options: Options) -> dict[str, Claim]:
     schema, header = table.schema, grid.rows[top]
     found = claims(header, schema, options)
+    if len(found.get("part", ())) > 1 and "parent" in found:  # NIIN beside part number: the one that parents use
+        body = grid.rows[top + 1 :]
+        parents = _ids(body, found["parent"][0])
+        found["part"] = [claim for claim in found["part"] if parents <= _ids(body, claim)] or found["part"]
     faults = []
     for name, rivals in found.items():
         table.headers[name] = str(header[rivals[0].index])
@@ -104,6 +116,23 @@ def _agree(rows: Sequence[Sequence[Cell]], rivals: Sequence[Claim]) -> bool:
     return same_unit and all(len({_at(row, rival.index) for rival in rivals}) == 1 for row in rows)
 
 
+def _ids(rows: Sequence[Sequence[Cell]], claim: Claim) -> set[str]:
+    return {fold(str(_at(row, claim.index))) for row in rows} - {""}
+
+
+def _note_titles(grid: Grid, top: int, chosen: dict[str, Claim]) -> None:
+    """A sort can move the header down among the data."""
+    figures = [claim.index for claim in chosen.values() if claim.field.kind not in ("text", "place", "level")]
+    ids = [claim.index for claim in chosen.values() if claim.field.kind == "text" and claim.field.required]
+    for number, row in enumerate(grid.rows[:top], grid.first_row):
+        cells = [cell for index in figures if (cell := _at(row, index)) != ""]
+        if len(row) - row.count("") > 2 and all(_at(row, index) != "" for index in ids) and any(map(is_number, cells)):
+            warn(
+                f"{grid.name}, row {number}: looks like data, but is not read, because the header is in row {top + 1}."
+            )
+            return
+
+
 def _at(row: Sequence[Cell], index: int) -> Cell:
     return row[index] if index < len(row) else ""
 
@@ -125,21 +154,24 @@ def _body(table: Table, grid: Grid, top: int, chosen: dict[str, Claim]) -> list[
     header, rows = grid.rows[top], []
     several = len(chosen) > 1
     for number, row in enumerate(grid.rows[top + 1 :], top + 1 + grid.first_row):
-        filled = len(row) - row.count("")
-        if not filled or (several and row == header):
-            continue
-        first = row[0] if row[0] != "" else next(cell for cell in row if cell != "")
-        if several and isinstance(first, str) and first[0] in "-=_+:|#":
-            ruled = all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in row)
-            if ruled or (filled == 1 and first[0] == "#"):
-                continue
-        rows.append(row)
-        table.rows.append(number)
+        ordinary = row and isinstance(row[0], str) and row[0][:1].isalnum()
+        if (ordinary or not _is_filler(row, several)) and not (several and row == header):
+            rows.append(row)
+            table.rows.append(number)
     if several and grid.first_row:
         _drop_footer(table, rows, [claim.index for claim in chosen.values() if claim.field.kind in ("text", "place")])
     if grid.separator:
         _check_widths(table, rows, len(header))
     return rows
+
+
+def _is_filler(row: list[Cell], several: bool) -> bool:
+    """In a table of one column, any text at all may be an id."""
+    filled = [cell for cell in row if cell != ""]
+    if not filled or not several:
+        return not filled
+    comment = len(filled) == 1 and isinstance(filled[0], str) and filled[0].startswith(("#", "```"))
+    return comment or all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in filled)
 
 
 def _drop_footer(table: Table, rows: list[list[Cell]], texts: list[int]) -> None:

@@ -144,7 +144,7 @@ PARTS = Schema(
             1,
         ),
         _count("step", "a step", "step size", 1),
-        _count("batch", "a batch", "batch size", 1),
+        replace(_count("batch", "a batch", "batch size", 1), high=limits.BATCH),
         _count("max_stock", "a stock level", "maximum stock, max stock level, maximum stock level", 0),
         Field("scrap", "share", "a scrap share", "scrap rate, scrap share, condemnation rate, condemnation?"),
         _days("ship_days", "a shipping time", "ship time, shipping time, ship*, shipping*"),

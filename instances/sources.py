@@ -13,7 +13,7 @@ from tallpole.instances import limits
 from tallpole.instances.cells import fold, shown
 from tallpole.instances.delimited import decode, text_grid
 from tallpole.instances.errors import InputError, warn
-from tallpole.instances.grids import Grid, memory_grid
+from tallpole.instances.grids import Grid, is_frame, is_list, memory_grid
 from tallpole.instances.headers import ROWS_SEARCHED, alike, compact, find_header
 from tallpole.instances.options import Options
 from tallpole.instances.schemas import HISTORY, PARTS, WEEK, Schema
@@ -184,7 +184,7 @@ def open_grid(source: Any, schema: Schema, options: Options) -> Grid:
 
 def _data_grid(name: str, data: Any, schema: Schema) -> Grid:
     """Rows in memory, bare or inside a result as `--json` prints it."""
-    if hasattr(data, "to_dict") and not isinstance(data, Mapping) and not hasattr(data, "__len__"):
+    if hasattr(data, "to_dict") and not hasattr(data, "iloc"):
         data = data.to_dict()
     if isinstance(data, Mapping) and isinstance(results := data.get("results"), list) and results:
         data = next((one for one in results if isinstance(one, Mapping) and one.get("method") == "exact"), results[0])
@@ -193,6 +193,6 @@ def _data_grid(name: str, data: Any, schema: Schema) -> Grid:
         data = data[key]
     elif isinstance(data, Mapping) and data.keys() & {"method", "wras", "curves", "pipeline", "availability"}:
         raise InputError(f'{name}: is a result with no "{key}" in it. Use one that solve wrote for this problem.')
-    if len(schema.fields) == 1 and isinstance(data, list | tuple | set | frozenset):
+    if len(schema.fields) == 1 and is_list(data) and not is_frame(data):
         data = [row if isinstance(row, Mapping) else {schema.fields[0].name: getattr(row, "id", row)} for row in data]
     return memory_grid(name, data)
