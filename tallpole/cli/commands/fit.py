@@ -1,0 +1,25 @@
+"""`tallpole fit`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from tallpole.cli.shell import app, command
+from tallpole.reports.report import Report
+
+
+@command(app, "fit")
+def fit(
+    history: Annotated[
+        Path, Argument(metavar="HISTORY", help="A table with a row for each part that a past job used.")
+    ],
+    parts: Annotated[
+        str | None, Option(metavar="FILE", help="A price list or parts table, for what the history lacks.")
+    ] = None,
+    **reading: Any,
+) -> Report:
+    """Estimate a parts table from past jobs: rates, replacement factors, quantities and lead times."""
+    from tallpole import fitting
+
+    return fitting.fit(history, parts=parts, **reading)

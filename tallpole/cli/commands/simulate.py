@@ -1,0 +1,63 @@
+"""`tallpole stock simulate` and `tallpole expedite simulate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from tallpole.cli.options import Assume, DepotArgument, Plan, Seed
+from tallpole.cli.shell import command, expedite_app, stock_app
+from tallpole.reports.report import Report
+
+Precision = Annotated[float, Option(metavar="SHARE", help="Run until the 95% interval is this near the result.")]
+TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop here, even if the precision is not reached.")]
+
+
+@command(stock_app, "simulate")
+def simulate_stock(
+    depot: DepotArgument,
+    plan: Plan = None,
+    assume: Assume = "U",
+    precision: Precision = 0.01,
+    seed: Seed = 0,
+    time_limit: TimeLimit = 60.0,
+    history: Annotated[
+        Path | None, Option(metavar="FILE", help="Replay these past jobs instead of drawing jobs.")
+    ] = None,
+    write_history: Annotated[Path | None, Option(metavar="FILE", help="Save drawn jobs as a .csv history.")] = None,
+    history_days: Annotated[
+        int | None, Option(metavar="DAYS", help="The length of that history.", show_default="about 200,000 rows")
+    ] = None,
+    **reading: Any,
+) -> Report:
+    """Check the predicted pipeline, and a plan's saving, by playing out the depot job by job."""
+    from tallpole.simulation.stock import simulate
+
+    return simulate(
+        depot,
+        plan=plan,
+        assume=assume,
+        precision=precision,
+        seed=seed,
+        time_limit=time_limit,
+        history=history,
+        write_history=write_history,
+        history_days=history_days,
+        **reading,
+    )
+
+
+@command(expedite_app, "simulate")
+def simulate_week(
+    depot: DepotArgument,
+    horizon: Annotated[float, Option(metavar="DAYS", help="The day by which repaired WRAs must be fitted.")],
+    plan: Plan = None,
+    precision: Precision = 0.002,
+    seed: Seed = 0,
+    time_limit: TimeLimit = 60.0,
+    **reading: Any,
+) -> Report:
+    """Check the predicted availability, and a plan's gain, by playing out the schedule many times."""
+    from tallpole.simulation.week import simulate
+
+    return simulate(depot, horizon=horizon, plan=plan, precision=precision, seed=seed, time_limit=time_limit, **reading)

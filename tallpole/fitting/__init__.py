@@ -1,0 +1,39 @@
+"""`fit`: a parts table estimated from a depot's own jobs, as Hodges (1993) did in Appendix B."""
+
+from typing import Unpack
+
+from tallpole.fitting.counts import Counts
+from tallpole.fitting.given import Given
+from tallpole.fitting.result import Fit
+from tallpole.fitting.rows import fitted_rows
+from tallpole.instances.errors import InputError
+from tallpole.instances.history import read_history
+from tallpole.instances.options import ReadOptions
+from tallpole.instances.parts import read_partial_parts
+from tallpole.instances.plans import source_files
+
+__all__ = ["Fit", "fit"]
+
+
+def fit(history: object, *, parts: object = None, **reading: Unpack[ReadOptions]) -> Fit:
+    """Estimate rates, replacement factors, quantities and lead times from past jobs.
+
+    `parts` is a price list or a parts table. It supplies what the history cannot; what neither has is left blank.
+
+    >>> jobs = [("J1", "2026-01-01", "SEAL"), ("J2", "2026-01-04", None)]
+    >>> found = fit([{"job": job, "wra": "PUMP", "inducted": day, "part": part} for job, day, part in jobs])
+    >>> [(row["part"], row["rate"], row["rf"]) for row in found.parts]
+    [('PUMP', 0.5, None), ('SEAL', None, 0.5)]
+    """
+    usages = read_history(history, **reading)
+    if not usages:
+        raise InputError("history: has no jobs. It needs a row for each part that a past job used.")
+    given = Given([] if parts is None else read_partial_parts(parts, **reading))
+    counts = Counts(usages, given)
+    return Fit(
+        parts=fitted_rows(counts, given),
+        jobs=sum(counts.jobs.values()),
+        first_day=counts.first_day,
+        last_day=counts.last_day,
+        _sources=(*source_files(history), *source_files(parts)),
+    )

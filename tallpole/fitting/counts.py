@@ -1,0 +1,64 @@
+"""What a history counts: jobs, the parts that they used, and orders."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from tallpole.fitting.given import Given
+from tallpole.instances.cells import fold, shown
+from tallpole.instances.errors import warn
+from tallpole.instances.records import Usage
+from tallpole.simulation.past import PastJob, Tree, jobs_by_wra, latest_date, some_of
+
+
+class Counts:
+    """Ids are folded. The given parts table says which parts go on an SRA; all others go on the job's WRA."""
+
+    def __init__(self, usages: Sequence[Usage], given: Given) -> None:
+        days = sorted({usage.inducted for usage in usages})
+        self.first_day, self.last_day = days[0], days[-1]
+        self.days = (self.last_day - self.first_day).days + 1
+        self.spelling = {fold(id): id for usage in usages for id in (usage.wra, usage.part) if id}
+        self.jobs: dict[str, int] = {}  # by WRA
+        self.repairs: dict[str, float] = defaultdict(float)  # of each assembly, where its parts were recorded
+        self.units: dict[tuple[str, str], Counter[int | None]] = defaultdict(Counter)  # jobs, by use and then units
+        for wra, jobs in jobs_by_wra(usages).items():
+            self._count(wra, jobs, given)
+
+        self.closed: dict[str, list[int]] = defaultdict(list)  # days that each order took
+        self.open: dict[str, list[int]] = defaultdict(list)  # and the age of each that has not come
+        end = latest_date(usages)
+        for usage in usages:
+            if usage.part and usage.ordered and usage.units != 0:
+                orders = self.closed if usage.received else self.open
+                orders[fold(usage.part)].append(((usage.received or end) - usage.ordered).days)
+
+        before, after = max(pairwise(days), key=lambda pair: pair[1] - pair[0], default=(end, end))
+        if len(days) >= 20 and (after - before).days > self.days / 3:
+            warn(f"The history has no job between {before} and {after}, which lowers every rate. Is a date mistyped?")
+        self._note_spellings()
+
+    def _count(self, wra: str, jobs: Sequence[PastJob], given: Given) -> None:
+        tree, uses = Tree(wra, given.parts_of), Counter[tuple[str, str]]()
+        for job in jobs:
+            for part, parent in tree.parents(job.used).items():
+                rows = job.used.get(part, [])
+                told = len(rows) > 1 or any(usage.units for usage in rows)
+                self.units[parent, part][sum(usage.units or 1 for usage in rows) if told else None] += 1
+                uses[parent, part] += 1
+        self.jobs[wra] = len(jobs)
+        self.repairs[wra] += len(jobs)
+        opened = {parent for parent, _ in uses}
+        for use, removed in uses.items():
+            if use[1] in opened:
+                self.repairs[use[1]] += removed * (1 - given.rows.get(use, {}).get("scrap", 0.0))
+        if any(wra in job.used for job in jobs):
+            warn(f"Jobs on {shown(self.spelling[wra])} list it as one of its own parts. Those rows are left out.")
+
+    def _note_spellings(self) -> None:
+        alike = defaultdict(list)
+        for key, id in self.spelling.items():
+            alike[re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", key)].append(id)
+        if groups := [" / ".join(ids) for ids in alike.values() if len(ids) > 1]:
+            warn(f"These ids differ only in spaces or punctuation, and are counted apart: {some_of(groups)}.")

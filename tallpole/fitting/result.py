@@ -1,0 +1,73 @@
+"""What `fit` found."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from tallpole.fitting.given import Row
+from tallpole.fitting.rows import FEW
+from tallpole.reports.blocks import Block, Column, Facts, Table
+from tallpole.reports.report import Report
+from tallpole.simulation.past import some_of
+
+_ROWS_SHOWN = 12
+_TEXT = ("part", "name", "parent", "missing", "flags")
+_STYLES = {"price": ",.2f", "rate": ".3g", "rf": ".3f", "lead_days": ",.1f"}
+_SHOWN = ("part", "parent", "rate", "rf", "quantity", "lead_days", "jobs", "orders", "flags")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Fit(Report):
+    """`parts` holds the rows of a parts table. Once no row has anything `missing`, it is a depot."""
+
+    parts: tuple[Row, ...]
+    jobs: int
+    first_day: date
+    last_day: date
+    _sources: tuple[Path, ...] = field(default=(), compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "jobs": self.jobs,
+            "first_day": self.first_day.isoformat(),
+            "last_day": self.last_day.isoformat(),
+            "parts": [row | {"missing": [*row["missing"]], "flags": [*row["flags"]]} for row in self.parts],
+        }
+
+    def _summary(self) -> list[Block]:
+        wras = sum(row["parent"] is None for row in self.parts)
+        lacking: dict[str, dict[str, None]] = defaultdict(dict)
+        for row in self.parts:
+            for name in row["missing"]:
+                lacking[name][row["part"]] = None
+        finding = f"Fitted {_count(wras, 'WRA')} and {_count(len(self.parts) - wras, 'use')} of parts from "
+        finding += f"{_count(self.jobs, 'job')}, inducted from {self.first_day} to {self.last_day}."
+        if lacking:
+            finding += " What is missing is left blank: fill it in, or supply it with --parts."
+        facts = [(f"Missing {name}", some_of(list(parts))) for name, parts in lacking.items()]
+        flags = Counter(flag for row in self.parts for flag in row["flags"])
+        for flag, words in (("few jobs", "jobs"), ("few orders received", "orders received")):
+            if flags[flag]:
+                facts.append((flag.capitalize(), f"{_count(flags[flag], 'row')} with under {FEW} {words}"))
+        busiest = sorted(self.parts, key=lambda row: (row["parent"] is not None, -row["jobs"]))
+        shown = _table("WRAs, then the parts used most", _SHOWN, busiest).head(_ROWS_SHOWN)
+        return [finding, Facts(facts or [("Missing", "nothing")]), shown]
+
+    def _data(self) -> Table:
+        return _table("parts", tuple(self.parts[0]), list(self.parts))
+
+    def _inputs(self) -> tuple[Path, ...]:
+        return self._sources
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _table(title: str, names: tuple[str, ...], rows: list[Row]) -> Table:
+    """Titles are the keys, so that a workbook reads back as a parts table."""
+    columns = [Column(name, name, "" if name in _TEXT else _STYLES.get(name, ",")) for name in names]
+    cells = [[row[name] for name in names] for row in rows]
+    return Table(title, columns, [["; ".join(c) or None if isinstance(c, list) else c for c in row] for row in cells])

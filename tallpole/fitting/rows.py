@@ -1,0 +1,113 @@
+"""The fitted parts table: the history's figures first, then the given ones, and otherwise a blank."""
+
+from collections import Counter, defaultdict
+
+from tallpole.fitting.counts import Counts
+from tallpole.fitting.given import Given, Row, Use
+from tallpole.fitting.lead_times import mean_lead_days
+from tallpole.instances.indenture import apportion
+from tallpole.instances.schemas import PARTS
+
+FEW = 10  # a count under this has a standard error of a third or more
+
+_ALWAYS = ("part", "parent", "price", "rate", "rf", "lead_days", "quantity")
+_COUNTS = ("jobs", "parent_jobs", "orders", "open_orders")
+_FROM_A_PRICE_LIST = ("quantity", "step", "batch", "max_stock")
+
+
+def fitted_rows(counts: Counts, given: Given) -> tuple[Row, ...]:
+    """Each WRA, followed by its parts. All rows have the same keys; `missing` and `flags` are lists."""
+    below: dict[str | None, set[str]] = defaultdict(set)
+    for parent, part in (*counts.units, *given.rows):
+        if parent is not None:
+            below[parent].add(part)
+    rated = [part for (parent, part), cells in given.rows.items() if parent is None and "rate" in cells]
+    assemblies = set(below)
+    below[None] = {part for part in (*counts.jobs, *given.below, *rated) if given.may_be_wra(part)}
+    leads = {part: mean_lead_days(closed, counts.open.get(part, [])) for part, closed in counts.closed.items()}
+    spelling = counts.spelling | given.spelling
+
+    rows: dict[Use, Row] = {}
+    for parent, part in _in_order(below):
+        row = given.cells((parent, part))
+        row.update(part=spelling[part], parent=parent and spelling[parent], flags=[])
+        if parent is None:
+            _fit_wra(row, part, counts)
+        else:
+            listed = {} if part in below[None] else given.rows.get((None, part), {})
+            row = {name: listed[name] for name in _FROM_A_PRICE_LIST if name in listed} | row
+            _fit_use(row, (parent, part), counts)
+            if part not in assemblies:
+                _fit_lead(row, leads.get(part), counts.closed.get(part, []), counts.open.get(part, []))
+        needs = ["rate"] if parent is None else ["rf", "process_days" if part in assemblies else "lead_days"]
+        row["missing"] = [name for name in ("price", *needs) if name not in row]
+        rows[parent, part] = row
+    _share_listed_stock(rows, given)
+
+    used = {*_ALWAYS, *(name for row in rows.values() for name in (*row, *row["missing"]))}
+    names = [field.name for field in PARTS.fields if field.name in used] + [*_COUNTS, "missing", "flags"]
+    return tuple({name: row.get(name) for name in names} for row in rows.values())
+
+
+def _in_order(below: dict[str | None, set[str]]) -> list[Use]:
+    """Every use once, depth first. Those that no WRA leads to come last, for `check` to report."""
+    uses: list[Use] = []
+    seen: set[str | None] = set()
+    for top in (None, *sorted(filter(None, below))):
+        stack = [] if top in seen else [(top, part) for part in sorted(below[top], reverse=True)]
+        seen.add(top)
+        while stack:
+            uses.append(use := stack.pop())
+            if use[1] not in seen:
+                seen.add(use[1])
+                stack += [(use[1], part) for part in sorted(below.get(use[1], ()), reverse=True)]
+    return uses
+
+
+def _fit_wra(row: Row, part: str, counts: Counts) -> None:
+    row["jobs"] = jobs = counts.jobs.get(part, 0)
+    if jobs and counts.days > 1:
+        row["rate"] = jobs / counts.days
+    if jobs < FEW:
+        row["flags"].append("few jobs" if jobs else "not in the history")
+
+
+def _fit_use(row: Row, use: tuple[str, str], counts: Counts) -> None:
+    units, repairs = counts.units.get(use, Counter()), counts.repairs.get(use[0], 0.0)
+    row["jobs"], row["parent_jobs"] = units.total(), round(repairs)
+    if not units:
+        row["flags"].append("never used" if repairs else "not in the history")
+        if repairs:
+            row.setdefault("rf", 0.0)
+        return
+    row["rf"] = units.total() / max(repairs, units.total())
+    sizes = Counter[int]()
+    for size, jobs in units.items():
+        sizes[size or row.get("quantity", 1)] += jobs
+    row["quantity"] = max(sizes, key=lambda size: (sizes[size], size))
+    if units.total() < FEW:
+        row["flags"].append("few jobs")
+    if sizes[row["quantity"]] < 0.8 * units.total():
+        row["flags"].append(f"quantity varies from {min(sizes)} to {max(sizes)}")
+
+
+def _fit_lead(row: Row, lead_days: float | None, closed: list[int], ages: list[int]) -> None:
+    row["orders"], row["open_orders"] = len(closed) + len(ages), len(ages)
+    if lead_days is not None:
+        row["lead_days"] = lead_days
+        if len(closed) < FEW:
+            row["flags"].append("few orders received")
+    elif ages:
+        row["flags"].append(f"no order received, the oldest after {max(ages):,} days")
+
+
+def _share_listed_stock(rows: dict[Use, Row], given: Given) -> None:
+    """A price list gives one stock for a part, so its uses divide it by the jobs that needed each."""
+    uses = defaultdict(list)
+    for (parent, part), row in rows.items():
+        if parent is not None and (None, part) not in rows and "stock" not in row:
+            uses[part].append(row)
+    for part, own in uses.items():
+        if stock := given.rows.get((None, part), {}).get("stock"):
+            for row, share in zip(own, apportion(stock, [row["jobs"] for row in own]), strict=True):
+                row["stock"] = share

@@ -1,0 +1,71 @@
+"""What the results of both simulations share."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from tallpole.reports.report import Report
+
+Interval = tuple[float, float]
+
+ROWS_SHOWN = 10
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.2f}" if abs(value) >= 1 else f"{value:.3g}"
+
+
+def with_interval(value: float, interval: Interval) -> str:
+    if interval[0] == interval[1]:
+        return figure(value)
+    return f"{figure(value)}  (95%: {figure(interval[0])} to {figure(interval[1])})"
+
+
+def against(simulated: float, interval: Interval, predicted: float) -> str:
+    """A simulated figure beside its prediction, in words."""
+    slack = 1e-9 * abs(predicted)
+    if interval[0] - slack <= predicted <= interval[1] + slack:
+        return "agrees with the prediction"
+    if predicted <= 0:
+        return f"is {'above' if simulated > predicted else 'below'} the prediction"
+    change = simulated / predicted - 1
+    return f"is {abs(change):.{1 if abs(change) >= 0.001 else 2}%} {'above' if change > 0 else 'below'} the prediction"
+
+
+def plain(value: Any) -> Any:
+    """Records and intervals as JSON holds them."""
+    if hasattr(value, "_asdict"):
+        return {key: plain(item) for key, item in value._asdict().items()}
+    return [plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Outcome(Report):
+    """`interval` is the 95% interval of the main figure, and `precise` says if it is within `precision` of it."""
+
+    interval: Interval
+    predicted: float
+    cost: float
+    seed: int
+    precision: float
+    precise: bool
+    interrupted: bool
+    _sources: tuple[Path, ...] = field(default=(), compare=False)
+
+    def _keys(self, names: str) -> dict[str, Any]:
+        return {name: plain(getattr(self, name)) for name in names.split()}
+
+    def _precision_in_words(self, value: float) -> str:
+        asked = f"{100 * self.precision:.3g}%"
+        if self.interval[0] == self.interval[1]:
+            return "exact: nothing was left to chance"
+        if not value:
+            return "not reached: the figure was 0 in every run, so only its upper limit is known"
+        reached = f"within {100 * (self.interval[1] / value - 1):.2g}%" if self.interval[1] < 2 * value else "unknown"
+        if self.precise:
+            return f"{reached} ({asked} asked)"
+        cause = "interrupted" if self.interrupted else "out of time; raise --time-limit"
+        return f"{asked} not reached: {reached} ({cause})"
+
+    def _inputs(self) -> tuple[Path, ...]:
+        return self._sources
