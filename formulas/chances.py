@@ -44,6 +44,10 @@ class Part:
         owned, ready = min(units // quantity, most), min(in_time // quantity, most)
         return Supply(owned if self.early else ready, ready)
 
+    def demand(self) -> float:
+        """The units that the jobs are expected to use."""
+        return self.demands.jobs * self.position.rf * self.position.quantity
+
     def _draws_late_unit(self, supply: Supply) -> Floats:
         return self.demands.at_least(supply.in_time) - self.demands.at_least(supply.owned)
 
@@ -68,12 +72,18 @@ class Bought(Part):
 class Piece(Part):
     """A piece part of an SRA (eqs. 5.3.5 to 5.3.7). `removals` is the SRA's `Demands.table`."""
 
-    def __init__(self, position: Position, days: Sequence[float], cutoff: float, removals: Floats) -> None:
+    def __init__(
+        self, position: Position, sra: Position, days: Sequence[float], cutoff: float, removals: Floats
+    ) -> None:
         super().__init__(position, days[: len(removals)], cutoff, position.lead_days)
         self.demands = Demands(position.rf, removals.shape[1])
-        self._removals = removals
+        self._sra, self._removals = sra, removals
         self.shape = (len(removals) if 0 < self.early < len(removals) else 1, removals.shape[1])
         self._cache: dict[Supply, Floats] = {}
+
+    def demand(self) -> float:
+        """For the SRAs that could be back in time."""
+        return len(self._removals) * self._sra.rf * self.position.rf * self.position.quantity
 
     def factor(self, supply: Supply) -> Floats:
         """By the job h that the SRA came off (one row, if all are alike), and by the SRAs removed before it."""
@@ -102,7 +112,7 @@ class Repaired(Part):
         super().__init__(position, days, cutoff, position.process_days)
         self.removals = Demands(position.rf, self.early).table() if self.early else np.zeros((0, 1))
         start_by = day_before(cutoff, position.process_days)
-        self.pieces = [Piece(child, days, start_by, self.removals) for child in children if self.early]
+        self.pieces = [Piece(child, position, days, start_by, self.removals) for child in children if self.early]
 
     def held(self, ready: Floats) -> Floats:
         """From Ω, the product of the pieces' factors, to the chance that the SRA off each early job is held up.

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -164,10 +164,6 @@ class Outlook:
     def worth(self, factors: Floats) -> float:
         """The availability that some `factors` give."""
         return float(self.credit(factors.prod(axis=0).sum()))
-
-    def plan_of(self, actions: Iterable[Action]) -> int:
-        ids = {action.id for action in actions}
-        return sum(1 << place for place, action in enumerate(self.actions) if action.id in ids)
 
 
 def outlooks(positions: Sequence[Position], week: Week, horizon: float) -> list[Outlook]:

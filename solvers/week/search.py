@@ -11,13 +11,13 @@ from tallpole.formulas.outlook import Outlook
 from tallpole.solvers.clock import Clock, progress
 from tallpole.solvers.greedy import greedy
 from tallpole.solvers.knapsack import Rows, choose
-from tallpole.solvers.merge import lower_hull
 from tallpole.solvers.rules import Budget, Target
 from tallpole.solvers.week.labels import OutOfTimeError
 from tallpole.solvers.week.picker import ActionPicker
-from tallpole.solvers.week.sweep import Bar, Staircase, WraSearch
+from tallpole.solvers.week.staircase import edges
+from tallpole.solvers.week.sweep import Bar, WraSearch
 
-_FIRST_WIDTH = 128
+FIRST_WIDTH = 128
 _PRICES = np.array([0.0, 0.25, 0.5, 0.8, 1.0, 1.25, 2.0, 4.0])  # as multiples of the price at which the budget runs out
 _SECONDS_FOR_HIGHS = 2.0  # loading Pyomo cannot be cut short, so it needs this much time in hand
 
@@ -38,21 +38,21 @@ def best_plan(outlooks: Sequence[Outlook], costs: Costs, goal: Budget | Target, 
     most = goal.units if isinstance(goal, Budget) else sum(map(sum, costs))
     searches = [WraSearch(outlook, own, most) for outlook, own in zip(outlooks, costs, strict=True)]
     with clock.phase("greedy"):
-        best = _seed(searches, costs, goal, clock)
-    width, waived = _FIRST_WIDTH, math.inf
+        best = seed(searches, costs, goal, clock)
+    width, waived = FIRST_WIDTH, math.inf
     bars: Sequence[Bar | None] = [None] * len(searches)
     while True:
         with clock.phase("search"):
-            more = _widen(searches, width, bars, clock)
+            more = widen(searches, width, bars, clock)
         if not more or all(search.settled for search in searches):
             break
         best = _better(best, searches, goal, clock, quick=True)
         met, objective = goal.allows(best.cost, best.value), goal.objective(best.cost, best.value)
         bound = min(waived, _bound(searches, goal, clock))
-        if met and objective - bound <= gap * abs(objective) / 2 and width > _FIRST_WIDTH:
+        if met and objective - bound <= gap * abs(objective) / 2 and width > FIRST_WIDTH:
             break
         # Only plans that beat the best by enough still matter. Once easy passes fail, enough is half the gap.
-        slack = gap * abs(objective) / 2 if width > 4 * _FIRST_WIDTH else 0.0
+        slack = gap * abs(objective) / 2 if width > 4 * FIRST_WIDTH else 0.0
         if isinstance(goal, Budget):
             waived = objective - slack
             bars = _bars(searches, most, -waived)
@@ -67,44 +67,14 @@ def best_plan(outlooks: Sequence[Outlook], costs: Costs, goal: Budget | Target, 
     settled = all(search.settled for search in searches)
     best = _better(best, searches, goal, last, quick=clock.left < _SECONDS_FOR_HIGHS)
     if not goal.allows(best.cost, best.value):
-        return best._replace(bound=None)
+        # Rows that could not reach the target were dropped, so the nearest plan takes a search of its own.
+        best = min(best, best_plan(outlooks, costs, Budget(most), gap, clock), key=lambda found: found.value)
+        return best._replace(bound=0.0 if goal.allows(best.cost, best.value) else None, core=())
     bound = best.bound if settled and best.bound is not None else _bound(searches, goal, last)
     return best._replace(bound=min(bound, waived, goal.objective(best.cost, best.value)))
 
 
-def hulls(outlooks: Sequence[Outlook], costs: Costs, clock: Clock) -> list[WraSearch]:
-    """Searches that hold every corner of each WRA's efficient curve, unless some are not `settled`."""
-    searches = [WraSearch(outlook, own, sum(own), hull=True) for outlook, own in zip(outlooks, costs, strict=True)]
-    _seed(searches, costs, Budget(sum(map(sum, costs))), clock)
-    width = _FIRST_WIDTH
-    while _widen(searches, width, [None] * len(searches), clock):
-        width *= 4
-    return searches
-
-
-class Edge(NamedTuple):
-    """A step along one WRA's efficient curve, to one of its rows."""
-
-    slope: float
-    wra: int
-    row: int
-    cost: int
-    gain: float
-
-
-def edges(staircases: Sequence[Staircase]) -> list[Edge]:
-    """The steps of the depot's efficient curve, best return first."""
-    found = []
-    for wra, staircase in enumerate(staircases):
-        costs, values = staircase.costs.tolist(), staircase.values.tolist()
-        corners, slope = lower_hull(costs, [-value for value in values]), math.inf
-        for a, b in zip(corners, corners[1:], strict=False):
-            slope = min(slope, (values[b] - values[a]) / (costs[b] - costs[a]))  # rounding must not reorder them
-            found.append(Edge(slope, wra, b, costs[b] - costs[a], values[b] - values[a]))
-    return sorted(found, key=lambda edge: -edge.slope)
-
-
-def _seed(searches: Sequence[WraSearch], costs: Costs, goal: Budget | Target, clock: Clock) -> Found:
+def seed(searches: Sequence[WraSearch], costs: Costs, goal: Budget | Target, clock: Clock) -> Found:
     """Start from the heuristic, so that a search cut short has a fair plan, and every search has rows to beat."""
     pickers = [ActionPicker(s.outlook, own, range(len(own)), clock) for s, own in zip(searches, costs, strict=True)]
     run = greedy(pickers, [goal], fill=True, clock=clock)
@@ -118,11 +88,11 @@ def _seed(searches: Sequence[WraSearch], costs: Costs, goal: Budget | Target, cl
     return Found([picker.plan for picker in pickers], run.cost, run.value)
 
 
-def _widen(searches: Sequence[WraSearch], width: int, bars: Sequence[Bar | None], clock: Clock) -> bool:
+def widen(searches: Sequence[WraSearch], width: int, bars: Sequence[Bar | None], clock: Clock) -> bool:
     """Sweep each WRA that is not settled, and say whether a wider sweep could still follow."""
     with suppress(OutOfTimeError):
         for place, (search, bar) in enumerate(zip(searches, bars, strict=True)):
-            if not search.settled and (width == _FIRST_WIDTH or width < 4 * search.widest):
+            if not search.settled and (width == FIRST_WIDTH or width < 4 * search.widest):
                 progress(f"Searching WRA {place + 1:,} of {len(searches):,}, up to {width:,} partial plans at once")
                 search.sweep(width, bar, clock)
     return not clock.expired and any(not search.settled and width < search.widest for search in searches)

@@ -15,6 +15,7 @@ from tallpole.solvers.week.groups import Menu
 from tallpole.solvers.week.labels import Labels, Limits, check, join
 from tallpole.solvers.week.order import in_order
 from tallpole.solvers.week.prospects import Prospects
+from tallpole.solvers.week.staircase import Staircase
 
 ROUNDING = 1e-13  # of a WRA's greatest availability: plans this close are equal
 
@@ -31,20 +32,6 @@ class Bar(NamedTuple):
     def at(self, costs: Floats) -> Floats:
         heights: Floats = (self.starts + self.slopes * costs[:, None]).max(axis=1)
         return heights
-
-
-class Staircase(NamedTuple):
-    """Availability that rises with cost."""
-
-    costs: Array
-    values: Floats
-
-    def at(self, costs: Array) -> Floats:
-        return np.concatenate(([-np.inf], self.values))[np.searchsorted(self.costs, costs, side="right")]
-
-    def undominated(self) -> "Staircase":
-        rows = frontier(self.costs, -self.values)
-        return Staircase(self.costs[rows], self.values[rows])
 
 
 class WraSearch:

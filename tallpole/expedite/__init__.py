@@ -1,0 +1,26 @@
+"""The short run: which supply actions buy the most availability by a horizon (Hodges 1993, Sections 3 and 5)."""
+
+from typing import TYPE_CHECKING
+
+from tallpole._lazy import lazy_names
+
+if TYPE_CHECKING:
+    from tallpole.expedite.comparison import compare
+    from tallpole.expedite.curves import curve
+    from tallpole.expedite.explaining import explain
+    from tallpole.expedite.solving import evaluate, solve
+    from tallpole.simulation.week import simulate
+
+__all__ = ["compare", "curve", "evaluate", "explain", "simulate", "solve"]
+
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "compare": "expedite.comparison",
+        "curve": "expedite.curves",
+        "evaluate": "expedite.solving",
+        "explain": "expedite.explaining",
+        "simulate": "simulation.week",
+        "solve": "expedite.solving",
+    },
+)

@@ -1,0 +1,3 @@
+"""A week's plan as a page or a workbook."""
+
+ASSUMPTIONS = ""

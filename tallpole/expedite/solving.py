@@ -1,0 +1,95 @@
+"""`expedite solve` and `expedite evaluate`."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Unpack
+
+from tallpole.expedite.methods import run
+from tallpole.expedite.problem import Problem, Stops, check_week
+from tallpole.expedite.result import ExpediteResult, result_of
+from tallpole.instances.arguments import number, one_of
+from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
+from tallpole.instances.errors import InputError
+from tallpole.instances.plans import read_action_plan, source_files
+from tallpole.reports.files import check_target
+from tallpole.results import METHODS, MODEL_ENDINGS, UnreachableError
+from tallpole.solvers.clock import Clock
+
+
+def solve(
+    depot: DepotSource,
+    *,
+    horizon: float,
+    budget: float | None = None,
+    max_actions: int | None = None,
+    min_availability: float | None = None,
+    method: str = "exact",
+    overshoot: bool = False,
+    gap: float = 1e-6,
+    time_limit: float = 60.0,
+    write_model: str | PathLike[str] | None = None,
+    **reading: Unpack[ReadOptions],
+) -> ExpediteResult:
+    """The supply actions that add the most availability by day `horizon`.
+
+    The methods `exact` and `hull` take one stop rule: the best plan within a `budget` or of `max_actions`, or the
+    cheapest that reaches `min_availability`. The greedy methods stop at the first of several. A target that is not
+    reached raises `UnreachableError`, which holds the nearest plan.
+
+    >>> best = solve("example:radar", horizon=21, budget=8_000)
+    >>> best.status, best.cost <= 8_000, best.availability > best.baseline
+    ('optimal', True, True)
+    """
+    method, stops = one_of("method", method, METHODS), Stops.checked(budget, max_actions, min_availability)
+    gap, time_limit = number("gap", gap), number("time_limit", time_limit, infinite=True)
+    check_stops(method, stops, overshoot)
+    if write_model is not None and method != "exact":
+        raise InputError(f"write_model: the method {method} has no model. Use the method exact.")
+    depot = as_depot(depot, **reading)
+    if write_model is not None:
+        check_target(Path(write_model), depot.sources, MODEL_ENDINGS)
+    horizon = check_week(depot, horizon)
+    with Clock(time_limit).catching_interrupts() as clock:
+        result = run(Problem(depot, horizon), method, stops, clock, gap=gap, overshoot=overshoot)
+    check_reached(result, out_of_time=clock.expired)
+    if write_model is not None:
+        result.write_model(write_model)
+    return result
+
+
+def evaluate(
+    depot: DepotSource, *, horizon: float, plan: object = None, **reading: Unpack[ReadOptions]
+) -> ExpediteResult:
+    """The availability under a plan: a result, a file that one wrote, or a list of action ids. None is no action."""
+    depot = as_depot(depot, **reading)
+    horizon = check_week(depot, horizon)
+    actions, clock = read_action_plan(plan, depot, **reading), Clock()
+    result = result_of(Problem(depot, horizon), actions, "evaluate", Stops())
+    return replace(result, seconds=clock.seconds, _sources=(*depot.sources, *source_files(plan)))
+
+
+def check_stops(method: str, stops: Stops, overshoot: bool) -> None:
+    faults = []
+    if not stops.given:
+        faults.append("No stop rule was given. Give budget, max_actions or min_availability.")
+    elif len(stops.given) > 1 and method in ("exact", "hull"):
+        faults.append(f"The method {method} takes one stop rule, but {' and '.join(stops.given)} were given.")
+    if overshoot and (method != "greedy" or stops.budget is None):
+        faults.append("overshoot: applies only to the method greedy, with a budget.")
+    if faults:
+        raise InputError(faults)
+
+
+def check_reached(result: ExpediteResult, *, out_of_time: bool) -> None:
+    """Raise if a target was missed, unless Ctrl-C or another stop rule came first."""
+    if not result._misses_target or result.interrupted or result._stopped_by:
+        return
+    near = f"{result.availability:,.6g}, for {result.cost:,.2f}"
+    if result.method.startswith("greedy"):
+        cause = f"the heuristic has no pick left at {near}. The method exact may get further."
+    elif out_of_time:
+        cause = f"the nearest plan found within the time limit gives {near}."
+    else:
+        cause = f"the most that the actions give is {near}."
+    raise UnreachableError(f"An availability of {result.min_availability:,.10g} was not reached: {cause}", result)
