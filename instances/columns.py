@@ -49,7 +49,7 @@ def fill_columns(
             read, table.readings[name] = dates.read, _dates_in_words(dates)
         else:
             numbers = NumberReader(field, marks[name] or table.marks, units[name], options.decimal, table.plain)
-            read, table.readings[name] = numbers.read, _numbers_in_words(numbers)
+            read, table.readings[name] = numbers.read, _numbers_in_words(numbers, figures[name])
             _check_numbers(table, numbers, cells[name], figures[name], marks[name])
             if days.get(name):
                 read = _day_reader(table, numbers, dates, cells[name], days[name], options.today)
@@ -206,11 +206,12 @@ def _dates_in_words(dates: DateReader) -> str:
     return f"dates, {ORDERS[dates.orders[0]]}" if dates.order_matters and dates.orders else "dates"
 
 
-def _numbers_in_words(numbers: NumberReader) -> str:
+def _numbers_in_words(numbers: NumberReader, cells: set[Cell]) -> str:
     kind, unit = numbers.field.kind, numbers.unit
     own = {"days": "days", "day": "days from today", "rate": "per day", "share": "a share of 1", "money": "money"}
     said = own.get(kind, "whole numbers" if kind == "count" else "numbers")
     if unit.factor != 1:
         factor = f"× {float(unit.factor):.4g}" if unit.factor > 1 else f"÷ {float(1 / unit.factor):.4g}"
         said = f"{unit.name}, {factor} to give {said}"
-    return said + (", with a decimal comma" if numbers.mark == "," else "")
+    marked = numbers.mark == "," and any(mark in str(cell) for cell in cells for mark in ".,")
+    return f"{said}, with a decimal comma" if marked else said

@@ -146,8 +146,8 @@ class Depot:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     def __repr__(self) -> str:
-        jobs = f", {sum(map(len, self.week.jobs.values())):,} jobs" if self.week else ""
-        return f"<Depot {self.name!r}: {len(self.wras):,} WRAs, {len(self.positions):,} positions{jobs}>"
+        jobs = f" jobs={sum(map(len, self.week.jobs.values()))}" if self.week else ""
+        return f"<Depot {self.name!r} wras={len(self.wras)} positions={len(self.positions)}{jobs}>"
 
 
 DepotSource: TypeAlias = Depot | str | PathLike[str]

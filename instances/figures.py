@@ -16,7 +16,8 @@ from tallpole.instances.units import CURRENCIES, NO_UNIT, Unit, unit_of, words
 _PLAIN = re.compile(r"[0-9]{1,15}(?:\.[0-9]+)?")
 _PLAIN_LINES = re.compile(rf"(?:{_PLAIN.pattern}\n)++")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
-_DRESSED = re.compile(r"([^0-9]*?)([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(e[+-]?[0-9]{1,3})?([^0-9]*)")
+_NOTHING = re.compile(r"[$€£¥] *-|- *[$€£¥]")
+_DRESSED = re.compile(r"((?:rs|kr|fr)\. ?|[^0-9]*?)([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(e[+-]?[0-9]{1,3})?([^0-9]*)")
 _STYLES = {  # digits in threes, or in the Indian way
     mark: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{other}' ])(?:[0-9]{{3}}\1)*[0-9]{{3}}|[1-9][0-9]?(?:[{other}][0-9]{{2}})+"
@@ -24,6 +25,7 @@ _STYLES = {  # digits in threes, or in the Indian way
     )
     for mark, other in (".,", ",.")
 }
+_UNGROUPED = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
 _LOOKALIKES = str.maketrans("−–—’`٫٬", "---''.'")
 _MARK_NAMES = {".": "point", ",": "comma"}
 _LONGEST = 400
@@ -37,29 +39,44 @@ class _Typed:
     around: tuple[str, ...]
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=2**16)
 def _take_apart(text: str) -> _Typed | None:
-    if len(text) > _LONGEST or any(unicodedata.category(c) == "No" for c in text):  # 1½ or 10² would become digits
+    if len(text) > _LONGEST:
         return None
-    text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).lower().lstrip("'")
-    text = "".join(str(unicodedata.decimal(c, c)) for c in text if unicodedata.category(c) != "Cf")
-    text = re.sub(r"(?<=[0-9])[.,]-+", "", re.sub(r"^(rs|kr|fr)\.", r"\1 ", text))  # 120,- and Rs.120
-    if re.fullmatch(r"[$€£¥] *-|- *[$€£¥]", text):  # zero in the accounting format
-        text = text.replace("-", "0")
+    text = (text if text.isascii() else "".join(map(_usual, text))).lower().lstrip("'")
+    if "-" in text:  # zero in the accounting format, and 120,- for a round sum
+        text = text.replace("-", "0") if _NOTHING.fullmatch(text) else re.sub(r"(?<=[0-9])[.,]-+", "", text)
     found = _DRESSED.fullmatch(text)
     if not found:
         return None
     before, digits, exponent, after = found.groups("")
-    signs = re.sub(r"[^-+()]", "", f"{before}#{after}")
+    if not (dress := _dress(before, after)):
+        return None
+    sign, around = dress
+    values = {}
+    for mark, style in _STYLES.items():
+        bare = digits.translate(_UNGROUPED[mark])
+        if style.fullmatch(digits) and not (exponent and len(bare) < len(digits)):
+            values[mark] = float(sign + bare + exponent) + 0.0  # so that -0 is 0
+    return _Typed(values, around) if values else None
+
+
+@lru_cache(maxsize=1024)
+def _usual(character: str) -> str:
+    """The everyday form of a wide, foreign or typographic character."""
+    category = unicodedata.category(character)
+    if category in ("Cf", "No"):  # an invisible mark; and ½ or ², which would become digits
+        return "?" if category == "No" else ""
+    return unicodedata.normalize("NFKC", str(unicodedata.decimal(character, character))).translate(_LOOKALIKES)
+
+
+@lru_cache(maxsize=1024)
+def _dress(before: str, after: str) -> tuple[str, tuple[str, ...]] | None:
+    """The sign and the words that stand around a number's digits."""
+    signs = re.sub(r"[^-+()]", "", before + after)
     if signs not in ("", "+", "-", "()") or "+" in after or re.search(r"[<>~≈≤≥?*=,;:!&^±]", before + after):
         return None
-    sign = "-" if signs in ("-", "()") else ""
-    values = {
-        mark: float(sign + re.sub(rf"[^0-9{mark}]", "", digits).replace(",", ".") + exponent) + 0.0
-        for mark, style in _STYLES.items()
-        if style.fullmatch(digits)
-    }
-    return _Typed(values, tuple(words(f"{before} {after}"))) if values else None
+    return "-" if signs in ("-", "()") else "", tuple(words(f"{before} {after}"))
 
 
 def is_number(cell: Cell) -> bool:

@@ -16,6 +16,8 @@ from tallpole.instances.tables import Table
 _STEP = re.compile(r'\s*(?:"((?:[^"]|"")*)"\s*|([^>]*))(?:>|$)')
 _MOST_IDS_SEARCHED = 5_000
 
+Ids = tuple[str, ...]
+
 
 def place_text(used_on: Sequence[str]) -> str:
     """A place as one cell. An id that holds `>` or a quote is quoted.
@@ -26,7 +28,7 @@ def place_text(used_on: Sequence[str]) -> str:
     return " > ".join('"' + id.replace('"', '""') + '"' if ">" in id or '"' in id else id for id in used_on)
 
 
-def _paths(place: str | tuple[str, ...]) -> list[tuple[str, ...]]:
+def _paths(place: str | Ids) -> list[Ids]:
     """The lists of folded ids that a cell may mean, the likeliest first."""
     if isinstance(place, tuple):
         return [tuple(map(fold, place))]
@@ -53,7 +55,7 @@ class Places:
         self.by_part: dict[str, list[Position]] = defaultdict(list)
         for position in positions:
             self.by_part[fold(position.part)].append(position)
-        self._by_path: dict[str, dict[tuple[str, ...], Position]] = {}
+        self._indexes: dict[str, tuple[dict[Ids, Position], dict[str, list[Ids]]]] = {}
         self._hints = 0
         self._mended: dict[tuple[str, str], list[int]] = defaultdict(list)
 
@@ -85,16 +87,17 @@ class Places:
         near = get_close_matches(fold(part), self.by_part, n=1, cutoff=0.8)
         return f" Did you mean {shown(self.by_part[near[0]][0].part)}?" if near else ""
 
-    def within(self, key: str, place: str | tuple[str, ...]) -> list[Position]:
+    def within(self, key: str, place: str | Ids) -> list[Position]:
         """A part's positions at a place: its whole path, or any of the assemblies on it."""
-        if key not in self._by_path:
-            self._by_path[key] = {tuple(map(fold, found.used_on)): found for found in self.by_part[key]}
-        known = self._by_path[key]
+        if key not in self._indexes:
+            self._indexes[key] = _index(self.by_part[key])
+        by_path, by_assembly = self._indexes[key]
         for spelt in _paths(place):
             path = tuple(id if id in self.by_part else self._padded.get(id, id) for id in spelt)
-            if path in known:
-                return [known[path]]
-            if near := [found for whole, found in known.items() if _passes_through(whole, path)]:
+            if path in by_path:
+                return [by_path[path]]
+            candidates = min((by_assembly.get(id, []) for id in path), key=len)
+            if near := [by_path[whole] for whole in candidates if _passes_through(whole, path)]:
                 return near
         return []
 
@@ -109,10 +112,12 @@ class Places:
         if not found:
             table.fault(row, "part", f"found {shown(part)}, but the parts table has no such part.{self.hint(part)}")
             return []
-        inside = found if wras else [position for position in found if position.used_on]
-        if not inside:
+        if not wras and len(found) == 1 and not found[0].used_on:
             table.fault(row, "part", f"found {shown(part)}, but that is a WRA. Name a part that goes on one.")
-        elif place and not (inside := self.within(fold(found[0].part), place)):
+            return []
+        if not place:
+            return [position for position in found if wras or position.used_on]
+        if not (inside := self.within(fold(found[0].part), place)):
             text = place if isinstance(place, str) else place_text(place)
             table.fault(row, "used_on", f"found {shown(text)}, but {shown(part)} is used on {listed(found)}.")
         return inside
@@ -126,7 +131,17 @@ class Places:
         return found[0] if len(found) == 1 else None
 
 
-def _passes_through(whole: tuple[str, ...], path: tuple[str, ...]) -> bool:
+def _index(positions: Sequence[Position]) -> tuple[dict[Ids, Position], dict[str, list[Ids]]]:
+    """One part's positions by their paths, and those paths by each assembly on them."""
+    by_path = {tuple(map(fold, position.used_on)): position for position in positions if position.used_on}
+    by_assembly = defaultdict(list)
+    for path in by_path:
+        for id in path:
+            by_assembly[id].append(path)
+    return by_path, by_assembly
+
+
+def _passes_through(whole: Ids, path: Ids) -> bool:
     rest = iter(whole)
     return all(id in rest for id in path)
 

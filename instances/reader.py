@@ -26,7 +26,7 @@ def read_table(source: Any, schema: Schema, options: Options) -> Table:
     """Faults in cells are left in the table, for the caller to add to. With no usable header, this raises."""
     grid = open_grid(source, schema, options)
     table = Table(schema, grid.name, grid.form)
-    if schema.name == "parts" and len(grid.rows) > limits.POSITIONS + ROWS_SEARCHED:
+    if schema.name == "parts" and sum(map(any, grid.rows)) > limits.POSITIONS + ROWS_SEARCHED:
         raise InputError(f"{grid.name}: has more rows than the limit, {limits.POSITIONS:,} positions.")
     top = find_header(grid.rows, schema, options)[0] if grid.first_row else 0
     if top < 0 or not any(grid.rows[top]):

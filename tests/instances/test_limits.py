@@ -59,6 +59,11 @@ def test_rows_and_columns(refusal):
     assert "more columns than the limit" in refusal(HEAD + "," * limits.COLUMNS)
 
 
+def test_formatting_far_below_a_table_is_not_data(monkeypatch, saved):
+    monkeypatch.setattr(limits, "POSITIONS", 10)
+    assert len(read(saved(HEAD + "P,W,1,,1,1,\n" + ",,,,,,\n" * 500)).positions) == 2
+
+
 def test_file_size_counts_a_workbook_unpacked(monkeypatch, refusal, tmp_path):
     monkeypatch.setattr(limits, "FILE_BYTES", 10_000)
     assert "larger than the limit" in refusal(HEAD + " " * 10_000)
