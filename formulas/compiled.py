@@ -1,20 +1,46 @@
 """Numba kernels, compiled once and kept on disk even where the package's own folder is read-only."""
 
 import hashlib
+import logging
 import os
 import tempfile
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numpy.typing import NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = NDArray[Any]
 
 _HERE = Path(__file__).parent
+
+
+class _Compiling(event.Listener):
+    """Says once that kernels are being compiled, and times it, so that it is not held against a time limit."""
+
+    seconds = 0.0
+    _depth, _since = 0, 0.0
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].py_func.__module__.startswith("tallpole."):
+            if not self._since:
+                logging.getLogger("tallpole").warning("Compiling for this machine. Only a first run waits for this.")
+            self._since = self._since if self._depth else time.perf_counter()
+            self._depth += 1
+
+    def on_end(self, ended: Any) -> None:
+        if ended.data["dispatcher"].py_func.__module__.startswith("tallpole."):
+            self._depth -= 1
+            self.seconds += 0.0 if self._depth else time.perf_counter() - self._since
+
+
+compiling = _Compiling()
+event.register("numba:compile", compiling)
 
 
 @cache

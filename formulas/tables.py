@@ -23,7 +23,7 @@ class Tables:
     No plan is better than the best one in the tables by more than `tail`.
     """
 
-    def __init__(self, forest: Forest, *, tail: float | None = None) -> None:
+    def __init__(self, forest: Forest, *, tail: float = np.inf) -> None:
         self.forest = forest
         positions = forest.depot.positions
         self.money = Money(position.price for position in positions if position.parent is not None)
@@ -43,7 +43,7 @@ class Tables:
         most = np.minimum(
             allowed, (forest.stock + allowed * self._step) // forest.quantity - self.in_hand.state["sets"]
         )
-        last, left = self._last_useful(most, weight, min(_TAIL * self.baseline, np.inf if tail is None else tail))
+        last, left = self._last_useful(most, weight, min(_TAIL * self.baseline, tail))
         self.tail = float(left[last < most].sum())
         if last.sum() > _MOST_OPTIONS:
             worst = positions[int(last.argmax())]

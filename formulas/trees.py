@@ -31,15 +31,14 @@ STATE = np.dtype([("sets", "i8"), ("wait", "f8"), ("awp", "f8")])
 class Forest:
     """Every WRA's tree under one set of assumptions. A WRA is a node without stock, so its wait is its AWP."""
 
-    def __init__(self, depot: Depot, assume: str, factors: Sequence[float] | None = None) -> None:
+    def __init__(self, depot: Depot, assume: str, weights: Array | None = None) -> None:
         depot.require_rates()
         self.depot = depot
         self.assume = ASSUMPTIONS.index(assume)
         positions = depot.positions
         self.roots = np.array([wra.index for wra in depot.wras], dtype=np.int64)
-        self.weights = np.array([wra.price * (wra.rate or 0.0) for wra in depot.wras])  # pipeline per day of AWP
-        if factors is not None:
-            self.weights *= factors
+        pipeline_per_day = np.array([wra.price * (wra.rate or 0.0) for wra in depot.wras])
+        self.weights = pipeline_per_day if weights is None else weights  # what a day of each WRA's AWP counts for
         self.quantity = np.array([position.quantity for position in positions], dtype=np.int64)
         self.stock = np.array([0 if p.parent is None else p.stock for p in positions], dtype=np.int64)
         ends, columns, bases = list(range(1, len(positions) + 1)), [0] * len(positions), [0] * len(positions)

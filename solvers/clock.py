@@ -62,6 +62,9 @@ class Clock:
     def expired(self) -> bool:
         return self.left <= 0
 
+    def stop(self) -> None:
+        self._limit = 0.0
+
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
         start = time.perf_counter()

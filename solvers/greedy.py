@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from tallpole.solvers.clock import Clock, progress
-from tallpole.solvers.rules import Budget, MaxPicks, MinReturn, Overshoot, Rule, Target
+from tallpole.solvers.rules import Budget, MaxPicks, MinReturn, Overshoot, Rule, Target, Until
 
 NOISE = 1e-12  # a gain below this share of its WRA's value is rounding
 
@@ -65,6 +65,7 @@ def greedy(pickers: Sequence[Picker], rules: Sequence[Rule], *, fill: bool, cloc
     """Pick until a rule says stop. With `fill`, a pick that the budget cannot pay for is skipped instead."""
     budget = next((rule for rule in rules if isinstance(rule, Budget)), None)
     target = next((rule for rule in rules if isinstance(rule, Target)), None)
+    until = next((rule for rule in rules if isinstance(rule, Until)), None)
     values = [picker.value for picker in pickers]
     total = math.fsum(values)
     drift = 1e-9 * abs(total)
@@ -82,6 +83,9 @@ def greedy(pickers: Sequence[Picker], rules: Sequence[Rule], *, fill: bool, cloc
     while not clock.interrupted:
         if target and total <= target.limit + drift and target.allows(cost, math.fsum(values)):
             stop = target
+            break
+        if until and until.met():
+            stop = until
             break
         if not queue:
             stop = budget if fill and any(picker.best(math.inf) for picker in pickers) else None

@@ -1,5 +1,6 @@
 """Stop rules, for both problems. Costs are whole money units, and a lower value is a better one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 
@@ -61,5 +62,12 @@ class MaxPicks:
     count: int
 
 
+@dataclass(frozen=True)
+class Until:
+    """Greedy only: a target on some other measure than the value that ranks the picks."""
+
+    met: Callable[[], bool]
+
+
 Goal = Budget | Target | MinReturn
-Rule = Goal | Overshoot | MaxPicks
+Rule = Goal | Overshoot | MaxPicks | Until

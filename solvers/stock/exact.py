@@ -1,0 +1,97 @@
+"""The exact methods for stocking, from tables to stock levels: set up, watch the clock, search, and tidy."""
+
+import contextvars
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from functools import cache
+from typing import TypeVar
+
+import numpy as np
+from numpy.lib.recfunctions import repack_fields
+
+from tallpole.formulas.compiled import Array
+from tallpole.formulas.tables import Tables
+from tallpole.formulas.trees import Forest
+from tallpole.instances.depot import Depot
+from tallpole.solvers.clock import Clock
+from tallpole.solvers.knapsack import Rows
+from tallpole.solvers.rules import Budget, Goal
+from tallpole.solvers.stock.cells import Cell, Workshop, whole_wra
+from tallpole.solvers.stock.market import Market
+from tallpole.solvers.stock.search import Outcome, Search
+from tallpole.solvers.stock.tidy import tidy
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Proved:
+    stock: Array
+    bound: float | None  # on the goal's objective; None where no plan meets the target
+    rows: list[Rows] | None
+    seconds: float
+
+
+def best_stock(tables: Tables, goal: Goal, *, gap: float, exact: bool, threads: int, clock: Clock) -> list[Proved]:
+    """The nearest vertex of the efficient curve that the goal allows and then, if `exact`, the best plan of all."""
+
+    def finish(outcome: Outcome) -> Proved:
+        return Proved(tables.stock(tidy(tables, outcome.levels, goal, gap)), outcome.bound, outcome.rows, clock.seconds)
+
+    def work(wras: list[Cell], market: Market) -> list[Proved]:
+        search = Search(tables, wras, goal, gap, market, clock)
+        vertex = finish(search.hull())
+        return [vertex, finish(search.optimum())] if exact else [vertex]
+
+    return with_market(tables, work, threads=threads, clock=clock)
+
+
+@cache
+def load_kernels() -> None:
+    """Compile or load every kernel now, on a toy depot, so that none of it happens while a clock runs."""
+    parts = [
+        {"part": "W", "price": 9, "rate": 1},
+        {"part": "S", "parent": "W", "price": 1, "rf": 0.5, "process_days": 1, "max_stock": 1},
+        {"part": "P", "parent": "S", "price": 1, "rf": 0.5, "lead_days": 1, "max_stock": 1},
+    ]
+    tables = Tables(Forest(Depot.from_tables(parts=parts), "U"))
+    cell = whole_wra(Workshop(tables), 0, 9.0)
+    cell.probe(1.0, 0.0)
+    tidy(tables, cell.low, Budget(0), 0.0)
+
+
+def with_market(tables: Tables, work: Callable[[list[Cell], Market], T], *, threads: int, clock: Clock) -> T:
+    """Run `work` on every WRA's cell in a thread of its own.
+
+    Compiled code sees neither the clock nor Ctrl-C, so this thread stays free to watch both and raise the halt flag.
+    """
+    shop = Workshop(tables)
+    with ThreadPoolExecutor(threads) as pool:
+        market = Market(pool, threads, clock)
+        running = pool.submit(contextvars.copy_context().run, lambda: work(_cells(shop), market))
+        try:
+            while not wait([running], timeout=0.05).done:
+                shop.halt[0] = clock.expired
+        except BaseException:
+            clock.stop()
+            shop.halt[0] = 1
+            raise
+        return running.result()
+
+
+def _cells(shop: Workshop) -> list[Cell]:
+    """A cell for each WRA. WRAs that are alike in every number share one, or their symmetry would swamp the search."""
+    tables, forest = shop.tables, shop.tables.forest
+    shapes = repack_fields(forest.nodes[["count", "batch", "rf", "share", "rate", "lead", "kept"]])
+    sizes, units = np.diff(tables.first), tables.units
+    known: dict[object, Cell] = {}
+    cells = []
+    for root, weight in zip(forest.roots.tolist(), forest.weights.tolist(), strict=True):
+        span = slice(root, int(forest.nodes["end"][root]))
+        options = tables.options[tables.first[span.start] : tables.first[span.stop]]
+        key = (weight, shapes[span].tobytes(), sizes[span].tobytes(), options.tobytes(), tuple(units[span]))
+        if key not in known:
+            known[key] = whole_wra(shop, root, weight)
+        cells.append(known[key])
+    return cells

@@ -1,0 +1,102 @@
+"""One price for the whole depot. At a given price the WRAs are independent, so they are solved side by side."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from tallpole.solvers.clock import Clock
+from tallpole.solvers.envelope import Plan
+from tallpole.solvers.merge import Array
+from tallpole.solvers.rules import Budget, Target
+from tallpole.solvers.stock.cells import Cell
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """Where the curve of the plans met so far crosses the budget or the target.
+
+    `plans` is its last vertex before the crossing. WRA `wra` then moves towards `rich`, and gets `fraction` of the
+    way. Where there is no crossing, `rich` is None and `plans` is the best choice from the cells.
+    """
+
+    price: float
+    plans: list[Plan]
+    wra: int = 0
+    rich: Plan | None = None
+    fraction: float = 0.0
+
+
+def crossing(cells: Sequence[Cell], goal: Budget | Target) -> Crossing:
+    sizes = [len(cell.plans) for cell in cells]
+    costs, values = np.concatenate([cell.points() for cell in cells], axis=1)
+    owners, ends = np.repeat(np.arange(len(cells)), sizes), np.cumsum(sizes)
+    edges = np.flatnonzero(owners[1:] == owners[:-1])
+    widths, gains = costs[edges + 1] - costs[edges], values[edges] - values[edges + 1]
+    order = np.argsort(-gains / widths, kind="stable")
+    widths, gains = widths[order], gains[order]
+    if isinstance(goal, Budget):
+        spent = np.cumsum(np.concatenate(([costs[ends - sizes].sum()], widths)))
+        taken = max(0, int(np.searchsorted(spent, goal.units, side="right")) - 1)
+        price, fraction = 0.0, (goal.units - spent[taken]) / widths[taken] if taken < len(edges) else None
+    else:
+        left = np.cumsum(np.concatenate(([values[ends - 1].sum()], gains[::-1])))[::-1]  # from below, for precision
+        taken = min(len(edges), int(np.count_nonzero(left > goal.limit))) - 1
+        price, fraction = math.inf, (left[taken] - goal.limit) / gains[taken] if taken >= 0 else None
+    counts = np.bincount(owners[edges[order[: max(0, taken)]]], minlength=len(cells)).tolist()
+    plans = [cell.plans[count] for cell, count in zip(cells, counts, strict=True)]
+    if fraction is None:
+        return Crossing(price, plans)
+    wra = int(owners[edges[order[taken]]])
+    return Crossing(float(gains[taken] / widths[taken]), plans, wra, cells[wra].plans[counts[wra] + 1], float(fraction))
+
+
+class Market:
+    """Sharpens what cells know at a price. The work on one WRA never depends on another's, or on the threads."""
+
+    def __init__(self, pool: Executor | None, threads: int, clock: Clock) -> None:
+        self._pool, self._threads, self._clock = pool, threads, clock
+
+    @staticmethod
+    def quote(cells: Sequence[Cell], price: float) -> tuple[Array, Array]:
+        """Each cell's floor and best known priced value."""
+        return np.array([cell.lower(price) for cell in cells]), np.array([cell.upper(price) for cell in cells])
+
+    def sharpen(self, cells: Sequence[Cell], price: float, doubts: Array, allowed: float) -> None:
+        """Probe the most doubtful cells, so that the doubts sum to at most `allowed`."""
+        order = np.argsort(doubts, kind="stable")
+        spared = int(np.searchsorted(np.cumsum(doubts[order]), allowed / 2))
+        chosen = order[spared:][::-1].tolist()
+        if not chosen:
+            return
+        # Twin WRAs share cells, so one task takes all the cells of an assembly.
+        tasks: dict[int, dict[Cell, None]] = {}
+        for k in chosen:
+            tasks.setdefault(cells[k].assembly.at, {})[cells[k]] = None
+        # Cells without SRAs are exact for next to nothing, so the others get nearly all of the allowance.
+        rough = sum(1 if cells[k].sras else 0.02 for k in chosen)
+        queue = iter(list(tasks.values()))
+
+        def work() -> None:
+            for task in queue:
+                for cell in task:
+                    cell.probe(price, allowed / 2 / max(1, rough) * (1 if cell.sras else 0.02))
+
+        helpers = min(self._threads, len(tasks) // 4) - 1 if self._pool else 0
+        running = [self._pool.submit(work) for _ in range(helpers)] if self._pool else []
+        work()
+        for future in running:
+            future.result()
+
+    def settle(self, cells: Sequence[Cell], price: float, gap: float, least: float = 0.0) -> tuple[list[Plan], float]:
+        """The best plans at a price, to within `gap` of their priced value or else `least`, and a floor under it."""
+        last = math.inf
+        while True:
+            lower, upper = self.quote(cells, price)
+            doubt, allowed = float((upper - lower).sum()), max(gap * float(upper.sum()), least)
+            if doubt <= allowed or doubt >= last or self._clock.expired:
+                return [cell.best(price) for cell in cells], math.fsum(lower)
+            self.sharpen(cells, price, upper - lower, max(allowed * 0.9, doubt / 1e4))
+            last = doubt

@@ -1,0 +1,19 @@
+"""`tallpole example`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from tallpole.cli.shell import app, command
+from tallpole.examples import example as copy_example
+from tallpole.reports.report import Report
+
+
+@command(app, "example", out=False)
+def example(
+    name: Annotated[str | None, Argument(help="The example to copy.")] = None,
+    folder: Annotated[Path | None, Argument(help="Where to put it.")] = None,
+) -> Report:
+    """List the example depots, or copy one as a template."""
+    return copy_example(name, folder)

@@ -1,0 +1,25 @@
+"""The long run: which parts to hold for a budget (Hodges 1993, Sections 2 and 4)."""
+
+from typing import TYPE_CHECKING
+
+from tallpole._lazy import lazy_names
+
+if TYPE_CHECKING:
+    from tallpole.stock.comparing import compare
+    from tallpole.stock.curves import curve
+    from tallpole.stock.solving import evaluate, solve
+
+__all__ = ["compare", "curve", "evaluate", "solve"]
+
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "solve": "stock.solving",
+        "evaluate": "stock.solving",
+        "compare": "stock.comparing",
+        "curve": "stock.curves",
+        "explain": "stock.explaining",
+        "what_if": "stock.changing",
+        "simulate": "simulation.stock",
+    },
+)

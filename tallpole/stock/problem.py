@@ -1,0 +1,164 @@
+"""A stocking question with its options checked. It builds the tables once, and any method can then answer it."""
+
+import math
+import os
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from tallpole.formulas.compiled import Array, compiling
+from tallpole.formulas.tables import Tables
+from tallpole.formulas.trees import Forest
+from tallpole.formulas.waits import ASSUMPTIONS
+from tallpole.instances.arguments import number, one_of, whole
+from tallpole.instances.cells import fold
+from tallpole.instances.depot import Depot
+from tallpole.instances.errors import InputError
+from tallpole.solvers.clock import Clock
+from tallpole.solvers.greedy import Run, greedy
+from tallpole.solvers.knapsack import goal_model
+from tallpole.solvers.rules import Budget, Goal, MinReturn, Overshoot, Rule, Target, Until
+from tallpole.solvers.stock.picks import Shelf
+from tallpole.stock.result import StockResult, valued
+
+_LEAST_SEARCH_SECONDS = 1.0  # start-up counts against the time limit, but never leaves less than this
+
+
+@dataclass(frozen=True)
+class Stops:
+    budget: float | None = None
+    target_awp: float | None = None
+    target_pipeline: float | None = None
+    min_return: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in self.given().items():
+            object.__setattr__(self, name, number(name, value))
+
+    def given(self) -> dict[str, float]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def check(self, method: str, overshoot: bool) -> None:
+        names = "--budget, --target-awp, --target-pipeline or --min-return"
+        if not self.given():
+            raise InputError(f"No stop rule was given. Give {names}.")
+        if len(self.given()) > 1 and not method.startswith("greedy"):
+            raise InputError(f"Found {' and '.join(self.given())}, but the method {method} takes just one of {names}.")
+        if overshoot and (not method.startswith("greedy") or self.budget is None):
+            raise InputError("overshoot: it needs a budget, and the method greedy.")
+
+
+def thread_count(threads: int | None) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return cores if threads is None else min(whole("threads", threads, least=1), 256)
+
+
+class Problem:
+    def __init__(self, depot: Depot, assume: str, stops: Stops, weights: Mapping[str, float] | None = None) -> None:
+        depot.require_rates()
+        self.depot, self.assume, self.stops = depot, one_of("assume", assume, ASSUMPTIONS), stops
+        self.factors = _factors(depot, weights)
+        rates = np.array([wra.rate for wra in depot.wras], dtype=float)
+        self.job_shares = self.factors * rates / (rates.sum() or 1.0)
+        self.forest = Forest(depot, self.assume, self.factors * rates * [wra.price for wra in depot.wras])
+
+    @cached_property
+    def tables(self) -> Tables:
+        return Tables(self.forest, tail=self._tail(self.stops.target_pipeline))
+
+    def result(self, stock: Array, method: str, **more: Any) -> StockResult:
+        return valued(self.forest, self.factors, stock, method=method, _stops=self.stops.given(), **more)
+
+    def heuristic(self, ties: str, *, fill: bool, overshoot: bool, clock: Clock) -> tuple[Shelf, Run]:
+        money, stops = self.tables.money, self.stops
+        shelf = Shelf(self.tables, ties)
+        rules: list[Rule] = []
+        if stops.budget is not None:
+            rules.append(Overshoot(money.reaching(stops.budget)) if overshoot else Budget(money.within(stops.budget)))
+        if stops.target_pipeline is not None:
+            rules.append(Target(stops.target_pipeline))
+        if stops.min_return is not None:
+            rules.append(MinReturn(stops.min_return * money.amount(1)))
+        if stops.target_awp is not None:
+            days = Target(stops.target_awp).limit
+            rules.append(Until(lambda: bool(shelf.true.awp_days @ self.job_shares <= days)))
+        return shelf, greedy(shelf.pickers, rules, fill=fill, clock=clock)
+
+    def by_greedy(self, method: str, ties: str, overshoot: bool) -> StockResult:
+        clock, compiled = Clock(), compiling.seconds
+        with clock.catching_interrupts():
+            with clock.phase("build"):
+                money = self.tables.money
+            with clock.phase("search"):
+                shelf, run = self.heuristic(ties, fill=method == "greedy-fill", overshoot=overshoot, clock=clock)
+        aimed = self.stops.target_awp is not None or self.stops.target_pipeline is not None
+        return self.result(
+            shelf.stock(),
+            method,
+            seconds=clock.seconds - (compiling.seconds - compiled),
+            interrupted=clock.interrupted,
+            _phases=clock.spent,
+            _steps=[(step.pick.move, money.amount(step.cost), step.value) for step in run.steps],
+            _missed=aimed and run.stopped_by is None and not clock.interrupted,
+        )
+
+    def by_search(self, method: str, *, gap: float, time_limit: float, threads: int, since: float) -> list[StockResult]:
+        """The hull's plan and, for the method exact, the optimum after it. `since` comes from `started`."""
+        from tallpole.solvers.stock.exact import best_stock, load_kernels
+
+        load_kernels()
+        clock = Clock(max(time_limit - (started() - since), min(time_limit, _LEAST_SEARCH_SECONDS)))
+        with clock.catching_interrupts():
+            with clock.phase("build"):
+                tables, goal = self._goal()
+            stages = best_stock(tables, goal, gap=gap, exact=method == "exact", threads=threads, clock=clock)
+            results = []
+            for name, found in zip(("hull", "exact"), stages, strict=False):
+                spent = {phase: clock.spent.get(phase, 0.0) for phase in ("build", "highs")}
+                result = self.result(
+                    found.stock,
+                    name,
+                    seconds=found.seconds,
+                    interrupted=clock.interrupted,
+                    _phases=spent | {"search": found.seconds - sum(spent.values())},
+                    _build_model=partial(goal_model, found.rows, goal, tables.money) if found.rows else None,
+                    _missed=found.bound is None,
+                )
+                if found.bound is not None:
+                    result = result._proved(
+                        tables.money.amount(found.bound) if isinstance(goal, Target) else found.bound, gap
+                    )
+                results.append(result)
+        return results
+
+    def _goal(self) -> tuple[Tables, Goal]:
+        stops = self.stops
+        if stops.target_awp is not None:
+            forest = Forest(self.depot, self.assume, self.job_shares)
+            return Tables(forest, tail=self._tail(stops.target_awp)), Target(stops.target_awp)
+        if stops.target_pipeline is not None:
+            return self.tables, Target(stops.target_pipeline)
+        if stops.budget is not None:
+            return self.tables, Budget(min(self.tables.money.within(stops.budget), 10**200))
+        return self.tables, MinReturn((stops.min_return or 0.0) * self.tables.money.amount(1))
+
+    def _tail(self, target: float | None) -> float:
+        """What the tables may leave out. Under U and palm no stock brings a wait to 0, so they stop somewhere."""
+        return math.inf if target is None or (target == 0 and self.assume in ("U", "palm")) else 1e-14 * target
+
+
+def started() -> float:
+    """The time now, on a clock that stands still while kernels compile."""
+    return time.perf_counter() - compiling.seconds
+
+
+def _factors(depot: Depot, weights: Mapping[str, float] | None) -> Array:
+    given = {fold(str(part)): number(f"weights[{part!r}]", factor) for part, factor in (weights or {}).items()}
+    ids = [fold(wra.part) for wra in depot.wras]
+    if unknown := sorted(set(given) - set(ids)):
+        raise InputError(f"weights: {part!r} is not a WRA of this depot." for part in unknown)
+    return np.array([given.get(part, 1.0) for part in ids])
