@@ -1,13 +1,13 @@
 """Cells to values, a column at a time. Each distinct cell is read once."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from datetime import date
 from typing import Any
 
 from tallpole.instances.cells import PLACEHOLDERS, Bad, Cell, Formula, Percent, shown, trim, unguard
 from tallpole.instances.dates import ORDERS, DateReader, is_serial, ways
-from tallpole.instances.figures import NumberReader, all_plain, currencies, is_number, marks_shown
+from tallpole.instances.figures import NumberReader, all_plain, currencies, is_ambiguous, is_number, marks_shown
 from tallpole.instances.grids import Grid
 from tallpole.instances.options import Options
 from tallpole.instances.schemas import Field
@@ -16,7 +16,6 @@ from tallpole.instances.units import PERCENT, Unit
 
 _ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}")
-_TEXT = ("text", "place", "level")
 _DATED = ("day", "date")
 
 
@@ -27,11 +26,11 @@ def fill_columns(
     distinct = {name: set(column) - {""} for name, column in cells.items()}
     for field in fields:
         no_part = (table.schema.name, field.name) == ("history", "part")  # a job that used nothing
-        if no_part or (field.kind not in _TEXT and not all_plain(distinct[field.name])):
+        if no_part or (not field.is_text and not all_plain(distinct[field.name])):
             distinct[field.name] -= _placeholders(table, field.name, cells[field.name], distinct[field.name])
     days = {f.name: {c for c in distinct[f.name] if _is_date(c, f, options)} for f in fields if f.kind in _DATED}
     dates = DateReader(set().union(*days.values()), options.dates)
-    figures = {f.name: distinct[f.name] - days.get(f.name, set()) for f in fields if f.kind not in _TEXT}
+    figures = {f.name: distinct[f.name] - days.get(f.name, set()) for f in fields if not f.is_text}
     marks = {name: marks_shown(column) for name, column in figures.items()}
     table.plain = grid.separator in (None, ",")
     table.marks = set().union(*marks.values())
@@ -40,7 +39,7 @@ def fill_columns(
         name = field.name
         read: Callable[[Cell], Any]
         values: dict[Cell, Any] | None = None
-        if field.kind in _TEXT:
+        if field.is_text:
             read = _text_reader(field, grid)
             table.readings[name] = "levels of an indented list" if field.kind == "level" else "text"
         elif field.kind == "any":
@@ -71,12 +70,18 @@ def _rows(cells: Sequence[Cell], test: Callable[[Any], object]) -> list[int]:
     return [row for row, cell in enumerate(cells) if test(cell)]
 
 
+def _doubt(table: Table, name: str, cells: Sequence[Cell], doubtful: Set[Cell], message: str) -> list[int]:
+    """Warn of the doubtful cells, quoting the first, and give their rows."""
+    rows = _rows(cells, doubtful.__contains__) if doubtful else []
+    if rows:
+        table.caution(rows, name, f"{shown(cells[rows[0]])} {message}")
+    return rows
+
+
 def _placeholders(table: Table, name: str, cells: Sequence[Cell], distinct: set[Cell]) -> set[Cell]:
     found: set[Cell] = {c for c in distinct if isinstance(c, str) and len(c) < 8 and c.lower() in PLACEHOLDERS}
-    if found:
-        rows = _rows(cells, found.__contains__)
-        table.placeholders.update(((table.rows[row], name), str(cells[row])) for row in rows)
-        table.caution(rows, name, f"{shown(cells[rows[0]])} is read as a blank.")
+    for row in _doubt(table, name, cells, found, "is read as a blank."):
+        table.placeholders[table.rows[row], name] = str(cells[row])
     return found
 
 
@@ -115,25 +120,18 @@ def _text_reader(field: Field, grid: Grid) -> Callable[[Cell], Any]:
 
 def _check_text(table: Table, name: str, cells: Sequence[Cell], distinct: set[Cell], grid: Grid) -> None:
     if grid.guessed_encoding and (rows := _rows(cells, lambda cell: not cell.isascii())):
-        advice = "If that is wrong, name its code page with --encoding, such as cp1250 or cp1251."
-        if foreign := _rows(cells, _NOT_WESTERN.search):
-            advice = "Name its code page with --encoding, such as cp1251, gbk or shift_jis."
-            table.fault(
-                foreign[0],
-                name,
-                f"found {shown(cells[foreign[0]])}, so the file is not UTF-8 or Windows-1252. {advice}",
-            )
+        foreign = _rows(cells, _NOT_WESTERN.search)
+        guess = f"the file is not UTF-8, and as Windows-1252 this is {shown(cells[(foreign or rows)[0]])}."
+        if foreign:
+            table.fault(foreign[0], name, f"{guess} Name its code page with --encoding, such as cp1251 or gbk.")
         else:
-            table.caution(
-                rows, name, f"the file is not UTF-8. As Windows-1252, this is {shown(cells[rows[0]])}. {advice}"
-            )
+            table.caution(rows, name, f"{guess} If that is wrong, name its code page with --encoding.")
     if Formula in set(map(type, distinct)):
-        rows = _rows(cells, lambda cell: isinstance(cell, Formula))
-        table.caution(rows, name, "is a formula with no saved value, so it is read as text.")
-    rounded = {c for c in distinct if isinstance(c, str) and "E+" in c and is_number(c)}
-    if rounded and name != "name":
-        rows = _rows(cells, rounded.__contains__)
-        table.caution(rows, name, f"{shown(cells[rows[0]])} looks like a long id that a spreadsheet has rounded.")
+        formulas = {cell for cell in distinct if isinstance(cell, Formula)}
+        _doubt(table, name, cells, formulas, "is a formula with no saved value, so it is read as text.")
+    if name != "name":
+        rounded = {cell for cell in distinct if isinstance(cell, str) and "E+" in cell and is_number(cell)}
+        _doubt(table, name, cells, rounded, "looks like a long id that a spreadsheet has rounded.")
 
 
 def _check_numbers(
@@ -141,10 +139,13 @@ def _check_numbers(
 ) -> None:
     field = numbers.field
     if len(marks) > 1 and not numbers.given:
-        rows = _rows(cells, lambda cell: marks_shown([cell]) == {","})
-        table.caution(
-            rows, field.name, f"{shown(cells[rows[0]])} is read with a decimal comma, but others have a point."
+        commas = {cell for cell in distinct if marks_shown([cell]) == {","}}
+        _doubt(table, field.name, cells, commas, "is read with a decimal comma, but others have a point.")
+    elif len(table.marks) > 1 and marks and not numbers.given:
+        reading = (
+            f"is read with this column's decimal mark, {shown(numbers.mark)}, though another column uses the other."
         )
+        _doubt(table, field.name, cells, set(filter(is_ambiguous, distinct)), reading)
     if field.kind == "money" and len(signs := currencies(distinct)) > 1:
         rows = _rows(cells, lambda cell: currencies([cell]))
         row = next((row for row in rows if currencies([cells[row]]) != currencies([cells[rows[0]]])), rows[0])
@@ -153,14 +154,11 @@ def _check_numbers(
     if numbers.unit == PERCENT:
         bare = {cell: numbers.read(cell) for cell in distinct if is_number(cell) and not isinstance(cell, Percent)}
         if 0 < max((value for value in bare.values() if not isinstance(value, Bad)), default=0) <= 0.01:
-            rows = _rows(cells, bare.get)
-            advice = "If these are fractions, take the percent out of the header."
-            table.caution(
-                rows, field.name, f"{shown(cells[rows[0]])} is read as a percentage, as the header says. {advice}"
-            )
-    if field.kind == "day" and (serials := {cell for cell in distinct if _is_serial(cell)}):
-        rows = _rows(cells, serials.__contains__)
-        table.caution(rows, field.name, "is read as a count of days. If it is a spreadsheet's date, give --today.")
+            reading = "is read as a percentage. If these are fractions, take the percent out of the header."
+            _doubt(table, field.name, cells, set(filter(bare.get, bare)), reading)
+    if field.kind == "day":
+        reading = "is read as a count of days. If it is a spreadsheet's date, give --today."
+        _doubt(table, field.name, cells, set(filter(_is_serial, distinct)), reading)
 
 
 def _is_serial(cell: Cell) -> bool:

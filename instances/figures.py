@@ -85,6 +85,11 @@ def is_number(cell: Cell) -> bool:
     return bool(_PLAIN.fullmatch(cell) or ((typed := _take_apart(cell)) and not typed.around))
 
 
+def is_ambiguous(cell: Cell) -> bool:
+    typed = _take_apart(cell) if isinstance(cell, str) else None
+    return typed is not None and len(set(typed.values.values())) > 1
+
+
 def all_plain(cells: Collection[Any]) -> bool:
     """Whether every cell is digits with perhaps a point. One match for a whole column keeps clean files quick."""
     if set(map(type, cells)) != {str}:

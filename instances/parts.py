@@ -11,7 +11,7 @@ from tallpole.instances.errors import MOST_FAULTS_SHOWN
 from tallpole.instances.indenture import apportion, check_size, demand, overloaded, with_stock
 from tallpole.instances.levels import derive_parents
 from tallpole.instances.options import Options, ReadOptions
-from tallpole.instances.reader import read_table
+from tallpole.instances.reader import check_renamings, read_table
 from tallpole.instances.records import Position
 from tallpole.instances.schemas import PARTS, Schema
 from tallpole.instances.tables import Table
@@ -67,7 +67,9 @@ def read_parts(source: Any, options: Options, schema: Schema = PARTS) -> Table:
 def read_partial_parts(source: Any, **reading: Unpack[ReadOptions]) -> list[dict[str, Any]]:
     """The rows of a parts table that may lack any column but `part`. A blank is None."""
     schema = replace(PARTS, fields=tuple(replace(f, required=f.name == "part") for f in PARTS.fields), either=())
-    table = read_parts(source, Options.of(reading), schema)
+    options = Options.of(reading)
+    table = read_parts(source, options, schema)
+    check_renamings([table], options)
     table.require("part")
     table.check()
     names = [name for name in table.columns if name != "level"]

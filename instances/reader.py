@@ -1,7 +1,6 @@
 """The one reader: any source, to the header and rows of a table. `columns` then gives the cells their meaning."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
@@ -10,16 +9,17 @@ from tallpole.instances import limits
 from tallpole.instances.cells import Cell, fold, shown
 from tallpole.instances.columns import fill_columns
 from tallpole.instances.errors import InputError, warn
-from tallpole.instances.figures import is_number
 from tallpole.instances.grids import Grid, check_extent
 from tallpole.instances.headers import ROWS_SEARCHED, Claim, claims, compact, find_header, lookalikes
 from tallpole.instances.options import Options
+from tallpole.instances.rows import cell_at, data_rows, note_titles, take_units, unmerge
 from tallpole.instances.schemas import HISTORY, Schema
 from tallpole.instances.sources import open_grid
-from tallpole.instances.tables import Table, and_more
+from tallpole.instances.tables import Table
+from tallpole.instances.units import words
 
-_RULE = re.compile(r"[-=_+:| ]*")
-_TOTAL = re.compile(r"((grand|sub) ?-?)?totals?( .*)?|sum|summe|gesamt(summe)?", re.IGNORECASE)
+# Words that change what a figure means, in a way that no unit here covers.
+_ODD_UNIT = re.compile(r"\b(per \d+|working|business|fortnights?|fortnightly|min|mins|minutes|m|millions?)\b")
 
 
 def read_table(source: Any, schema: Schema, options: Options) -> Table:
@@ -37,9 +37,10 @@ def read_table(source: Any, schema: Schema, options: Options) -> Table:
             return table
         raise InputError(f"{grid.name}: is empty. It needs a header, with {_needed(schema)}, and rows below it.")
     chosen = _choose_columns(table, grid, top, options)
-    _note_titles(grid, top, chosen)
-    _unmerge(grid, top, chosen)
-    rows = _body(table, grid, top, chosen)
+    take_units(grid, top, chosen)
+    note_titles(grid, top, chosen)
+    unmerge(grid, top, chosen)
+    rows = data_rows(table, grid, top, chosen)
     if not rows and schema.needs_rows:
         raise InputError(f"{grid.name}: is empty below its header. It needs at least one row.")
     check_extent(grid.name, 0, 0, len(rows) * max(map(len, rows), default=0))
@@ -49,6 +50,10 @@ def read_table(source: Any, schema: Schema, options: Options) -> Table:
         del cells["level"]
         table.unused.append(table.headers.pop("level"))
     fill_columns(table, cells, {name: claim.unit for name, claim in chosen.items()}, grid, options)
+    for name, claim in chosen.items():
+        if claim.field.kind in ("rate", "days", "money") and _ODD_UNIT.search(" ".join(words(table.headers[name]))):
+            header = shown(table.headers[name])
+            warn(f"{grid.name}: the unit in {header} is not understood. It is read as {table.readings[name]}.")
     return table
 
 
@@ -113,104 +118,8 @@ def _choose_columns(table: Table, grid: Grid, top: int, options: Options) -> dic
 
 def _agree(rows: Sequence[Sequence[Cell]], rivals: Sequence[Claim]) -> bool:
     same_unit = len({rival.unit for rival in rivals}) == 1
-    return same_unit and all(len({_at(row, rival.index) for rival in rivals}) == 1 for row in rows)
+    return same_unit and all(len({cell_at(row, rival.index) for rival in rivals}) == 1 for row in rows)
 
 
 def _ids(rows: Sequence[Sequence[Cell]], claim: Claim) -> set[str]:
-    return {fold(str(_at(row, claim.index))) for row in rows} - {""}
-
-
-def _note_titles(grid: Grid, top: int, chosen: dict[str, Claim]) -> None:
-    """A sort can move the header down among the data."""
-    figures = [claim.index for claim in chosen.values() if claim.field.kind not in ("text", "place", "level")]
-    ids = [claim.index for claim in chosen.values() if claim.field.kind == "text" and claim.field.required]
-    for number, row in enumerate(grid.rows[:top], grid.first_row):
-        cells = [cell for index in figures if (cell := _at(row, index)) != ""]
-        if len(row) - row.count("") > 2 and all(_at(row, index) != "" for index in ids) and any(map(is_number, cells)):
-            warn(
-                f"{grid.name}, row {number}: looks like data, but is not read, because the header is in row {top + 1}."
-            )
-            return
-
-
-def _at(row: Sequence[Cell], index: int) -> Cell:
-    return row[index] if index < len(row) else ""
-
-
-def _unmerge(grid: Grid, top: int, chosen: dict[str, Claim]) -> None:
-    """A cell merged down several rows stands in each, but a bundle's cost is paid once."""
-    wanted = {claim.index for name, claim in chosen.items() if name != "cost"}
-    done: dict[int, int] = {}  # the last row filled in each column
-    for column, first, last in sorted(grid.merged):
-        if column in wanted and done.get(column, top) < first < len(grid.rows):
-            done[column] = last
-            for row in filter(None, grid.rows[first + 1 : last + 1]):
-                row.extend([""] * (column + 1 - len(row)))
-                row[column] = _at(grid.rows[first], column)
-
-
-def _body(table: Table, grid: Grid, top: int, chosen: dict[str, Claim]) -> list[list[Cell]]:
-    """The rows of data: not blank rows, ruled lines, comments, the header again, or the totals and notes at the end."""
-    header, rows = grid.rows[top], []
-    several = len(chosen) > 1
-    for number, row in enumerate(grid.rows[top + 1 :], top + 1 + grid.first_row):
-        ordinary = row and isinstance(row[0], str) and row[0][:1].isalnum()
-        if (ordinary or not _is_filler(row, several)) and not (several and row == header):
-            rows.append(row)
-            table.rows.append(number)
-    if several and grid.first_row:
-        _drop_footer(table, rows, [claim.index for claim in chosen.values() if claim.field.kind in ("text", "place")])
-    if grid.separator:
-        _check_widths(table, rows, len(header))
-    return rows
-
-
-def _is_filler(row: list[Cell], several: bool) -> bool:
-    """In a table of one column, any text at all may be an id."""
-    filled = [cell for cell in row if cell != ""]
-    if not filled or not several:
-        return not filled
-    comment = len(filled) == 1 and isinstance(filled[0], str) and filled[0].startswith(("#", "```"))
-    return comment or all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in filled)
-
-
-def _drop_footer(table: Table, rows: list[list[Cell]], texts: list[int]) -> None:
-    ids: Counter[str] | None = None
-    dropped = []
-    while len(rows) > 1:
-        filled = [cell for cell in rows[-1] if cell != ""]
-        label = filled[0]
-        if not isinstance(label, str) or any(_at(rows[-1], index) not in ("", label) for index in texts):
-            break
-        if not (_TOTAL.fullmatch(label.rstrip(":")) or (len(filled) == 1 and " " in label)):
-            break
-        ids = ids or Counter(fold(cell) for row in rows for i in texts if isinstance(cell := _at(row, i), str))
-        if ids[fold(label)] > 1:  # a real id, which other rows use
-            break
-        rows.pop()
-        dropped.append((table.rows.pop(), label))
-    if dropped:
-        number, label = dropped[-1]
-        warn(
-            f"{table.name}, row {number}{and_more(len(dropped) - 1)}: {shown(label)} is skipped, as a total or a note."
-        )
-
-
-def _check_widths(table: Table, rows: list[list[Cell]], width: int) -> None:
-    """A separator inside an unquoted cell moves every later cell into the wrong column."""
-    lengths = Counter(map(len, rows))
-    if max(lengths, default=0) <= width:
-        return
-    advice = 'Put quotes around a cell that holds the separator, as in "1,250".'
-    usual = max(width, min(lengths))
-    longer = []
-    for number, row in zip(table.rows, rows, strict=True):
-        if extra := next((cell for cell in row[width:] if cell != ""), None):
-            table.fault_in_row(
-                number, f"has more cells than the header's {width}: {shown(extra)} is left over. {advice}"
-            )
-        elif len(row) > usual:
-            longer.append(number)
-    if longer:
-        place = f"{table.name}, row {longer[0]}{and_more(len(longer) - 1)}"
-        warn(f"{place}: has more separators than the header, so its cells may have shifted. {advice}")
+    return {fold(str(cell_at(row, claim.index))) for row in rows} - {""}

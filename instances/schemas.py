@@ -25,6 +25,10 @@ class Field:
     required: bool = False
     hints: str = ""
 
+    @property
+    def is_text(self) -> bool:
+        return self.kind in ("text", "place", "level")
+
     def objection(self, value: float) -> str | None:
         """Why this number cannot stand in this column, if it cannot."""
         if self.kind == "share" and not 0 <= value <= 1:

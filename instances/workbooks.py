@@ -18,6 +18,7 @@ from tallpole.instances.grids import Grid, check_extent, plain
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _ROW = re.compile(rb"<(?:\w+:)?row[ >]")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
+_CONTROL = re.compile(r"_x(00[01][0-9A-F])_")  # how a workbook stores a control character
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 
 
@@ -90,6 +91,8 @@ def _rows(sheet: Any) -> Any:
 
 def _cell(cell: Any) -> Cell:
     value = cell.value
+    if isinstance(value, str):
+        return plain(_CONTROL.sub(lambda code: chr(int(code[1], 16)), value))
     if type(value) not in (int, float) or (style := cell.number_format) in (None, "General"):
         return plain(value)
     if "%" in _LITERAL.sub("", style):

@@ -56,6 +56,9 @@ def test_clutter(saved, clean, text):
     ("text", "warning"),
     [
         (CLEAN + "Total,,23673.96,,,\n\nPrinted on Monday\n", r'row 5 \(and 1 more row\): "Total" is skipped'),
+        ("Lead times in weeks\n" + CLEAN, 'row 1: "in weeks" is not read'),
+        (CLEAN.replace(",5,", ',"5,0",').replace("22520", "22520.0"), '"5,0" is read with a decimal comma'),
+        (CLEAN.replace("14\n", '"14,0"\n').replace("365", '"365,000"'), "though another column uses the other"),
         ("R,W,5,,1,3\n" + CLEAN, "row 1: looks like data"),
         (CLEAN.replace(",365", ",365,"), "row 4: has more separators"),
         (CLEAN.replace("0.06,,", "0.06,n/a,"), '"n/a" is read as a blank'),
@@ -175,6 +178,18 @@ def test_headers_and_their_units(saved, clean, column, header, cells):
     assert read(saved(",".join(names) + text[text.index("\n") :])) == clean
 
 
+@pytest.mark.parametrize("place", [0, 1])
+def test_a_row_of_units_beside_the_header(saved, clean, place):
+    lines = CLEAN.replace("lead_days", "OST").replace("0.06", "21.9").split()
+    lines.insert(place, ",,USD,per year,-,(days)")
+    assert read(saved("\n".join(lines))) == clean
+
+
+def test_a_named_header_with_an_odd_unit_gets_a_warning(saved):
+    with pytest.warns(InputWarning, match='unit in "Per 100" is not understood'):
+        read(saved(CLEAN.replace("price", "Per 100")), column=["price=Per 100"])
+
+
 def test_any_other_header_is_named_by_an_option(saved, clean, refusal):
     text = CLEAN.replace("part,", "Material,").replace("rate", "Usage per year").replace("0.06", "21.9")
     assert '"Material", "Usage per year", give --column part=HEADER' in refusal(text)
@@ -265,6 +280,15 @@ def test_a_workbook_is_read_as_it_is_shown(workbook, clean):
     rows[4] = [(48, "0000"), "W", (1148.96, "$#,##0.00"), None, (0.328, "0.0%"), "14"]
     rows[5] = ["Q", None, 5, None, 100, 365]
     assert read(workbook(Cover=[["Read me"]], Sheet2=rows, merge=["B5:B6"])) == clean
+
+
+def test_a_stored_carriage_return_is_an_outer_space(workbook, clean):
+    assert read(workbook(parts=[*ROWS[:3], ["Q_x000D_", *ROWS[3][1:]]])) == clean
+
+
+def test_percent_in_the_header_over_fractions_gets_a_warning(saved):
+    with pytest.warns(InputWarning, match='"0.328" is read as a percentage'):
+        assert read(saved(CLEAN.replace("rf", "rf %"))).positions[1].rf == 0.00328
 
 
 def test_the_sheet_is_chosen_by_name_or_by_option(workbook, clean):
