@@ -127,13 +127,19 @@ class Repaired(Part):
         early, jobs = self.early, self.demands.jobs
         missed = np.zeros((*held.shape[:-1], jobs)) + self._draws_late_unit(supply)
         missed[..., early:] += self.demands.at_least(supply.owned)[: jobs - early]
-        if not supply.owned:
-            missed[..., :early] += held
-        elif early:
-            # A job gets the SRA that came off the demand `owned` places before its own.
-            gaps = np.concatenate(([0.0], self.position.rf * self.demands.exactly(supply.owned - 1)[:-1]))
-            missed += held @ _shifts(gaps, early)
+        missed += held @ self._goes_to(supply)
         return self._factor(missed)
+
+    def passed_on(self, supply: Supply) -> Floats:
+        """How much each job's factor falls with the chance that the SRA off each early job is held up."""
+        return self.position.rf * self._goes_to(supply)
+
+    def _goes_to(self, supply: Supply) -> Floats:
+        """A job gets the SRA that came off the demand `owned` places before its own."""
+        if not supply.owned:
+            return np.eye(self.early, self.demands.jobs)
+        gaps = self.position.rf * self.demands.exactly(supply.owned - 1)[:-1]
+        return _shifts(np.concatenate(([0.0], gaps)), self.early)
 
 
 def _shifts(row: Floats, count: int) -> Floats:

@@ -92,7 +92,11 @@ class Outlook:
         self.touches = [
             sorted({self.child_of[i] for i, e in effects.items() if i in self.parts and (e.units or e.in_time)})
             for effects in self.effects
-        ]
+        ]  # by action, the children that it changes
+        self.touching: list[list[int]] = [[] for _ in self.children]
+        for place, children in enumerate(self.touches):
+            for child in children:
+                self.touching[child].append(place)
 
     def in_time(self, index: int, day: float) -> bool:
         return index in self.parts and round(day, 9) < self.parts[index].cutoff

@@ -4,16 +4,18 @@ from collections import Counter
 
 import numpy as np
 
-from tallpole.formulas.outlook import Outlook, members
-from tallpole.solvers.week.groups import Group
+from tallpole.formulas.outlook import members
+from tallpole.solvers.week.groups import Group, Menu
 from tallpole.solvers.week.labels import Labels
 
 
-def in_order(options: dict[Group, Labels], outlook: Outlook) -> list[Group]:
+def in_order(options: dict[Group, Labels], menu: Menu) -> list[Group]:
     """Groups that share bundles go first and together, so that few bundles are undecided at once.
 
     Otherwise the greatest possible gain goes first, since the bound on what is left is then soon tight.
     """
+
+    outlook, spanning = menu.outlook, menu.spanning
 
     def gain(group: Group) -> float:
         if group.child is None:
@@ -22,7 +24,6 @@ def in_order(options: dict[Group, Labels], outlook: Outlook) -> list[Group]:
 
     waiting = sorted(options, key=gain, reverse=True)
     homes = Counter(place for group in waiting for place in members(group.actions))
-    spanning = sum(1 << place for place, count in homes.items() if count > 1)
     linked = [group for group in waiting if group.actions & spanning]
     order, undecided = [], 0
     while linked:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from tallpole.formulas.demands import Floats
-from tallpole.formulas.outlook import Outlook, others
+from tallpole.formulas.outlook import Outlook, members, others
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.greedy import NOISE, Pick, best_of
+from tallpole.solvers.greedy import NOISE, Pick, precedence
 
 
 class ActionPicker:
@@ -19,50 +19,73 @@ class ActionPicker:
     def __init__(self, outlook: Outlook, costs: Sequence[int], ranks: Sequence[int], clock: Clock) -> None:
         self._outlook, self._costs, self._ranks, self._clock = outlook, costs, ranks, clock
         self.plan = 0
-        self._factors = outlook.standing.copy()
         self.availabilities = [outlook.availability(0)]  # at the start, and after each pick
-        self._open = [place for place, children in enumerate(outlook.touches) if children]
-        self._with: dict[int, Floats] = {}  # by action: the product of the factors that it changes, were it taken
-        self._picks: list[Pick] | None = None
+        self._factors = outlook.standing.copy()
+        self._prices = np.array(costs, dtype=float)
+        self._open = np.array([bool(children) for children in outlook.touches], dtype=bool)
+        self._first = np.array([children[0] if children else 0 for children in outlook.touches], dtype=int)
+        # For each action, what multiplies the factors of all but its first child if it is taken.
+        self._with = np.zeros((len(costs), outlook.live))
+        self._stale = self._open.copy()
+        self._ranked: list[tuple[float, int, float]] | None = None
 
     @property
     def value(self) -> float:
         return -self.availabilities[-1]
 
     def best(self, most: float) -> Pick | None:
-        if self._picks is None:
-            self._picks = self._value_each()
-        return None if self._clock.expired else best_of(self._picks, most, NOISE * self._outlook.ceiling)
+        if self._ranked is None:
+            self._ranked = self._rank()
+        picks, needed = [], 0.0
+        for ratio, place, gain in self._ranked:
+            if ratio < needed:
+                break
+            if self._costs[place] <= most:
+                picks.append(Pick(gain, self._costs[place], self._ranks[place], place))
+                needed = max(needed, ratio * (1 - 1e-9))  # near ties are left to `precedence`
+        return None if self._clock.expired else min(picks, key=precedence, default=None)
 
     def take(self, pick: Pick) -> None:
-        outlook, changed = self._outlook, self._outlook.effects[pick.move]
+        outlook = self._outlook
+        self._factors = outlook.switched(self._factors, self.plan, 1 << pick.move)
         self.plan |= 1 << pick.move
-        children = set(outlook.touches[pick.move])
-        for child in children:
-            self._factors[child] = outlook.factor(child, self.plan)
         self.availabilities.append(outlook.worth(self._factors))
-        self._open = [
-            place
-            for place in self._open
-            if place != pick.move
-            and (changed.keys().isdisjoint(outlook.effects[place]) or outlook.allows(self.plan, place))
-        ]
-        self._with = {place: row for place, row in self._with.items() if children.isdisjoint(outlook.touches[place])}
-        self._picks = None
+        self._open[pick.move], self._ranked = False, None
+        for site in outlook.effects[pick.move]:
+            for place in members(outlook.acting_on[site] & ~self.plan):
+                self._open[place] &= outlook.allows(self.plan, place)
+        for child in outlook.touches[pick.move]:
+            self._stale[outlook.touching[child]] = True
 
-    def _value_each(self) -> list[Pick]:
-        outlook, rest = self._outlook, others(self._factors)
-        done = np.empty(len(self._open))
-        for row, place in enumerate(self._open):
-            first, *more = children = outlook.touches[place]
-            if place not in self._with:
-                if self._clock.expired:
-                    return []
-                product = outlook.factor(first, self.plan | 1 << place)
-                for child in more:
-                    product = product * outlook.factor(child, self.plan | 1 << place)
-                self._with[place] = product
-            untouched = np.delete(self._factors, children, axis=0).prod(axis=0) if more else rest[first]
-            done[row] = self._with[place] @ untouched
-        gains = (outlook.credit(done) + self.value).tolist()
-        return [Pick(gain, self._costs[p], self._ranks[p], p) for gain, p in zip(gains, self._open, strict=True)]
+    def _rank(self) -> list[tuple[float, int, float]]:
+        """The return, place and gain of each action that gains more than noise, best first."""
+        outlook, places = self._outlook, np.flatnonzero(self._open)
+        if not len(places):
+            return []
+        direct = {}
+        for place in places[self._stale[places]].tolist():
+            if self._clock.expired:
+                return []
+            if (done := self._refresh(place)) is not None:
+                direct[place] = done
+        jobs = np.einsum("aj,aj->a", self._with, others(self._factors)[self._first])
+        jobs[list(direct)] = list(direct.values())
+        gains: Floats = outlook.credit(jobs) + self.value
+        places = places[gains[places] > NOISE * outlook.ceiling]
+        with np.errstate(divide="ignore"):
+            ratios = gains[places] / self._prices[places]
+        order = np.argsort(-ratios)
+        return list(zip(ratios[order].tolist(), places[order].tolist(), gains[places[order]].tolist(), strict=True))
+
+    def _refresh(self, place: int) -> float | None:
+        """Bring an action's row up to date. Where that would divide by 0, return its jobs done instead."""
+        outlook, plan = self._outlook, self.plan | 1 << place
+        first, *more = outlook.touches[place]
+        row = outlook.factor(first, plan)
+        if more:
+            now = self._factors[more].prod(axis=0)
+            if now.min() < 1e-100:
+                return float(outlook.switched(self._factors, self.plan, 1 << place).prod(axis=0).sum())
+            row = row * np.prod([outlook.factor(child, plan) for child in more], axis=0) / now
+        self._with[place], self._stale[place] = row, False
+        return None

@@ -11,15 +11,15 @@ from tallpole.formulas.outlook import Outlook
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.knapsack import Rows
 from tallpole.solvers.merge import Array, frontier, lower_hull
-from tallpole.solvers.week.groups import Menu
-from tallpole.solvers.week.labels import Labels, Limits, check, join
+from tallpole.solvers.week.groups import Group, Menu
+from tallpole.solvers.week.labels import MOST_NUMBERS, Labels, Limits, Sieve, Span, check, join
+from tallpole.solvers.week.options import list_options
 from tallpole.solvers.week.order import in_order
 from tallpole.solvers.week.prospects import Prospects
 from tallpole.solvers.week.staircase import Staircase
 
 ROUNDING = 1e-13  # of a WRA's greatest availability: plans this close are equal
 
-_MOST_NUMBERS = 2**22  # in one list of labels
 _FEW = 64  # labels: a bound would cost more than it saves
 
 
@@ -50,7 +50,8 @@ class WraSearch:
         self.plans: Array = np.zeros(1, dtype=object)
         self.hopes = Staircase(np.zeros(1, self._type), np.array([outlook.ceiling]))
         self._menu: Menu | None = None
-        self.widest = max(64, _MOST_NUMBERS // max(16, outlook.live))
+        self._whole: dict[Group, Labels] = {}
+        self.widest = max(64, MOST_NUMBERS // max(16, outlook.live))
         self._noise = ROUNDING * outlook.ceiling
         self._limit_hopes(self.hopes if any(outlook.touches) else self.found)
 
@@ -94,13 +95,14 @@ class WraSearch:
         outlook = self.outlook
         menu = self._menu = self._menu or Menu(outlook, self._costs, self._most)
         limits = Limits(self._most * menu.scale, min(width, self.widest), clock)
-        options = {group: menu.options(group, limits) for group in menu.groups}
-        groups = in_order(options, outlook)
+        options = list_options(menu, limits, self._whole)
+        groups = in_order(options, menu)
         prospects = Prospects([options[group] for group in groups], limits, outlook.live, self._shade)
-        idle = np.delete(outlook.standing, [g.child for g in groups if g.child is not None], axis=0).prod(axis=0)
-        standing, later = [np.ones(outlook.live)], [0]  # of the groups after each, from the last one back
+        ones = np.ones(outlook.live)
+        standing, spans, later = [ones], [Span(ones, ones)], [0]  # of the groups after each, from the last one back
         for group in groups[:0:-1]:
             standing.append(standing[-1] * (1.0 if group.child is None else outlook.standing[group.child]))
+            spans.append(spans[-1].times(Span.of(options[group].chances)))
             later.append(later[-1] | group.actions)
 
         def judge(step: int, undecided: int, labels: Labels) -> Floats:
@@ -111,18 +113,17 @@ class WraSearch:
                 return (labels.plans < 0).astype(float)
             return self._promise(labels, prospects.after(step), prospects.least, bar, menu.scale, clock)
 
-        labels, seen = menu.nothing(idle), 0
+        labels, seen = menu.nothing(menu.idle), 0
         for step, group in enumerate(groups, start=1):
             shared, seen = seen & group.actions, seen | group.actions
             undecided = seen & later[-step]
             few = len(labels.costs) * len(options[group].costs) <= min(_FEW, width) and step < len(groups)
-            labels = join(
-                labels, options[group], shared, undecided, limits, None if few else partial(judge, step, undecided)
-            )
+            sieve = Sieve(limits, undecided, spans[-step], None if few else partial(judge, step, undecided))
+            labels = join(labels, options[group], shared, sieve)
         self._limit_hopes(Staircase(-(-labels.costs // menu.scale), outlook.credit(labels.chances.sum(axis=1))))
         if not self.settled:
             starts = np.array([-(-int(cost) // menu.scale) for cost in prospects.least], dtype=self._type)
-            self._limit_hopes(Staircase(starts, outlook.credit(prospects.after(0) @ idle)))
+            self._limit_hopes(Staircase(starts, outlook.credit(prospects.after(0) @ menu.idle)))
 
     def _promise(
         self, labels: Labels, reach: Floats, least: Floats, bar: Bar | None, scale: int, clock: Clock
