@@ -58,10 +58,16 @@ def generate(
     if not isinstance(folder, str | PathLike | None):
         raise InputError(f"folder: found {folder!r}, but it is the name of a folder, or None.")
     tables = draw_tables(Recipe.checked(options), whole("seed", seed))
-    depot = Depot.from_tables(**tables)
+    depot = depot_of(tables)
     if folder is None:
         return replace(depot, name=f"synthetic-{seed}")
     return replace(depot, name=Path(folder).resolve().name, sources=write_tables(tables, Path(folder)))
+
+
+def depot_of(tables: Mapping[str, Sequence[Row]]) -> Depot:
+    return Depot.from_tables(
+        tables["parts"], schedule=tables.get("schedule"), supply=tables.get("supply"), actions=tables.get("actions")
+    )
 
 
 def write_tables(tables: Mapping[str, Sequence[Row]], folder: Path) -> tuple[Path, ...]:

@@ -16,6 +16,7 @@ _COUNTS = {
     "jobs": (0, limits.JOBS_PER_WRA),
     "actions": (0, limits.ROWS),
 }
+SHAPE = tuple(_COUNTS)  # the options that can clash with each other
 _MOST = {"rate": 10, "lead_days": 3650, "price_spread": 4, "lead_spread": 2}  # the rest are shares
 
 
@@ -51,7 +52,7 @@ class Recipe:
         for name, value in options.items():
             try:
                 if value is not None or name not in ("sras", "depth"):
-                    given[name] = _checked(name, value)
+                    given[name] = checked_option(name, value)
             except InputError as error:
                 faults += error.faults
         if faults:
@@ -76,7 +77,7 @@ class Recipe:
         return faults
 
 
-def _checked(name: str, value: object) -> float:
+def checked_option(name: str, value: object) -> float:
     least, most = _COUNTS.get(name, (0, _MOST.get(name, 1)))
     found = whole(name, value, least=least) if name in _COUNTS else number(name, value)
     if found > most:

@@ -1,0 +1,20 @@
+"""The heuristics against the optimum, over many depots. Calling this package calls its function `study`."""
+
+import inspect
+import sys
+from types import ModuleType
+
+from tallpole.study.result import Study
+from tallpole.study.running import study
+
+__all__ = ["Study", "study"]
+
+
+class _Callable(ModuleType):
+    """Each command is a function of the same name, and this one shares its name with a package."""
+
+    __call__ = staticmethod(study)
+    __signature__ = inspect.signature(study)
+
+
+sys.modules[__name__].__class__ = _Callable

@@ -1,0 +1,37 @@
+"""A Dask cluster as an executor."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from importlib.metadata import version
+
+from tallpole.instances.errors import InputError, warn
+
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("scheduler: needs Dask, which comes with tallpole's extra named cluster.") from error
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"scheduler: found {address!r}, but no Dask scheduler answers there: {error}") from error
+    try:
+        found = client.run(version, "tallpole", on_error="return")
+        ours = version("tallpole")
+        if faults := [
+            f"scheduler: the worker {worker} has {f'tallpole {theirs}' if isinstance(theirs, str) else 'no tallpole'}, "
+            f"but every worker needs tallpole {ours}."
+            for worker, theirs in found.items()
+            if isinstance(theirs, str | ImportError) and theirs != ours
+        ]:
+            raise InputError(faults)
+        if not found:
+            warn(f"The scheduler at {address} has no workers yet. The study waits for them.")
+        yield client.get_executor(pure=False)
+    finally:
+        client.close()

@@ -1,0 +1,163 @@
+"""A study's folder. `study.json` and `runs/` are the stored format; all else in it is made again from them."""
+
+import csv
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from tallpole.instances.cells import guard
+from tallpole.instances.errors import InputError, warn
+from tallpole.instances.generator import Row
+from tallpole.reports.files import whole_file
+from tallpole.study.design import Design
+from tallpole.study.measuring import Record, versions
+
+FORMAT = 1
+_OURS = ("runs", "results.csv", "summary.csv", "report.html", "plots", "worst")
+_MEASURES = (
+    *("seed", "budget", "method", "cost", "baseline", "value", "bound", "status", "loss", "seconds"),
+    *("loss_high", "loss_unspent", "loss_picks", "split_proved", "excess", "excess_high", "size", "run", "message"),
+)
+
+
+def columns(design: Design) -> list[str]:
+    return list(dict.fromkeys([*design.levels, *_MEASURES]))
+
+
+def rows_of(records: Iterable[Record], names: list[str]) -> Iterator[Row]:
+    for record in records:
+        for row in record["rows"]:
+            cells = record | record["factors"] | row
+            yield {name: cells.get(name) for name in names}
+
+
+class Folder:
+    """`records` holds the finished runs, by number."""
+
+    def __init__(self, path: Path, design: Design) -> None:
+        self.path, self.design = path, design
+        self.records: dict[int, Record] = {}
+
+    @classmethod
+    @contextmanager
+    def opened(cls, path: Path, design: Design) -> Iterator["Folder"]:
+        folder = cls(path, design)
+        with folder._guarded():
+            path.mkdir(parents=True, exist_ok=True)
+            folder._claim()
+        with _locked(path / "study.json"):
+            with folder._guarded():
+                folder._load()
+            yield folder
+
+    def save(self, record: Record) -> None:
+        _write_json(self._run_path(record["run"]), record)
+        self.records[record["run"]] = record
+        # A spreadsheet may hold the table open. The run is safe, and `write_results` will catch up.
+        with suppress(OSError), (self.path / "results.csv").open("a", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows(self._cells([record]))
+
+    def forget(self, number: int) -> None:
+        """Run this one again. Its file stays until a new record replaces it."""
+        del self.records[number]
+
+    def in_order(self) -> list[Record]:
+        return [self.records[number] for number in sorted(self.records)]
+
+    def write_results(self) -> None:
+        with whole_file(self.path / "results.csv") as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows([columns(self.design), *self._cells(self.in_order())])
+
+    def _cells(self, records: list[Record]) -> list[list[Any]]:
+        rows = rows_of(records, columns(self.design))
+        return [[guard(cell) if isinstance(cell, str) else cell for cell in row.values()] for row in rows]
+
+    def _run_path(self, number: int) -> Path:
+        return self.path / "runs" / f"{number:06}.json"
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be used as a folder: {error.strerror or error}.") from error
+
+    def _claim(self) -> None:
+        marker, ours = self.path / "study.json", self.design.identity()
+        for source in self.design.sources:
+            if any(source.resolve().is_relative_to(self.path.resolve() / name) for name in _OURS):
+                raise InputError(f"{source}: is an input, and the study would write over it. Choose a new folder.")
+        if marker.exists():
+            if differences := _differences(_stored_study(marker), ours):
+                raise InputError(
+                    f"{self.path}: holds a different study, which differs in {', '.join(differences)}. "
+                    "Choose a new folder."
+                )
+        elif taken := [name for name in _OURS if (self.path / name).exists()]:
+            raise InputError(f"{self.path}: is not a study's folder, and holds {', '.join(taken)}. Choose a new one.")
+        else:
+            _write_json(marker, {"format": FORMAT, "study": ours, "versions": versions()})
+        (self.path / "runs").mkdir(exist_ok=True)
+
+    def _load(self) -> None:
+        names = columns(self.design)
+        for run in self.design.runs():
+            path = self._run_path(run.number)
+            try:
+                record = json.loads(path.read_bytes())
+                found = (
+                    record["run"],
+                    record["seed"],
+                    record["factors"],
+                    [r["method"] for r in rows_of([record], names)],
+                )
+                if found != (run.number, run.seed, run.factors, list(run.methods)):
+                    raise ValueError
+            except FileNotFoundError:
+                continue
+            except (ValueError, KeyError, TypeError):
+                warn(f"{path}: is damaged, so the run is done again.")
+            else:
+                self.records[run.number] = record
+
+
+def _stored_study(marker: Path) -> dict[str, Any]:
+    try:
+        stored = json.loads(marker.read_bytes())
+        if stored["format"] <= FORMAT:
+            return {**stored["study"], "factors": {**stored["study"]["factors"]}}
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{marker}: is not the record of a tallpole study. Choose a new folder.") from error
+    raise InputError(f"{marker}: has format {stored['format']}, from a later tallpole. This one reads up to {FORMAT}.")
+
+
+def _differences(theirs: dict[str, Any], ours: dict[str, Any]) -> list[str]:
+    a, b = ({k: v for k, v in study.items() if k != "factors"} | study["factors"] for study in (theirs, ours))
+    return [name for name in a | b if a.get(name) != b.get(name)]
+
+
+def _write_json(path: Path, content: Any) -> None:
+    with whole_file(path) as scratch, scratch.open("w", encoding="utf-8") as file:
+        json.dump(content, file, indent=1)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def _locked(marker: Path) -> Iterator[None]:
+    """Keep a second process out, where the file system can. The lock goes when its holder does, however it ends."""
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                file = stack.enter_context(marker.open("r+b"))
+                try:
+                    fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                except (BlockingIOError, PermissionError):
+                    raise InputError(f"{marker.parent}: a study is running in this folder now.") from None
+        yield

@@ -1,0 +1,170 @@
+"""One run: every method on one depot, and how far each falls short of the optimum. This is what a worker does."""
+
+import platform
+import threading
+from collections.abc import Callable, Mapping
+from contextvars import Context
+from decimal import Decimal
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import tallpole
+from tallpole.generating import depot_of
+from tallpole.instances.depot import Depot
+from tallpole.instances.generator import Recipe, Row, draw_tables
+from tallpole.instances.generator.week import HORIZON
+from tallpole.results import Solution
+from tallpole.solvers.clock import Interrupts
+from tallpole.study.design import Run
+
+Record = dict[str, Any]  # a finished run, as it is stored
+Solve = Callable[[str, float], Solution]  # by method and budget
+
+FAILED, TIMEOUT = "failed", "timeout"
+
+# Runs on several threads would only share the interpreter, and spend each other's time limits.
+_one_at_a_time = threading.Lock()
+
+
+@cache
+def versions() -> dict[str, str]:
+    libraries = ("tallpole", "numpy", "scipy", "numba", "pyomo", "highspy")
+    return {"python": platform.python_version()} | {name: version(name) for name in libraries}
+
+
+def measure(run: Run) -> Record:
+    """Never raises: a run that fails or times out gives rows that say so."""
+    try:
+        with _one_at_a_time:
+            _warm_up(run.problem)
+            # In an empty context, the run has an interrupt flag of its own and reports no progress.
+            return _record(run, Context().run(_measure_in_time, run))
+    except TimeoutError:
+        return timed_out(run)
+    except Exception as error:
+        return failed(run, f"{type(error).__name__}: {error}")
+
+
+def failed(run: Run, message: str, status: str = FAILED) -> Record:
+    rows = [{"method": method, "status": status, "message": message[:500]} for method in run.methods]
+    return _record(run, rows)
+
+
+def timed_out(run: Run) -> Record:
+    return failed(run, f"The run passed its timeout of {run.timeout:g} s.", TIMEOUT)
+
+
+def _record(run: Run, rows: list[Row]) -> Record:
+    return {"run": run.number, "seed": run.seed, "factors": dict(run.factors), "versions": versions(), "rows": rows}
+
+
+@cache
+def _warm_up(problem: str) -> None:
+    """Import and compile, so that the first run in a process is not charged for it."""
+    depot = depot_of(draw_tables(Recipe(wras=2, parts=4, sras=1, depth=2, actions=4), 0))
+    for method in ("exact", "greedy"):
+        _solver(problem, depot, {})(method, 500.0)
+
+
+def _solver(problem: str, depot: Depot, factors: Mapping[str, Any]) -> Solve:
+    def solve(method: str, budget: float) -> Solution:
+        names = ("assume", "horizon", *(("ties",) if method.startswith("greedy") else ("gap", "time_limit")))
+        options = {name: factors[name] for name in names if name in factors}
+        if problem == "stock":
+            result: Solution = tallpole.stock.solve(depot, method=method, budget=budget, threads=1, **options)
+        else:
+            result = tallpole.expedite.solve(depot, method=method, budget=budget, **{"horizon": HORIZON} | options)
+        return result
+
+    return solve
+
+
+def _measure_in_time(run: Run) -> list[Row]:
+    with Interrupts.watching() as interrupts:
+        alarm = threading.Timer(min(run.timeout, threading.TIMEOUT_MAX), setattr, (interrupts, "seen", True))
+        alarm.daemon = True
+        alarm.start()
+        try:
+            depot = run.depot or depot_of(draw_tables(run.recipe, run.seed or 0))
+            untimed = _solver(run.problem, depot, run.factors)
+
+            def solve(method: str, budget: float) -> Solution:
+                result = untimed(method, budget)
+                if interrupts.seen:
+                    raise TimeoutError
+                return result
+
+            return _rows(run, depot, solve)
+        finally:
+            alarm.cancel()
+
+
+def _rows(run: Run, depot: Depot, solve: Solve) -> list[Row]:
+    if run.problem == "stock":
+        steps = [Decimal(repr(place.price)) * place.step for place in depot.positions if place.parent is not None]
+    else:
+        steps = [Decimal(repr(action.cost)) for action in (depot.week.actions if depot.week else ())]
+    budget = run.factors.get("budget")
+    if budget is None:
+        budget = float(Decimal(repr(run.factors["budget_share"])) * sum(steps))
+    results = [solve(method, budget) for method in run.methods]
+    optimum = Optimum(results, 1 if run.problem == "stock" else -1, solve)
+    return [
+        {
+            "budget": budget,
+            "size": len(steps),
+            **{name: getattr(result, name) for name in ("method", "cost", "baseline", "value", "bound", "status")},
+            **optimum.loss(result),
+            **(optimum.excess(result) if run.problem == "stock" else {}),
+            "seconds": round(result.seconds, 6),
+        }
+        for result in results
+    ]
+
+
+class Optimum:
+    """What is known of a run's optimum: it lies between the best plan that any method found and the exact bound.
+
+    `sign` is 1 where a lower value is better, and -1 where a higher one is.
+    """
+
+    def __init__(self, results: list[Solution], sign: int, solve: Solve) -> None:
+        self.exact, self.sign, self.solve = results[0], sign, solve
+        self.best = max(results, key=lambda result: self.saving(result.value))
+        self.found = self.saving(self.best.value)
+        self.at_cost: dict[float, Solution] = {}
+
+    def saving(self, value: float) -> float:
+        saving = self.sign * (self.exact.baseline - value)
+        return saving if abs(saving) > 1e-12 * abs(self.exact.baseline) else 0.0
+
+    def loss(self, result: Solution) -> Row:
+        """The loss, the most that it can be, and its two parts."""
+        own = self.saving(result.value)
+        possible = max(self.found, self.saving(self.exact.bound)) if self.exact.bound is not None else None
+        high = None if possible is None else (possible - own) / possible if possible else 0.0
+        if own >= self.found or not self.found:
+            return {"loss": 0.0, "loss_high": high, "loss_unspent": 0.0, "loss_picks": 0.0, "split_proved": True}
+        rival = self.exact if result.cost >= self.exact.cost else self.best_for(result.cost)
+        for_its_money = self.found if result.cost >= self.best.cost else self.saving(rival.value)
+        for_its_money = min(max(own, for_its_money), self.found)
+        return {
+            "loss": (self.found - own) / self.found,
+            "loss_high": high,
+            "loss_unspent": (self.found - for_its_money) / self.found,
+            "loss_picks": (for_its_money - own) / self.found,
+            "split_proved": rival.status == self.exact.status == "optimal",
+        }
+
+    def best_for(self, cost: float) -> Solution:
+        if cost not in self.at_cost:
+            self.at_cost[cost] = self.solve("exact", cost)
+        return self.at_cost[cost]
+
+    def excess(self, result: Solution) -> Row:
+        def over(least: float | None) -> float | None:
+            return None if least is None else result.value / least - 1 if least > 0 else None if result.value else 0.0
+
+        floor = None if self.exact.bound is None else min(self.exact.bound, self.best.value)
+        return {"excess": over(self.best.value), "excess_high": over(floor)}

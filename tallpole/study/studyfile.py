@@ -1,0 +1,179 @@
+"""Reading a study file. Every fault is found before any run starts."""
+
+import math
+import tomllib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from tallpole.instances.arguments import number, one_of, whole
+from tallpole.instances.cells import shown
+from tallpole.instances.depot import Depot, ReadOptions, read
+from tallpole.instances.errors import InputError, warn
+from tallpole.instances.generator.recipe import SHAPE, Recipe, checked_option
+from tallpole.results import METHODS
+from tallpole.study.design import Design
+
+MOST_RUNS = 1_000_000
+_MOST_BYTES = 10_000_000
+_LEAST_TIMEOUT = 600.0
+
+Check = Callable[[str, Any], Any]
+
+_SHARED: dict[str, Check] = dict.fromkeys(("budget_share", "budget", "gap", "time_limit"), number)
+_FACTORS: dict[str, dict[str, Check]] = {
+    "stock": {
+        "assume": lambda name, value: one_of(name, value, ("U", "SU", "NU", "palm")),
+        "ties": lambda name, value: one_of(name, value, ("each", "shrink", "none")),
+        **_SHARED,
+    },
+    "expedite": {"horizon": number, **_SHARED},
+}
+_SETTINGS = ("problem", "seeds", "methods", "timeout", "depots", "generate")
+
+
+def read_design(file: Path, reading: ReadOptions) -> Design:
+    return _Reader(file, reading).design()
+
+
+class _Reader:
+    def __init__(self, file: Path, reading: ReadOptions) -> None:
+        self.file, self.reading = file, reading
+        self.given = _load(file)
+        self.faults: list[str] = []
+
+    def design(self) -> Design:
+        given, problem = self.given, "stock"
+        with self.collecting():
+            problem = one_of("problem", given.get("problem", problem), tuple(_FACTORS))
+        self.refuse_unknown(given, [*_SETTINGS, *_FACTORS[problem]], "")
+        levels = {
+            name: self.levels(name, given[name], check) for name, check in _FACTORS[problem].items() if name in given
+        }
+        if ("budget" in given) == ("budget_share" in given):
+            self.faults.append("set one of budget_share and budget, such as budget_share = [0.1, 1.0].")
+        asked = self.levels("methods", given.get("methods", list(METHODS)), lambda n, v: one_of(n, v, METHODS))
+        methods = tuple(method for method in METHODS if method in ("exact", *asked))
+        timeout = max([_LEAST_TIMEOUT, *(10 * limit for limit in levels.get("time_limit", ()))])
+        with self.collecting():
+            timeout = number("timeout", given.get("timeout", timeout), infinite=True)
+
+        depots: dict[str, Depot] = {}
+        seeds: tuple[int | None, ...] = (None,)
+        if "depots" in given:
+            depots = self.depots(problem)
+            levels = {"depot": list(depots)} | levels
+        else:
+            options, seeds = self.generated(problem)
+            levels = options | levels
+        if (count := len(seeds) * math.prod(map(len, levels.values()))) > MOST_RUNS:
+            self.faults.append(f"makes {count:,} runs, but the limit is {MOST_RUNS:,}. Split the study.")
+        if self.faults:
+            raise InputError(f"{self.file.name}: {fault}" for fault in dict.fromkeys(self.faults))
+        return Design(self.file, problem, methods, levels, seeds, timeout, depots, self.reading)
+
+    @contextmanager
+    def collecting(self, prefix: str = "") -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.faults += [prefix + fault for fault in error.faults]
+
+    def levels(self, name: str, value: Any, check: Check, prefix: str = "") -> list[Any]:
+        if value == []:
+            self.faults.append(f"{prefix}{name}: found an empty list, but it needs a value or more.")
+        levels: dict[Any, None] = {}
+        for level in value if isinstance(value, list) else [value]:
+            with self.collecting(prefix):
+                if (found := check(name, level)) in levels:
+                    raise InputError(f"{name}: lists {shown(level)} twice.")
+                levels[found] = None
+        return list(levels)
+
+    def refuse_unknown(self, table: dict[str, Any], known: list[str], prefix: str) -> None:
+        for name in (name for name in table if name not in known):
+            owner = next((problem for problem, factors in _FACTORS.items() if name in factors), None)
+            if prefix and (owner or name in _SETTINGS):
+                hint = "Move it above [generate]."
+            elif name in Recipe.names():
+                hint = "Move it under [generate]."
+            elif owner:
+                hint = f'It is for problem = "{owner}".'
+            elif close := get_close_matches(name, known, 1):
+                hint = f"Did you mean {close[0]}?"
+            else:
+                hint = f"The keys are {', '.join(known)}."
+            self.faults.append(f"{prefix}{shown(name)} is not a key here. {hint}")
+
+    def depots(self, problem: str) -> dict[str, Depot]:
+        if "generate" in self.given:
+            self.faults.append("has both depots and [generate], but a study takes one of them.")
+        if problem == "expedite" and "horizon" not in self.given:
+            self.faults.append("horizon: is missing, but expediting your own depots needs one, in days.")
+        if "seeds" in self.given:
+            warn(f"{self.file.name}: seeds is ignored, because nothing is random in a study of your own depots.")
+        depots = {}
+        for name in self.levels("depots", self.given["depots"], _path):
+            with self.collecting("depots: "):
+                depot = read(name if name.startswith("example:") else self.file.parent / name, **self.reading)
+                if problem == "stock":
+                    depot.require_rates()
+                else:
+                    depot.require_week()
+                depots[name] = depot
+        return depots
+
+    def generated(self, problem: str) -> tuple[dict[str, list[Any]], tuple[int, ...]]:
+        table, prefix = self.given.get("generate", {}), "[generate] "
+        if not isinstance(table, dict):
+            self.faults.append(f"generate: found {shown(table)}, but it is a table, headed [generate].")
+            table = {}
+        self.refuse_unknown(table, ["seed", *Recipe.names()], prefix)
+        options = {
+            name: self.levels(name, table[name], checked_option, prefix) for name in Recipe.names() if name in table
+        }
+        shape = {name: options[name] for name in SHAPE if name in options}
+        for levels in product(*shape.values()) if math.prod(map(len, shape.values())) <= MOST_RUNS else ():
+            with self.collecting(prefix):
+                recipe = Recipe.checked(dict(zip(shape, levels, strict=True)))
+                if problem == "expedite" and not recipe.jobs:
+                    raise InputError("jobs: found 0, but expediting needs 1 or more.")
+                if problem == "expedite" and min(recipe.depth - 1, recipe.sras) > 1:
+                    raise InputError(f"depth: found {recipe.depth}, but expediting allows at most 2.")
+        starts, offsets = self.levels("seed", table.get("seed", 0), whole, prefix), self.seeds()
+        if len(starts) * len(offsets) > MOST_RUNS:
+            self.faults.append(f"seeds: there are more than the limit on runs, {MOST_RUNS:,}.")
+            return options, ()
+        return options, tuple(sorted({start + offset for start in starts for offset in offsets}))
+
+    def seeds(self) -> range | list[int]:
+        seeds = self.given.get("seeds", 1)
+        if isinstance(seeds, list):
+            return self.levels("seeds", seeds, whole)
+        with self.collecting():
+            return range(min(whole("seeds", seeds, least=1), MOST_RUNS + 1))
+        return []
+
+
+def _path(name: str, value: Any) -> str:
+    if isinstance(value, str) and value.strip():
+        return value
+    raise InputError(f"{name}: found {value!r}, but it is the name of a file or folder, in quotes.")
+
+
+def _load(file: Path) -> dict[str, Any]:
+    try:
+        with file.open("rb") as stream:
+            content = stream.read(_MOST_BYTES + 1)
+        if len(content) > _MOST_BYTES:
+            raise InputError(f"{file}: is over {_MOST_BYTES:,} bytes, which is too long for a study file.")
+        return tomllib.loads(content.decode("utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read: {error.strerror or error}.") from error
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{file}: is not a TOML file in UTF-8: {error}.") from error
