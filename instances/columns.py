@@ -40,7 +40,9 @@ def fill_columns(
         read: Callable[[Cell], Any]
         values: dict[Cell, Any] | None = None
         if field.is_text:
-            read = _text_reader(field, grid)
+            read = _text_reader(
+                field, grid, errors=grid.first_row > 0 and name != "name" and table.schema.name != "plan"
+            )
             table.readings[name] = "levels of an indented list" if field.kind == "level" else "text"
         elif field.kind == "any":
             read, table.readings[name] = (lambda cell: cell), "as its column"
@@ -99,10 +101,12 @@ def _store(table: Table, name: str, cells: Sequence[Cell], values: dict[Cell, An
             table.unread.add((table.rows[row], name))
 
 
-def _text_reader(field: Field, grid: Grid) -> Callable[[Cell], Any]:
+def _text_reader(field: Field, grid: Grid, *, errors: bool) -> Callable[[Cell], Any]:
+    """With `errors`, #N/A is a formula that failed, and not an id."""
+
     def read(cell: Cell) -> Any:
         if isinstance(cell, str):
-            if cell in _ERRORS and grid.first_row and field.name != "name":
+            if errors and cell in _ERRORS:
                 return Bad(f"that is a spreadsheet's error, not {field.noun}.")
             return (trim(unguard(cell)) or None) if grid.separator and cell[0] in "'=" else cell
         if isinstance(cell, Formula) or (isinstance(cell, date | Percent) and field.name == "name"):
@@ -155,7 +159,7 @@ def _check_numbers(
         bare = {cell: numbers.read(cell) for cell in distinct if is_number(cell) and not isinstance(cell, Percent)}
         if 0 < max((value for value in bare.values() if not isinstance(value, Bad)), default=0) <= 0.01:
             reading = "is read as a percentage. If these are fractions, take the percent out of the header."
-            _doubt(table, field.name, cells, set(filter(bare.get, bare)), reading)
+            _doubt(table, field.name, cells, {cell for cell in bare if bare[cell]}, reading)
     if field.kind == "day":
         reading = "is read as a count of days. If it is a spreadsheet's date, give --today."
         _doubt(table, field.name, cells, set(filter(_is_serial, distinct)), reading)

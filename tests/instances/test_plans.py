@@ -57,6 +57,7 @@ def test_a_guarded_cell_is_never_a_formula_and_reads_back(text):
 
 @given(st.lists(IDS, min_size=3, max_size=3, unique_by=fold))
 @example(["A > B", "A", "B"])
+@example(["W", "#N/A", "#REF!"])
 @example(["7", "007", "07"])
 def test_any_ids_read_back(ids):
     depot = nest(*ids)
