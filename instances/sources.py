@@ -152,6 +152,9 @@ def _sheet_for(book: Workbook, schema: Schema, options: Options) -> str:
         raise InputError(
             f"{book.name}: the sheets {_some(fitting)} could each be the {schema.name} table. Give --sheet."
         )
+    if len(columns) > 1 and not any(columns.values()):
+        needed = ", ".join(schema.missing(set()))
+        raise InputError(f"{book.name}: has no {schema.name} table: none of {_some(list(columns))} has {needed}.")
     return fitting[0] if fitting else max(columns, key=lambda title: len(columns[title]))
 
 

@@ -118,6 +118,8 @@ def test_other_sources(depot, workbook):
     for source in (book, pandas.DataFrame(rows[1:], columns=rows[0]), compared):
         assert read_stock_plan(source, depot) == [0, 2, 4, 0]
     assert read_stock_plan(None, depot) == [0, 2, 0, 0]
+    with pytest.raises(InputError, match="has no plan table"):
+        read_stock_plan(workbook(Summary=[["Spent", 4]], Methods=[["method"]]), depot)
     with pytest.raises(InputError, match='no "plan"'):
         read_stock_plan({"method": "exact", "actions": []}, depot)
 
