@@ -144,4 +144,4 @@ class Repaired(Part):
 
 def _shifts(row: Floats, count: int) -> Floats:
     """A matrix whose row i is `row` moved i places to the right."""
-    return np.concatenate((np.zeros(count), row))[count + np.arange(len(row)) - np.arange(count)[:, None]]
+    return np.concatenate((np.zeros(count), row)).take(count + np.arange(len(row)) - np.arange(count)[:, None])

@@ -147,9 +147,9 @@ class Outlook:
         """`factor`, with a row for each child."""
         return self.switched(self.standing, 0, plan)
 
-    def done(self, plan: int) -> float:
+    def done(self, factors: Floats) -> float:
         """The expected number of jobs finished in time (eq. 5.1.2)."""
-        return float(self.factors(plan).prod(axis=0).sum())
+        return float(factors.prod(axis=0).sum())
 
     def credit(self, done: Floats | float) -> Any:
         """The first `done` contributions, the last one prorated (Section 3.1). It never falls as `done` grows."""
@@ -167,7 +167,7 @@ class Outlook:
 
     def worth(self, factors: Floats) -> float:
         """The availability that some `factors` give."""
-        return float(self.credit(factors.prod(axis=0).sum()))
+        return float(self.credit(self.done(factors)))
 
 
 def outlooks(positions: Sequence[Position], week: Week, horizon: float) -> list[Outlook]:

@@ -85,7 +85,7 @@ class ActionPicker:
         if more:
             now = self._factors[more].prod(axis=0)
             if now.min() < 1e-100:
-                return float(outlook.switched(self._factors, self.plan, 1 << place).prod(axis=0).sum())
+                return outlook.done(outlook.switched(self._factors, self.plan, 1 << place))
             row = row * np.prod([outlook.factor(child, plan) for child in more], axis=0) / now
         self._with[place], self._stale[place] = row, False
         return None

@@ -24,7 +24,7 @@ class Prospects:
         self._tops = np.unique(np.linspace(0, len(self._sums) - 1, _RANGES).round().astype(int))
         self.least = np.concatenate(([0.0], self._sums[self._tops[:-1]] + 1)) * shade
         self._best = np.ones((len(self._sums), jobs))
-        self._tables = {len(options): self._best[self._tops]}
+        self._tables: dict[int, Floats] = {len(options): self._best[self._tops]}
 
     def after(self, joined: int) -> Floats:
         """By range and job, the greatest product of chances from all but the first `joined` groups."""

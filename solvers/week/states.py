@@ -27,12 +27,12 @@ class States(NamedTuple):
 def states_of(menu: Menu, site: int, limits: Limits) -> States:
     part = menu.outlook.parts.get(site)
     found, whole = _reach(menu, site, menu.bundles, limits)
-    rows = [(cost, plan, part and part.supply(*state[:2])) for state, (cost, plan) in found.items()]
+    rows = [(cost, plan, part.supply(*state[:2]) if part else None) for state, (cost, plan) in found.items()]
     if not whole:
         # Stand-ins for what was cut: the same without telling bundles apart, or failing that, a perfect supply.
         if menu.on(site) & menu.bundles:
             found, whole = _reach(menu, site, 0, limits)
-        loose = [(cost, STAND_IN, part and part.supply(*state[:2])) for state, (cost, _) in found.items()]
+        loose = [(cost, STAND_IN, part.supply(*state[:2]) if part else None) for state, (cost, _) in found.items()]
         rows += loose if whole else [(0, STAND_IN, None)]
     cheapest: dict[tuple[int, Supply | None], tuple[int, int, Supply | None]] = {}
     for cost, plan, supply in sorted(rows, key=lambda row: row[0]):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from tallpole._lazy import lazy_names
 
 if TYPE_CHECKING:
-    from tallpole.expedite.comparison import compare
+    from tallpole.expedite.comparing import compare
     from tallpole.expedite.curves import curve
     from tallpole.expedite.explaining import explain
     from tallpole.expedite.solving import evaluate, solve
@@ -16,7 +16,7 @@ __all__ = ["compare", "curve", "evaluate", "explain", "simulate", "solve"]
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
-        "compare": "expedite.comparison",
+        "compare": "expedite.comparing",
         "curve": "expedite.curves",
         "evaluate": "expedite.solving",
         "explain": "expedite.explaining",

@@ -34,7 +34,7 @@ def curve(
 
 def curves_of(problem: Problem, budget: float | None, points: int, clock: Clock) -> Curves:
     money, start = problem.money, (0.0, problem.baseline)
-    most = sum(map(sum, problem.costs)) if budget is None else money.within(budget)
+    most = problem.within(budget)
     steps = greedy(problem.pickers(), [Budget(most)], fill=False, clock=clock).steps
     path = [start, *((money.amount(step.cost), -step.value) for step in steps)]
 
@@ -49,5 +49,5 @@ def curves_of(problem: Problem, budget: float | None, points: int, clock: Clock)
     proved = all(search.settled for search in searches)
     note = "" if proved else "The search was cut short, so the points are real plans but are not proved the best."
     return Curves(
-        "availability", {"exact": thin(corners, points), "greedy": thin(path, points)}, problem.depot.sources, note
+        "availability", {"hull": thin(corners, points), "greedy": thin(path, points)}, problem.depot.sources, note
     )

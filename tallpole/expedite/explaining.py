@@ -5,16 +5,17 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from tallpole.expedite.problem import Problem, check_week
-from tallpole.expedite.result import day_text, without_blank_names
+from tallpole.expedite.wording import day_text, without_blank_names
 from tallpole.formulas.blame import Blame, blames
 from tallpole.formulas.outlook import Outlook, members
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
 from tallpole.instances.plans import place_text, read_action_plan, source_files
+from tallpole.records import Record
 from tallpole.reports.blocks import Block, Chart, Column, Table
 from tallpole.reports.report import Report
 
@@ -26,66 +27,29 @@ _MOST_BLAMED = 3  # parts for one job
 _ROWS_SHOWN = 8
 
 
-class PartRisk(NamedTuple):
-    """`gain` is the rise in availability if the part were never late, with all else as it is.
-
-    `jobs_held` is the expected number of jobs that it makes late, alone or with others. Units count only if they
-    come before `cutoff`. `demand` is the units that the jobs inducted in time are expected to use, and `next_due`
-    the day of the first late due-in.
-    """
-
-    part: str
-    name: str
-    used_on: tuple[str, ...]
-    gain: float
-    jobs_held: float
-    demand: float
-    units_in_time: int
-    units_late: int
-    next_due: float | None
-    cutoff: float
-
-
-class Cause(NamedTuple):
-    """The chance that a part makes one job late."""
-
-    part: str
-    used_on: tuple[str, ...]
-    chance: float
-
-
-class JobRisk(NamedTuple):
-    """`job` counts from 1 within the WRA. One that is certainly `late` with nothing to `blame` is inducted too late."""
-
-    wra: str
-    job: int
-    day: float
-    contribution: float
-    late: float
-    blame: tuple[Cause, ...]
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
 class WeekExplanation(Report):
-    """`parts` go by `gain`, and `jobs` by WRA and induction. `ceiling` is the availability if no part were late."""
+    """`ceiling` is the availability if no part were late.
+
+    `parts` go by `gain`, the rise in availability if that part alone were never late. Each also has `part`, `name`,
+    `used_on`, `jobs_held` (the expected jobs that it makes late, alone or with others), `demand` (in units),
+    `units_in_time`, `units_late`, `next_due` (the day of the first late one) and `cutoff`, the day they must precede.
+
+    `jobs` have `wra`, `job` (from 1), `day`, `contribution`, `late` (a chance) and `blame`: up to three of `part`,
+    `used_on` and the `chance` that it makes the job late. A late job with no blame is inducted after the cut-off.
+    """
 
     horizon: float
     availability: float
     ceiling: float
     actions: list[str]
-    parts: tuple[PartRisk, ...]
-    jobs: tuple[JobRisk, ...]
+    parts: list[Record]
+    jobs: list[Record]
     _depot: Depot = field(compare=False)
     _sources: tuple[Path, ...] = field(compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        def plain(record: PartRisk | Cause) -> dict[str, Any]:
-            return record._asdict() | {"used_on": list(record.used_on)}
-
-        return {key: getattr(self, key) for key in ("horizon", "availability", "ceiling", "actions")} | {
-            "parts": [plain(part) for part in self.parts],
-            "jobs": [job._asdict() | {"blame": [plain(cause) for cause in job.blame]} for job in self.jobs],
-        }
+        return {key: getattr(self, key) for key in ("horizon", "availability", "ceiling", "actions", "parts", "jobs")}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The parts that are most worth chasing."""
@@ -97,9 +61,10 @@ class WeekExplanation(Report):
         )
 
     def _finding(self) -> str:
+        late, horizon = math.fsum(job.late for job in self.jobs), day_text(self._depot, self.horizon)
         finding = (
-            f"{'Under the plan' if self.actions else 'As things stand'}, {math.fsum(job.late for job in self.jobs):,.1f} "
-            f"of {len(self.jobs):,} jobs are expected to miss day {self.horizon:g}. Availability is "
+            f"{'Under the plan' if self.actions else 'As things stand'}, {late:,.2f} of {len(self.jobs):,} jobs are "
+            f"expected to miss the horizon, {horizon}. Availability is "
             f"{self.availability:,.3f}, and would be {self.ceiling:,.3f} if no part were late."
         )
         first = self.parts[0] if self.parts else None
@@ -120,15 +85,15 @@ class WeekExplanation(Report):
         return [self._finding(), chart, self._parts_to_chase(), self._jobs(self.jobs), ASSUMPTIONS]
 
     def _data(self) -> Table:
-        styles = ["", "", "", ",.3f", ",.2f", ",.1f", ",d", ",d", "g", "g"]
-        columns = [Column(key, key, style) for key, style in zip(PartRisk._fields, styles, strict=True)]
-        return Table("Parts", columns, [(*part[:2], place_text(part.used_on), *part[3:]) for part in self.parts])
-
-    def _parts_to_chase(self) -> Table:
-        columns = [Column("part", "Part"), Column("name", "Name"), Column("used_on", "On")]
+        columns = [Column("part", "Part"), Column("name", "Name"), Column("used_on", "Used on")]
         columns += [Column("gain", "Most gain", ",.3f"), Column("jobs_held", "Jobs held", ",.2f")]
         columns += [Column("demand", "Demand", ",.1f"), Column("units_in_time", "In time", ",d")]
-        columns += [Column("cutoff", "Needed before"), Column("late", "Due too late")]
+        columns += [Column("units_late", "Too late", ",d"), Column("next_due", "Next due", "g")]
+        rows = [[*(part | {"used_on": place_text(part.used_on)}).values()] for part in self.parts]
+        return Table("Parts", [*columns, Column("cutoff", "Cut-off", "g")], rows)
+
+    def _parts_to_chase(self) -> Table:
+        columns = [*self._data().columns[:7], Column("cutoff", "Needed before"), Column("late", "Due too late")]
         rows = [
             (
                 *(part.part, part.name, place_text(part.used_on), part.gain, part.jobs_held, part.demand),
@@ -140,7 +105,7 @@ class WeekExplanation(Report):
         ]
         return without_blank_names(Table("Parts to chase", columns, rows))
 
-    def _jobs(self, jobs: Sequence[JobRisk]) -> Table:
+    def _jobs(self, jobs: Sequence[Record]) -> Table:
         columns = [Column("wra", "WRA"), Column("job", "Job", ",d"), Column("day", "Inducted")]
         columns += [Column("contribution", "Contribution", ",.3f"), Column("late", "Chance late", ".0%")]
         rows = [
@@ -158,14 +123,14 @@ class WeekExplanation(Report):
 
 
 def explain(
-    depot: DepotSource, *, horizon: float, plan: object = None, **reading: Unpack[ReadOptions]
+    depot: DepotSource, plan: object = None, *, horizon: float, **reading: Unpack[ReadOptions]
 ) -> WeekExplanation:
     """Each job's chance of being late, the parts to blame, and the most that fixing each part could gain."""
     depot = as_depot(depot, **reading)
     horizon = check_week(depot, horizon)
     problem, actions = Problem(depot, horizon), read_action_plan(plan, depot, **reading)
-    parts: list[PartRisk] = []
-    jobs: list[JobRisk] = []
+    parts: list[Record] = []
+    jobs: list[Record] = []
     plans = list(zip(problem.outlooks, problem.plans(actions), strict=True))
     for outlook, taken in plans:
         found = list(blames(outlook, taken))
@@ -176,14 +141,14 @@ def explain(
         availability=math.fsum(outlook.availability(taken) for outlook, taken in plans),
         ceiling=math.fsum(outlook.ceiling for outlook in problem.outlooks),
         actions=[action.id for action in actions],
-        parts=tuple(sorted(parts, key=lambda part: (-part.gain, -part.jobs_held))),
-        jobs=tuple(jobs),
+        parts=sorted(parts, key=lambda part: (-part.gain, -part.jobs_held)),
+        jobs=jobs,
         _depot=depot,
         _sources=(*depot.sources, *source_files(plan)),
     )
 
 
-def _part(outlook: Outlook, plan: int, blame: Blame) -> PartRisk:
+def _part(outlook: Outlook, plan: int, blame: Blame) -> Record:
     at, held = blame.part.position, float(blame.chances.sum())
     lots = Counter(outlook.due[at.index])
     for place in members(plan & outlook.acting_on.get(at.index, 0)):
@@ -192,10 +157,10 @@ def _part(outlook: Outlook, plan: int, blame: Blame) -> PartRisk:
             if move.from_day is not None:
                 lots[move.from_day] -= move.units
     units, in_time = outlook.units(at.index, plan)
-    return PartRisk(
-        at.part,
-        at.name,
-        at.used_on,
+    return Record(
+        part=at.part,
+        name=at.name,
+        used_on=list(at.used_on),
         gain=blame.gain if blame.gain > _ROUNDING * outlook.ceiling else 0.0,
         jobs_held=held if held > _ROUNDING else 0.0,
         demand=blame.part.demand(),
@@ -206,7 +171,7 @@ def _part(outlook: Outlook, plan: int, blame: Blame) -> PartRisk:
     )
 
 
-def _jobs(outlook: Outlook, plan: int, found: Sequence[Blame]) -> Iterator[JobRisk]:
+def _jobs(outlook: Outlook, plan: int, found: Sequence[Blame]) -> Iterator[Record]:
     late = (1.0 - outlook.factors(plan).prod(axis=0)).tolist()
     chances = np.array([blame.chances for blame in found]).reshape(len(found), outlook.live).T
     for place, job in enumerate(outlook.jobs):
@@ -215,6 +180,8 @@ def _jobs(outlook: Outlook, plan: int, found: Sequence[Blame]) -> Iterator[JobRi
             for row in np.argsort(-chances[place], kind="stable")[:_MOST_BLAMED].tolist():
                 if chances[place, row] > _ROUNDING:
                     at = found[row].part.position
-                    causes.append(Cause(at.part, at.used_on, float(chances[place, row])))
+                    causes.append(Record(part=at.part, used_on=list(at.used_on), chance=float(chances[place, row])))
             chance = late[place] if causes else 0.0
-        yield JobRisk(outlook.wra.part, place + 1, job.day, job.contribution, chance, tuple(causes))
+        yield Record(
+            wra=outlook.wra.part, job=place + 1, day=job.day, contribution=job.contribution, late=chance, blame=causes
+        )

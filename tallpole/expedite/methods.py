@@ -5,14 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from tallpole.expedite.problem import Problem, Stops
-from tallpole.expedite.result import ExpediteResult, Pick, result_of
+from tallpole.expedite.result import ExpediteResult, valued
 from tallpole.formulas.money import Money
-from tallpole.results import grade
+from tallpole.records import Record
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.greedy import greedy
 from tallpole.solvers.rules import Budget, MaxPicks, Overshoot, Rule, Target
-
-_ROUNDING = 1e-11  # of the availability: a bound this near a plan is that plan
 
 
 def run(problem: Problem, method: str, stops: Stops, clock: Clock, *, gap: float, overshoot: bool) -> ExpediteResult:
@@ -36,12 +34,19 @@ def _greedy(problem: Problem, method: str, stops: Stops, overshoot: bool, clock:
     pickers = problem.pickers()
     with clock.phase("greedy"):
         taken = greedy(pickers, rules, fill=method == "greedy-fill", clock=clock)
-    picks = []
-    for step in taken.steps:
-        action = problem.outlooks[step.picker].actions[step.pick.move]
-        picks.append(Pick(action.id, action.cost, step.pick.gain, money.amount(step.cost), 0.0 - step.value))
-    result = result_of(problem, problem.actions([picker.plan for picker in pickers]), method, stops)
-    return replace(result, picks=tuple(picks), _stopped_by=taken.stopped_by)
+    picks = [
+        Record(
+            rank=rank,
+            action=problem.outlooks[step.picker].actions[step.pick.move].id,
+            cost=money.amount(step.pick.cost),
+            gain=step.pick.gain,
+            spent=money.amount(step.cost),
+            availability=-step.value,
+        )
+        for rank, step in enumerate(taken.steps, 1)
+    ]
+    result = valued(problem, problem.actions([picker.plan for picker in pickers]), method, stops)
+    return replace(result, picks=picks, _cut_off=taken.stopped_by is not None)
 
 
 def _searched(problem: Problem, method: str, stops: Stops, gap: float, clock: Clock) -> ExpediteResult:
@@ -53,9 +58,13 @@ def _searched(problem: Problem, method: str, stops: Stops, gap: float, clock: Cl
     outlooks, costs, money = problem.outlooks, problem.costs, problem.money
     goal: Budget | Target
     if stops.max_actions is not None:
-        costs, money, goal = [[1] * len(own) for own in costs], Money([1]), Budget(stops.max_actions)
+        costs, money, goal = (
+            [[1] * len(own) for own in costs],
+            Money([1]),
+            Budget(min(stops.max_actions, len(problem.week.actions))),
+        )
     elif stops.budget is not None:
-        goal = Budget(money.within(stops.budget))
+        goal = Budget(problem.within(stops.budget))
     else:
         goal = Target(-(stops.min_availability or 0.0))
     found = (
@@ -63,15 +72,9 @@ def _searched(problem: Problem, method: str, stops: Stops, gap: float, clock: Cl
     )
     swap = stops.max_actions is not None
     plans = [trimmed(outlook, plan, swap=swap) for outlook, plan in zip(outlooks, found.plans, strict=True)]
-    result = result_of(problem, problem.actions(plans), method, stops)
+    result = valued(problem, problem.actions(plans), method, stops)
     if method == "exact" and found.core:
         result = replace(result, _build_model=partial(goal_model, found.core, goal, money, sign=-1))
     if found.bound is None:
         return result
-    if isinstance(goal, Target):
-        bound = min(money.amount(math.ceil(found.bound)), result.cost)
-        reached, status = grade(result.cost, bound, 0.0, gap)
-    else:
-        bound = -found.bound if -found.bound > result.availability * (1 + _ROUNDING) else result.availability
-        reached, status = grade(result.availability, bound, result.baseline, gap)
-    return replace(result, bound=bound, gap=reached, status=status)
+    return result._proved(money.amount(math.ceil(found.bound)) if isinstance(goal, Target) else -found.bound, gap)

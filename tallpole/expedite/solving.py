@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Unpack
 
 from tallpole.expedite.methods import run
-from tallpole.expedite.problem import Problem, Stops, check_week
-from tallpole.expedite.result import ExpediteResult, result_of
+from tallpole.expedite.problem import Problem, Stops, check_week, time_left
+from tallpole.expedite.result import ExpediteResult, valued
 from tallpole.instances.arguments import number, one_of
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
@@ -42,15 +42,15 @@ def solve(
     ('optimal', True, True)
     """
     method, stops = one_of("method", method, METHODS), Stops.checked(budget, max_actions, min_availability)
-    gap, time_limit = number("gap", gap), number("time_limit", time_limit, infinite=True)
-    check_stops(method, stops, overshoot)
+    gap, time_limit, since = number("gap", gap), number("time_limit", time_limit, infinite=True), Clock()
+    stops.check(method, overshoot)
     if write_model is not None and method != "exact":
         raise InputError(f"write_model: the method {method} has no model. Use the method exact.")
     depot = as_depot(depot, **reading)
     if write_model is not None:
         check_target(Path(write_model), depot.sources, MODEL_ENDINGS)
     horizon = check_week(depot, horizon)
-    with Clock(time_limit).catching_interrupts() as clock:
+    with Clock(time_left(time_limit, since)).catching_interrupts() as clock:
         result = run(Problem(depot, horizon), method, stops, clock, gap=gap, overshoot=overshoot)
     check_reached(result, out_of_time=clock.expired)
     if write_model is not None:
@@ -59,31 +59,19 @@ def solve(
 
 
 def evaluate(
-    depot: DepotSource, *, horizon: float, plan: object = None, **reading: Unpack[ReadOptions]
+    depot: DepotSource, plan: object = None, *, horizon: float, **reading: Unpack[ReadOptions]
 ) -> ExpediteResult:
     """The availability under a plan: a result, a file that one wrote, or a list of action ids. None is no action."""
     depot = as_depot(depot, **reading)
     horizon = check_week(depot, horizon)
     actions, clock = read_action_plan(plan, depot, **reading), Clock()
-    result = result_of(Problem(depot, horizon), actions, "evaluate", Stops())
+    result = valued(Problem(depot, horizon), actions, "given", Stops())
     return replace(result, seconds=clock.seconds, _sources=(*depot.sources, *source_files(plan)))
-
-
-def check_stops(method: str, stops: Stops, overshoot: bool) -> None:
-    faults = []
-    if not stops.given:
-        faults.append("No stop rule was given. Give budget, max_actions or min_availability.")
-    elif len(stops.given) > 1 and method in ("exact", "hull"):
-        faults.append(f"The method {method} takes one stop rule, but {' and '.join(stops.given)} were given.")
-    if overshoot and (method != "greedy" or stops.budget is None):
-        faults.append("overshoot: applies only to the method greedy, with a budget.")
-    if faults:
-        raise InputError(faults)
 
 
 def check_reached(result: ExpediteResult, *, out_of_time: bool) -> None:
     """Raise if a target was missed, unless Ctrl-C or another stop rule came first."""
-    if not result._misses_target or result.interrupted or result._stopped_by:
+    if not result._missed or result.interrupted or result._cut_off:
         return
     near = f"{result.availability:,.6g}, for {result.cost:,.2f}"
     if result.method.startswith("greedy"):

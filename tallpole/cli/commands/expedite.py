@@ -53,8 +53,10 @@ def compare(
     budget: Budget = None,
     max_actions: MaxActions = None,
     min_availability: MinAvailability = None,
+    overshoot: Overshoot = False,
     gap: Gap = 1e-6,
     time_limit: TimeLimit = 60.0,
+    write_model: WriteModel = None,
     **reading: Any,
 ) -> Report:
     """Set the heuristics beside the optimum, and show where the plans differ."""
@@ -64,8 +66,10 @@ def compare(
         budget=budget,
         max_actions=max_actions,
         min_availability=min_availability,
+        overshoot=overshoot,
         gap=gap,
         time_limit=time_limit,
+        write_model=write_model,
         **reading,
     )
 

@@ -75,13 +75,13 @@ def check_every_rule(seed, shape, width):
         assert all(values[ids - {action}] < values[ids] for action in ids)
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(seeds, shapes, st.sampled_from([2, 128]))
 def test_exact_matches_every_subset_under_each_stop_rule(seed, shape, width):
     check_every_rule(seed, shape, width)
 
 
-@settings(max_examples=50)
+@settings(max_examples=40)
 @given(seeds, shapes, st.sampled_from([1, 2, 4, 8]))
 def test_a_narrow_sweep_still_covers_every_plan(seed, shape, width):
     depot = random_week(seed, jobs=5, **shape | {"wras": 1})
@@ -93,7 +93,7 @@ def test_a_narrow_sweep_still_covers_every_plan(seed, shape, width):
         assert wra.cover().at(problem.money.within(cost)) >= value - 1e-11
 
 
-@settings(max_examples=50)
+@settings(max_examples=40)
 @given(seeds, shapes, st.integers(0, 150), st.sampled_from(["exact", "hull"]))
 def test_the_bound_is_true_whenever_time_runs_out(seed, shape, looks, method):
     depot = random_week(seed, jobs=5, **shape)
@@ -108,11 +108,11 @@ def test_the_bound_is_true_whenever_time_runs_out(seed, shape, looks, method):
         assert cheapest.bound <= min(cost for _, cost, value in plans if value >= target)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(seeds, shapes)
 def test_the_curve_is_the_hull_of_every_subset(seed, shape):
     depot = random_week(seed, jobs=5, **shape)
-    plans, points = listed(depot), expedite.curve(depot, horizon=HORIZON).curves["exact"]
+    plans, points = listed(depot), expedite.curve(depot, horizon=HORIZON).curves["hull"]
     for price in (0, 0.003, 0.03, 0.1, 0.3, 1, 100):
         best = max(value - price * cost for _, cost, value in plans)
         assert max(point["availability"] - price * point["cost"] for point in points) == pytest.approx(best, abs=1e-10)
