@@ -1,7 +1,7 @@
 """The pieces that a result is described in, whatever it is then written to."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -25,9 +25,24 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
     omitted: int = 0
+    note: str = ""  # how to read it, for a page or a workbook
+    sheet: str = ""  # its name in a workbook, if not the title up to its first comma
+    brief: bool = False  # whether it only supports the finding, so that paper needs just its first rows
 
     def head(self, count: int) -> "Table":
-        return Table(self.title, self.columns, self.rows[:count], self.omitted + max(0, len(self.rows) - count))
+        return replace(self, rows=self.rows[:count], omitted=self.omitted + max(0, len(self.rows) - count))
+
+    def without(self, *keys: str) -> "Table":
+        kept = [place for place, column in enumerate(self.columns) if column.key not in keys]
+        return replace(
+            self, columns=[self.columns[k] for k in kept], rows=[[row[k] for k in kept] for row in self.rows]
+        )
+
+    def without_blanks(self) -> "Table":
+        """Without the columns that hold nothing, such as names where a depot has none."""
+        filled = [any(row[place] not in (None, "") for row in self.rows) for place in range(len(self.columns))]
+        blank = [column.key for column, used in zip(self.columns, filled, strict=True) if not used]
+        return self.without(*blank) if blank and self.rows else self
 
     def cells(self) -> list[list[str]]:
         """The rows as people read them."""
@@ -45,12 +60,21 @@ class Facts:
     """Labelled figures, already in words."""
 
     items: Sequence[tuple[str, str]]
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The few numbers that a page shows large: a label, the figure, and a remark on it."""
+
+    items: Sequence[tuple[str, str, str]]
 
 
 @dataclass(frozen=True)
 class Chart:
     title: str
     draw: Callable[["Axes"], object]
+    note: str = ""
 
 
-Block = str | Facts | Table | Chart  # a string is a paragraph
+Block = str | Facts | Figures | Table | Chart  # a string is a paragraph

@@ -10,7 +10,10 @@ from pathlib import Path
 
 from tallpole.instances.cells import guard
 from tallpole.instances.errors import InputError
+from tallpole.reports.pages import write_page
+from tallpole.reports.pictures import write_picture
 from tallpole.reports.report import Report
+from tallpole.reports.workbooks import write_workbook
 
 
 def to_json(report: Report) -> str:
@@ -29,7 +32,14 @@ def _write_csv(report: Report, path: Path) -> None:
         writer.writerows([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in table.rows)
 
 
-WRITERS: dict[str, Callable[[Report, Path], None]] = {".csv": _write_csv, ".json": _write_json}
+WRITERS: dict[str, Callable[[Report, Path], None]] = {
+    ".csv": _write_csv,
+    ".json": _write_json,
+    ".xlsx": write_workbook,
+    ".html": write_page,
+    ".png": write_picture,
+    ".svg": write_picture,
+}
 
 
 def check_target(path: Path, inputs: Iterable[Path] = (), endings: Iterable[str] = WRITERS) -> None:
@@ -54,6 +64,8 @@ def whole_file(path: Path) -> Iterator[Path]:
             os.replace(scratch, path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from error
+    except UnicodeEncodeError as error:
+        raise InputError(f"{path}: cannot be written: {error.object[:60]!a} is not valid Unicode.") from error
 
 
 def write_report(report: Report, path: Path) -> None:

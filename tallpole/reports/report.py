@@ -1,6 +1,7 @@
 """What every result can do: print itself, become a frame, and write itself to a file."""
 
 from abc import ABC, abstractmethod
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,6 +31,21 @@ class Report(ABC):
         """Everything, for a page or a workbook. Its first chart is what a picture file shows."""
         return [block for block in self._summary() if not isinstance(block, Table)] + [self._data()]
 
+    def _title(self) -> str:
+        """What heads a page or a workbook."""
+        return "Tallpole report"
+
+    def _origin(self) -> str:
+        """What made it, and from which files. Their folders are the writer's own business."""
+        from importlib.metadata import version
+
+        names = ", ".join(dict.fromkeys(path.name for path in self._inputs()))
+        return f"Made by tallpole {version('tallpole')} on {date.today()}{f', from {names}' if names else ''}."
+
+    def _sheets(self) -> list[Table]:
+        """What a workbook holds besides the document, unless that has a table of the same title."""
+        return [self._data()]
+
     def _inputs(self) -> tuple[Path, ...]:
         """The files that this came from, which `write` never replaces."""
         return ()
@@ -52,3 +68,8 @@ class Report(ABC):
         return render(self._summary())
 
     __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        from tallpole.reports.pages import fragment
+
+        return fragment(self._summary())

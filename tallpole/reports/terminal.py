@@ -11,7 +11,7 @@ from rich.text import Text
 
 from tallpole.reports.blocks import Block, Facts, Table
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
@@ -26,6 +26,8 @@ def render(blocks: Sequence[Block], width: int = 110) -> str:
         if isinstance(block, str):
             console.print(Text(printable(block)))
         elif isinstance(block, Facts):
+            if block.title:
+                console.print(Text(printable(block.title)))
             console.print(_facts(block))
         elif isinstance(block, Table):
             console.print(Text(printable(block.title)))

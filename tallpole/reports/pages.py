@@ -1,0 +1,80 @@
+"""Blocks as HTML: one self-contained page, or a fragment for a notebook. Users' text is always escaped."""
+
+import base64
+import hashlib
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tallpole.reports.blocks import Block, Chart, Table
+from tallpole.reports.pictures import picture
+from tallpole.reports.report import Report
+from tallpole.reports.terminal import printable
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+_TEMPLATES = Path(__file__).parent / "templates"
+_MOST_ROWS, _MOST_BRIEF_ROWS = 100_000, 2_000  # a browser labours beyond these; the workbook has every row
+_GROUP_ID = re.compile(r'(?<=<g) id="[^"]*"')  # the same in every chart, and never referred to
+_SVG_START = re.compile(r'.*?<svg [^>]*(viewBox="[^"]*")[^>]*>\s*(<defs>\s*<style.*?</defs>)?', re.DOTALL)
+
+
+def write_page(report: Report, path: Path) -> None:
+    style, script = ((_TEMPLATES / name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
+    blocks = [
+        block.head(_MOST_BRIEF_ROWS if block.brief else _MOST_ROWS) if isinstance(block, Table) else block
+        for block in report._document()
+    ]
+    page = _templates().get_template("page.html")
+    text = page.render(
+        title=report._title(),
+        origin=report._origin(),
+        blocks=blocks,
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    path.write_text(text, encoding="utf-8", newline="\n")
+
+
+def fragment(blocks: Sequence[Block]) -> str:
+    """With no script and next to no style, so that it takes the notebook's own theme."""
+    return _templates().get_template("fragment.html").render(blocks=blocks)
+
+
+@cache
+def _templates() -> "Environment":
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+    templates = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"text": printable, "svg": _svg, "rows": _rows, "kind": lambda block: type(block).__name__}
+    return templates
+
+
+def _svg(chart: Chart) -> str:
+    drawing = picture(chart, "svg", titled=False).decode()
+    start = _SVG_START.match(drawing)
+    assert start
+    label = escape(printable(chart.title))
+    return f'<svg {start[1]} role="img" aria-label="{label}">{_GROUP_ID.sub("", drawing[start.end() :])}'
+
+
+def _rows(table: Table) -> Iterator[str]:
+    """Each row's cells, escaped. A number carries its full value, to be sorted by. A template would be far slower."""
+    for row, texts in zip(table.rows, table.cells(), strict=True):
+        yield "".join(
+            f'<td data-n="{value:.10g}">{escape(text)}</td>'
+            if isinstance(value, int | float)
+            else f"<td>{escape(printable(text))}</td>"
+            for value, text in zip(row, texts, strict=True)
+        )

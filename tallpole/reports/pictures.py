@@ -1,0 +1,60 @@
+"""Charts as PNG and SVG, drawn in memory and in one style, whatever the user's own matplotlib settings."""
+
+import io
+import threading
+import warnings
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from tallpole.instances.errors import InputError
+from tallpole.reports.blocks import Chart
+from tallpole.reports.plots import INK, literal
+from tallpole.reports.report import Report
+
+_STYLE = {
+    "font.size": 9.5,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": "#8793a0",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "xtick.color": "#4d5966",
+    "ytick.color": "#4d5966",
+    "svg.fonttype": "none",  # text stays text, in any script that the viewer has a font for
+    "svg.hashsalt": "tallpole",  # the same chart gives the same file
+}
+_WIDER_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
+_NO_METADATA = {"svg": dict.fromkeys(("Creator", "Date", "Format", "Type")), "png": {"Software": None}}
+_drawing = threading.Lock()  # matplotlib's settings are global
+
+
+def picture(chart: Chart, kind: str, *, titled: bool = True, dpi: int = 160) -> bytes:
+    """`kind` is "png" or "svg"."""
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    settings: Any = _STYLE | {"font.family": _fonts() if kind == "png" else ["sans-serif"]}
+    with _drawing, style.context(["default", settings]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=(8.6, 3.9), layout="constrained")
+        chart.draw(figure.add_subplot())
+        if titled:
+            figure.suptitle(literal(chart.title, 90), x=0.01, ha="left", fontweight="bold")
+        file = io.BytesIO()
+        figure.savefig(file, format=kind, dpi=dpi, metadata=_NO_METADATA[kind])
+    return file.getvalue()
+
+
+@cache
+def _fonts() -> list[str]:
+    from matplotlib.font_manager import get_font_names
+
+    return ["DejaVu Sans", *sorted(set(_WIDER_FONTS) & set(get_font_names()))]
+
+
+def write_picture(report: Report, path: Path) -> None:
+    chart = next((block for block in report._document() if isinstance(block, Chart)), None)
+    if chart is None:
+        raise InputError(f"{path.name}: this result has no plot. Write it as .csv, .json, .xlsx or .html.")
+    path.write_bytes(picture(chart, path.suffix.lower()[1:]))

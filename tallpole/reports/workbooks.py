@@ -1,0 +1,197 @@
+"""Blocks as a workbook: the words and charts on a summary sheet, and a sheet for each table."""
+
+import io
+import math
+import re
+from collections.abc import Sequence
+from copy import copy
+from pathlib import Path
+from typing import Any
+
+from tallpole.instances.cells import guard, shown
+from tallpole.instances.errors import InputError
+from tallpole.reports.blocks import Block, Chart, Facts, Figures, Table
+from tallpole.reports.pictures import picture
+from tallpole.reports.report import Report
+from tallpole.solvers.clock import progress
+
+_MOST_ROWS, _LONGEST_TEXT, _LONGEST_NAME = 1_048_575, 32_767, 31  # the format's own limits
+_BLUE, _SOFT = "1F5A96", "55616E"
+_LABEL_WIDTH, _TEXT_WIDTH = 26, 100  # of the summary's columns, in characters
+_CHART_PIXELS, _CHART_ROWS = (860, 390), 21
+_UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_SPEC = re.compile(r"(?P<sign>\+?)z?(?P<comma>,?)(?:\.(?P<places>\d+))?(?P<kind>[dfe%])")
+
+
+def write_workbook(report: Report, path: Path) -> None:
+    from openpyxl import Workbook
+
+    blocks = report._document()
+    tables = [block for block in blocks if isinstance(block, Table)]
+    tables += [table for table in report._sheets() if table.title not in {other.title for other in tables}]
+    sheets = dict(zip(_names(tables), (table.head(_MOST_ROWS) for table in tables), strict=True))
+    for table in tables:
+        _check_lengths(path, table)
+    book = Workbook(write_only=True)
+    book.properties.creator = "tallpole"
+    _write_summary(_Sheet(book, "Summary"), report, blocks, sheets)
+    for name, table in sheets.items():
+        progress(f"Writing the sheet {name}")
+        _write_table(_Sheet(book, name), table)
+    book.save(path)
+
+
+def _names(tables: Sequence[Table]) -> list[str]:
+    """Sheet names are short, differ in more than case, and lack some characters."""
+    names, taken = [], {"summary", "history"}  # Excel keeps the second for itself
+    for table in tables:
+        words = re.sub(r"[^\w ()%+-]", " ", table.sheet or re.split("[,;:] ", table.title)[0]).split() or ["Table"]
+        while len(words) > 1 and len(" ".join(words)) > _LONGEST_NAME:
+            words.pop()
+        name = stem = " ".join(words)[:_LONGEST_NAME]
+        for number in range(2, len(taken) + 2):
+            if name.lower() in taken:
+                name = f"{stem[: _LONGEST_NAME - 4]} {number}"
+        taken.add(name.lower())
+        names.append(name)
+    return names
+
+
+def _check_lengths(path: Path, table: Table) -> None:
+    for cell in (cell for row in table.rows for cell in row if isinstance(cell, str)):
+        if 7 * len(cell) > _LONGEST_TEXT and len(_stored(cell)) > _LONGEST_TEXT:
+            raise InputError(f"{path.name}: {shown(cell)} is longer than a workbook's cell can hold. Write a .csv.")
+
+
+def _stored(text: str) -> str:
+    """As the format spells the characters that XML cannot hold, and text that looks like such a spelling."""
+    return _UNSTORABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
+def _number_format(style: str) -> str:
+    """
+    >>> _number_format(",.2f"), _number_format(".1%"), _number_format("+,d"), _number_format("g")
+    ('#,##0.00', '0.0%', '+#,##0;-#,##0;0', 'General')
+    """
+    if not (spec := _SPEC.fullmatch(style)):
+        return "General"
+    digits = ("#,##0" if spec["comma"] else "0") + ("." + "0" * int(spec["places"] or 0)).rstrip(".")
+    digits += {"%": "%", "e": "E+00"}.get(spec["kind"], "")
+    return f"+{digits};-{digits};0" if spec["sign"] else digits
+
+
+class _Sheet:
+    """Makes the cells of one sheet. Text is stored as text, whatever it looks like."""
+
+    def __init__(self, book: Any, name: str) -> None:
+        from openpyxl.cell import WriteOnlyCell
+
+        self.sheet, self._new = book.create_sheet(name), WriteOnlyCell
+        self.sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        self.sheet.page_setup.fitToHeight = 0
+        self.sheet.oddFooter.center.text = "&A, page &P of &N"
+
+    def style(self, number_format: str = "General", *, align: str | None = None, fill: str = "", **font: Any) -> Any:
+        """Looking a style up is slow, so cells share those made here."""
+        from openpyxl.styles import Alignment, Font, PatternFill
+
+        cell = self._new(self.sheet)
+        cell.number_format = number_format
+        if font:
+            cell.font = Font(**{"name": "Calibri", "size": 11} | font)
+        if align:
+            cell.alignment = Alignment(horizontal=align, vertical="center" if fill else "top", wrap_text=True)
+        if fill:
+            cell.fill = PatternFill("solid", fgColor=fill)
+        return cell._style
+
+    def cell(self, value: Any, style: Any) -> Any:
+        if value is None or value == "":
+            return None
+        cell = self._new(self.sheet)
+        cell._style = style
+        if isinstance(value, float) and not math.isfinite(value):
+            value = str(value)
+        if isinstance(value, str):
+            cell.value, cell.data_type = _stored(value), "s"
+            if guard(value) != value:  # so that it stays text when someone edits it
+                cell._style = copy(style)
+                cell.quotePrefix = True
+        else:
+            cell.value = value
+        return cell
+
+
+def _write_table(out: _Sheet, table: Table) -> None:
+    from openpyxl.utils import get_column_letter
+
+    sheet, sample = out.sheet, table.head(2_000).cells()
+    widths = [
+        min(50, max([min(len(column.title), 16) + 5, *(len(row[place]) + 3 for row in sample)]))
+        for place, column in enumerate(table.columns)
+    ]
+    for place, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(place)].width = width
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(max(1, len(widths)))}{len(table.rows) + 1}"
+    sheet.page_setup.orientation = "landscape" if sum(widths) > 95 else "portrait"
+    sheet.row_dimensions[1].height = 32
+    head = out.style(align="center", fill=_BLUE, bold=True, color="FFFFFF")
+    sheet.append([out.cell(column.title, head) for column in table.columns])
+    styles = [out.style(_number_format(column.style) if column.style else "@") for column in table.columns]
+    for row in table.rows:
+        sheet.append([out.cell(value, style) for value, style in zip(row, styles, strict=True)])
+
+
+def _write_summary(out: _Sheet, report: Report, blocks: Sequence[Block], tables: dict[str, Table]) -> None:
+    from openpyxl.drawing.image import Image
+
+    sheet, row = out.sheet, 0
+    sheet.sheet_view.showGridLines = False
+    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = _LABEL_WIDTH, _TEXT_WIDTH
+    plain, bold = out.style(align="left"), out.style(align="left", bold=True)
+    soft, heading = out.style(align="left", color=_SOFT), out.style(align="left", bold=True, size=13, color=_BLUE)
+
+    def line(text: str = "", style: Any = plain, *, label: str | None = None, size: float = 11) -> None:
+        """Without a label, the text spans both columns. Merged cells do not grow by themselves."""
+        nonlocal row
+        row += 1
+        width = (_TEXT_WIDTH + _LABEL_WIDTH * (label is None)) * 11 / size
+        lines = max(1, math.ceil(len(text) / width), math.ceil(len(label or "") / _LABEL_WIDTH))
+        sheet.row_dimensions[row].height = min(409, 1.36 * size * lines + 3 * bool(text))
+        if label is None and text:
+            sheet.merged_cells.add(f"A{row}:B{row}")
+        sheet.append([out.cell(text, style)] if label is None else [out.cell(label, bold), out.cell(text, style)])
+
+    def facts(title: str, items: Sequence[tuple[str, str]]) -> None:
+        if title:
+            line(title, heading, size=13)
+        for label, value in items:
+            line(value, label=label)
+
+    line(report._title(), out.style(align="left", bold=True, size=18), size=18)
+    line(report._origin(), soft)
+    for block in (block for block in blocks if not isinstance(block, Table)):
+        line()
+        if isinstance(block, str):
+            line(block, out.style(align="left", size=13), size=13)
+        elif isinstance(block, Figures):
+            facts("", [(label, f"{figure}  ({remark})" if remark else figure) for label, figure, remark in block.items])
+        elif isinstance(block, Facts):
+            facts(block.title, block.items)
+        elif isinstance(block, Chart):
+            line(block.title, heading, size=13)
+            if block.note:
+                line(block.note, soft)
+            image = Image(io.BytesIO(picture(block, "png", titled=False)))
+            image.width, image.height = _CHART_PIXELS
+            sheet.add_image(image, f"A{row + 1}")
+            for _ in range(_CHART_ROWS):
+                line()
+    line()
+    facts("The other sheets", [(name, _contents(table)) for name, table in tables.items()])
+
+
+def _contents(table: Table) -> str:
+    left_out = f", and {table.omitted:,} more that are left out" if table.omitted else ""
+    return f"{table.title}: {len(table.rows):,} row{'s' * (len(table.rows) != 1)}{left_out}. {table.note}".strip()
