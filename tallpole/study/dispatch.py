@@ -8,7 +8,7 @@ from queue import Empty, SimpleQueue
 
 from tallpole.solvers.clock import Clock
 from tallpole.study.design import Run
-from tallpole.study.measuring import Record, failed, measure, timed_out
+from tallpole.study.measuring import Entry, failed, measure, timed_out
 from tallpole.study.pool import WorkerHung
 
 ATTEMPTS = 3  # a run that loses this many workers is taken to be the cause
@@ -20,10 +20,10 @@ class ExecutorLost(Exception):
     """The executor takes no more work. The runs that it had not finished are waiting again."""
 
 
-def dispatch(waiting: deque[Run], executor: Executor, clock: Clock) -> Generator[Record | None, None, None]:
+def dispatch(waiting: deque[Run], executor: Executor, clock: Clock) -> Generator[Entry | None, None, None]:
     """Take runs from `waiting`, and yield each record as it comes, or None now and then while none does."""
-    flying: dict[Future[Record], Run] = {}
-    landed: SimpleQueue[Future[Record]] = SimpleQueue()
+    flying: dict[Future[Entry], Run] = {}
+    landed: SimpleQueue[Future[Entry]] = SimpleQueue()
     losses: Counter[int] = Counter()
     refusal: BaseException | None = None
     try:

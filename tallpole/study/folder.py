@@ -14,7 +14,7 @@ from tallpole.instances.errors import InputError, warn
 from tallpole.instances.generator import Row
 from tallpole.reports.files import whole_file
 from tallpole.study.design import Design
-from tallpole.study.measuring import Record, versions
+from tallpole.study.measuring import Entry, versions
 
 FORMAT = 1
 _OURS = ("runs", "results.csv", "summary.csv", "report.html", "plots", "worst")
@@ -28,7 +28,7 @@ def columns(design: Design) -> list[str]:
     return list(dict.fromkeys([*design.levels, *_MEASURES]))
 
 
-def rows_of(records: Iterable[Record], names: list[str]) -> Iterator[Row]:
+def rows_of(records: Iterable[Entry], names: list[str]) -> Iterator[Row]:
     for record in records:
         for row in record["rows"]:
             cells = record | record["factors"] | row
@@ -40,7 +40,7 @@ class Folder:
 
     def __init__(self, path: Path, design: Design) -> None:
         self.path, self.design = path, design
-        self.records: dict[int, Record] = {}
+        self.records: dict[int, Entry] = {}
 
     @classmethod
     @contextmanager
@@ -54,7 +54,7 @@ class Folder:
                 folder._load()
             yield folder
 
-    def save(self, record: Record) -> None:
+    def save(self, record: Entry) -> None:
         _write_json(self._run_path(record["run"]), record)
         self.records[record["run"]] = record
         # A spreadsheet may hold the table open. The run is safe, and `write_results` will catch up.
@@ -65,14 +65,14 @@ class Folder:
         """Run this one again. Its file stays until a new record replaces it."""
         del self.records[number]
 
-    def in_order(self) -> list[Record]:
+    def in_order(self) -> list[Entry]:
         return [self.records[number] for number in sorted(self.records)]
 
     def write_results(self) -> None:
         with whole_file(self.path / "results.csv") as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
             csv.writer(file).writerows([columns(self.design), *self._cells(self.in_order())])
 
-    def _cells(self, records: list[Record]) -> list[list[Any]]:
+    def _cells(self, records: list[Entry]) -> list[list[Any]]:
         rows = rows_of(records, columns(self.design))
         return [[guard(cell) if isinstance(cell, str) else cell for cell in row.values()] for row in rows]
 

@@ -18,7 +18,7 @@ from tallpole.results import Solution
 from tallpole.solvers.clock import Interrupts
 from tallpole.study.design import Run
 
-Record = dict[str, Any]  # a finished run, as it is stored
+Entry = dict[str, Any]  # a finished run, as it is stored
 Solve = Callable[[str, float], Solution]  # by method and budget
 
 FAILED, TIMEOUT = "failed", "timeout"
@@ -33,7 +33,7 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in libraries}
 
 
-def measure(run: Run) -> Record:
+def measure(run: Run) -> Entry:
     """Never raises: a run that fails or times out gives rows that say so."""
     try:
         with _one_at_a_time:
@@ -46,16 +46,16 @@ def measure(run: Run) -> Record:
         return failed(run, f"{type(error).__name__}: {error}")
 
 
-def failed(run: Run, message: str, status: str = FAILED) -> Record:
+def failed(run: Run, message: str, status: str = FAILED) -> Entry:
     rows = [{"method": method, "status": status, "message": message[:500]} for method in run.methods]
     return _record(run, rows)
 
 
-def timed_out(run: Run) -> Record:
+def timed_out(run: Run) -> Entry:
     return failed(run, f"The run passed its timeout of {run.timeout:g} s.", TIMEOUT)
 
 
-def _record(run: Run, rows: list[Row]) -> Record:
+def _record(run: Run, rows: list[Row]) -> Entry:
     return {"run": run.number, "seed": run.seed, "factors": dict(run.factors), "versions": versions(), "rows": rows}
 
 

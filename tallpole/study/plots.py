@@ -5,17 +5,17 @@ from statistics import median
 from typing import TYPE_CHECKING
 
 from tallpole.instances.generator import Row
-from tallpole.reports.terminal import printable
+from tallpole.reports.plots import BLUE, INK, ORANGE, literal
 from tallpole.study.summary import estimate, split
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 STYLES = {
-    "exact": ("#222222", "D"),
+    "exact": (INK, "D"),
     "hull": ("#009e73", "^"),
-    "greedy": ("#d55e00", "o"),
-    "greedy-fill": ("#0072b2", "s"),
+    "greedy": (ORANGE, "o"),
+    "greedy-fill": (BLUE, "s"),
 }
 LABELS = {"loss": "Loss: share of the possible gain missed", "excess": "Excess: pipeline above the optimum's"}
 
@@ -44,8 +44,8 @@ def plot_factor(ax: "Axes", rows: Sequence[Row], factor: str, measure: str) -> "
                 ax.vlines(x, mean, most, color=colour, linewidth=5, alpha=0.5)
         line = "none" if isinstance(levels[0], str) else "-"
         ax.plot(xs, means, marker=marker, color=colour, linestyle=line, linewidth=1, label=method, clip_on=False)
-    names = [printable(level)[-30:] if isinstance(level, str) else f"{level:,.12g}" for level in levels]
-    ax.set_xticks(range(len(levels)), names, parse_math=False)
+    names = [literal(level, 30) if isinstance(level, str) else f"{level:,.12g}" for level in levels]
+    ax.set_xticks(range(len(levels)), names)
     if sum(map(len, names)) > 50:
         ax.tick_params(axis="x", labelrotation=90)
     ax.set(xlabel=factor, ylabel=LABELS[measure], xlim=(-0.5, len(levels) - 0.5), ylim=(0, None))
@@ -98,8 +98,7 @@ def _percent(value: float, _: object) -> str:
 
 
 def _finish(ax: "Axes") -> "Axes":
-    ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", alpha=0.25)
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False)
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderaxespad=0)
     return ax

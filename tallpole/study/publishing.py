@@ -10,6 +10,7 @@ from tallpole.instances.cells import guard
 from tallpole.instances.errors import InputError
 from tallpole.instances.generator import draw_tables
 from tallpole.reports.files import whole_file
+from tallpole.reports.pictures import picture
 from tallpole.study.result import Study
 
 
@@ -40,14 +41,10 @@ def _save_worst(study: Study) -> None:
 
 
 def _draw(study: Study) -> None:
-    from matplotlib.figure import Figure
-
     for name, chart in study._charts().items():
-        figure = Figure(figsize=(7, 4.2), layout="constrained")
-        chart.draw(ax := figure.subplots())
-        ax.set_title(chart.title, loc="left")
         with whole_file(_made(study.folder / "plots") / f"{name}.png") as scratch:
-            figure.savefig(scratch, dpi=130)
+            scratch.write_bytes(picture(chart, "png", dpi=120))
+    study.write(study.folder / "report.html")
 
 
 def _made(folder: Path) -> Path:

@@ -6,12 +6,12 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from tallpole.instances.generator import Row
+from tallpole.records import Record
 from tallpole.reports.blocks import Block, Chart, Column, Facts, Table
 from tallpole.reports.report import Report
 from tallpole.study.design import Design
 from tallpole.study.folder import columns, rows_of
-from tallpole.study.measuring import FAILED, TIMEOUT, Record
+from tallpole.study.measuring import FAILED, TIMEOUT, Entry
 from tallpole.study.plots import plot_distribution, plot_factor, plot_time
 from tallpole.study.summary import ALL, in_words, summarise
 
@@ -25,28 +25,28 @@ class Study(Report):
     folder: Path
     interrupted: bool
     _design: Design
-    _records: list[Record]
+    _records: list[Entry]
 
     @cached_property
-    def rows(self) -> list[Row]:
-        return list(rows_of(self._records, columns(self._design)))
+    def rows(self) -> list[Record]:
+        return list(map(Record, rows_of(self._records, columns(self._design))))
 
     @cached_property
-    def summary(self) -> list[Row]:
-        return summarise(self.rows, self._design.varied)
+    def summary(self) -> list[Record]:
+        return list(map(Record, summarise(self.rows, self._design.varied)))
 
     @cached_property
-    def worst(self) -> list[Row]:
+    def worst(self) -> list[Record]:
         """The greedy rule's largest losses, each on another depot. `saved` is where the depot is."""
         rows = [row for row in self.rows if row["method"] == self._subject and row["loss"]]
         runs = {run.number: run for run in self._design.runs()}
-        found: dict[object, Row] = {}
+        found: dict[object, Record] = {}
         for row in sorted(rows, key=lambda row: -row["loss"]):
             run = runs[row["run"]]
             saved = self.folder / "worst" / f"run-{run.number}"
             if run.depot is not None and len(run.depot.sources) == 1:
                 saved /= run.depot.sources[0].name
-            found.setdefault(row.get("depot") or (run.seed, run.recipe), row | {"saved": str(saved)})
+            found.setdefault(row.get("depot") or (run.seed, run.recipe), Record(row, saved=str(saved)))
             if len(found) == WORST_CASES:
                 break
         return list(found.values())
@@ -86,8 +86,11 @@ class Study(Report):
     def _data(self) -> Table:
         return Table("Results", [Column(n, n) for n in columns(self._design)], [list(r.values()) for r in self.rows])
 
+    def _title(self) -> str:
+        return f"Study: {self._design.file.stem}"
+
     def _inputs(self) -> tuple[Path, ...]:
-        return (*self._design.sources, self.folder / "study.json", *self.folder.glob("runs/*.json"))
+        return (*self._design.sources, self.folder / "study.json")
 
     def _opening(self) -> list[Block]:
         done, total, statuses = len(self._records), len(self._design), self._statuses
@@ -113,11 +116,11 @@ class Study(Report):
         )
         return [headline, Facts(facts)]
 
-    def _lines(self, title: str, keys: list[str], lines: list[Row]) -> Table:
+    def _lines(self, title: str, keys: list[str], lines: list[Record]) -> Table:
         heads = [Column(key, key.capitalize()) for key in keys]
-        heads += [Column("loss", "Mean loss", "s"), Column("interval", "95% interval", "s")]
+        heads += [Column("loss", "Mean loss"), Column("interval", "95% interval")]
         heads += [Column("unspent", "Unspent", ".2%"), Column("picks", "Wrong picks", ".2%")]
-        heads += [Column("worst", "Worst", ".1%"), Column("excess", "Mean excess", "s")][: len(self._measures)]
+        heads += [Column("worst", "Worst", ".1%"), Column("excess", "Mean excess")][: len(self._measures)]
         rows = [
             (
                 *(f"{line[key]:,.12g}" if isinstance(line[key], int | float) else line[key] for key in keys),
@@ -148,7 +151,7 @@ class Study(Report):
             )
             for row in ([] if self.interrupted else self.worst)
         ]
-        heads = [Column("loss", "Loss", "s"), Column("saved", "Depot"), Column("options", "Options")]
+        heads = [Column("loss", "Loss"), Column("saved", "Depot"), Column("options", "Options")]
         return Table(f"Worst cases for {self._subject}, to open with {self._design.problem} compare", heads, rows)
 
     def _charts(self) -> dict[str, Chart]:

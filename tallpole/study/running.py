@@ -71,7 +71,7 @@ def study(
 
 
 def _work(chosen: AbstractContextManager[Executor], waiting: deque[Run], folder: Folder, clock: Clock) -> None:
-    total, done, bad = len(folder.design), 0, 0
+    total, start, done, bad = len(folder.design), clock.seconds, 0, 0
     with chosen as executor, closing(dispatch(waiting, executor, clock)) as records:
         for record in records:
             if record:
@@ -79,7 +79,7 @@ def _work(chosen: AbstractContextManager[Executor], waiting: deque[Run], folder:
                 done += 1
                 bad += record["rows"][0]["status"] in (FAILED, TIMEOUT)
             message = f"Study: {len(folder.records):,} of {total:,} runs" + (f", {bad:,} failed" if bad else "")
-            left = clock.seconds / done * (total - len(folder.records)) if done >= 5 else 0
+            left = (clock.seconds - start) / done * (total - len(folder.records)) if done >= 5 else 0
             span = f"{left:.0f} s" if left < 120 else f"{left / 60:,.0f} min"
             progress(f"{message}, about {span} left" if left else message)
 

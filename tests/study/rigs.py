@@ -15,7 +15,7 @@ budget_share = [0.1, 1.0]
 
 [generate]
 wras = 2
-parts = 5
+parts = 4
 """
 EXPEDITE = """
 problem = "expedite"

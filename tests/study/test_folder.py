@@ -36,7 +36,7 @@ def test_a_folder_of_format_1_opens_and_resumes(tmp_path):
 
 
 def test_a_finished_study_writes_its_findings(tmp_path, pictures):
-    result = rigs.study(tmp_path, rigs.STOCK.replace('["U", "NU"]', '"NU"'))
+    result = rigs.study(tmp_path, rigs.STOCK.replace('["U", "NU"]', '"NU"').replace("parts = 4", "parts = 6"))
     out = tmp_path / "out"
     rows = table(out / "results.csv")
     assert list(rows[0])[:13] == [
@@ -47,6 +47,7 @@ def test_a_finished_study_writes_its_findings(tmp_path, pictures):
     assert len(table(out / "summary.csv")) == 4 * 3
     pictures = {path.stem for path in out.glob("plots/*.png")}
     assert pictures == {"distribution", "time", "loss-by-budget_share", "excess-by-budget_share"}
+    assert (out / "report.html").read_text(encoding="utf-8").count("<svg") == 4
     record = json.loads((out / "runs" / "000004.json").read_text())
     assert record["seed"] == 1
     assert {"tallpole", "python", "numpy", "highspy"} <= record["versions"].keys()
@@ -61,7 +62,7 @@ def test_another_study_is_refused_and_the_folder_is_untouched(tmp_path):
     rigs.study(tmp_path, rigs.STOCK)
     before = {path: path.read_bytes() for path in (tmp_path / "out").rglob("*.*")}
     with pytest.raises(tallpole.InputError, match="different study, which differs in parts"):
-        rigs.study(tmp_path, rigs.STOCK.replace("parts = 5", "parts = 6"))
+        rigs.study(tmp_path, rigs.STOCK.replace("parts = 4", "parts = 6"))
     assert before == {path: path.read_bytes() for path in (tmp_path / "out").rglob("*.*")}
 
 
