@@ -84,6 +84,9 @@ class ExpediteComparison(Comparison[ExpediteResult]):
         short = [table.head(_DIFFERENCES_SHOWN) for table in self._difference_tables()]
         return [wording.headline(best), wording.plan_facts(best), self._verdict(), self._data(), *short]
 
+    def _title(self) -> str:
+        return self["exact"]._title()
+
     def _document(self) -> list[Block]:
         from tallpole.expedite.document import plan_document
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from tallpole.expedite.problem import Problem, check_week
-from tallpole.expedite.wording import day_text, without_blank_names
+from tallpole.expedite.wording import day_text
 from tallpole.formulas.blame import Blame, blames
 from tallpole.formulas.outlook import Outlook, members
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
@@ -78,6 +78,9 @@ class WeekExplanation(Report):
         tables = [self._parts_to_chase(), self._jobs([job for job in self.jobs if job.late])]
         return [self._finding(), *(table.head(_ROWS_SHOWN) for table in tables if table.rows)]
 
+    def _title(self) -> str:
+        return f"Parts to chase for {self._depot.name}"
+
     def _document(self) -> list[Block]:
         from tallpole.expedite.document import ASSUMPTIONS
 
@@ -103,7 +106,11 @@ class WeekExplanation(Report):
             for part in self.parts
             if part.jobs_held
         ]
-        return without_blank_names(Table("Parts to chase", columns, rows))
+        note = (
+            "Most gain: the rise in availability if that part alone were never late. Jobs held: the expected jobs "
+            "that it makes late, alone or with others. Demand and In time are in units."
+        )
+        return Table("Parts to chase", columns, rows, note=note).without_blanks()
 
     def _jobs(self, jobs: Sequence[Record]) -> Table:
         columns = [Column("wra", "WRA"), Column("job", "Job", ",d"), Column("day", "Inducted")]

@@ -72,6 +72,12 @@ class ExpediteResult(Solution):
         table = wording.work_list(self) if self.work else wording.wra_table(self)
         return [wording.headline(self), wording.plan_facts(self), table.head(wording.ROWS_SHOWN)]
 
+    def _title(self) -> str:
+        return f"Expediting plan for {self._depot.name}"
+
+    def _sheets(self) -> list[Table]:
+        return []  # the work list is the plan
+
     def _document(self) -> list[Block]:
         from tallpole.expedite.document import plan_document
 

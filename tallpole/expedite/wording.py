@@ -85,7 +85,8 @@ def work_list(result: "ExpediteResult") -> Table:
         worth = (None, None) if line.action == last else (line.cost, line.loss)
         rows.append((line.action, line.part, line.name, place_text(line.used_on), line.units, *days, *worth))
         last = line.action
-    return without_blank_names(Table("Work list", columns, rows))
+    note = "Most valuable first. Lost without it: the fall in availability if that action alone is left out."
+    return Table("Work list", columns, rows, note=note).without_blanks()
 
 
 def wra_table(result: "ExpediteResult") -> Table:
@@ -97,11 +98,3 @@ def wra_table(result: "ExpediteResult") -> Table:
         columns += [Column("availability", "Availability after", ",.3f")]
     wras = sorted(result.wras, key=lambda wra: -wra["baseline_late"])
     return Table("WRAs", columns, [[wra[column.key] for column in columns] for wra in wras])
-
-
-def without_blank_names(table: Table) -> Table:
-    place = [column.key for column in table.columns].index("name")
-    if any(row[place] for row in table.rows):
-        return table
-    rows = [(*row[:place], *row[place + 1 :]) for row in table.rows]
-    return Table(table.title, (*table.columns[:place], *table.columns[place + 1 :]), rows)

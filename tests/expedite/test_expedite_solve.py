@@ -185,7 +185,7 @@ def test_many_bundles_are_proved_and_ctrl_c_leaves_a_true_bound(tmp_path):
     assert cut.baseline < cut.availability <= best.availability <= cut.bound
 
 
-@pytest.mark.parametrize("ending", ["csv", "json"])
+@pytest.mark.parametrize("ending", ["csv", "json", "xlsx"])
 def test_a_written_plan_reads_back(tmp_path, ending):
     plan, radar = tmp_path / f"plan.{ending}", ("example:radar", "--horizon", 21, "--json")
     solved = json.loads(command("solve", *radar, "--budget", 8000, "--out", plan).stdout)
@@ -193,6 +193,22 @@ def test_a_written_plan_reads_back(tmp_path, ending):
         again = json.loads(command(name, *radar, "--plan", plan).stdout)
         assert (again["actions"], again["availability"]) == (solved["actions"], solved["availability"])
     assert command("evaluate", *radar, "--plan", plan, "--out", plan).exit_code == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "words"),
+    [
+        ("solve", {"budget": 0}, "No action adds anything"),
+        ("solve", {"max_actions": 2, "method": "greedy"}, "Picks in order"),
+        ("compare", {"min_availability": 2.7}, "does as well here"),
+        ("evaluate", {"plan": ["a"]}, "Work list"),
+        ("explain", {}, "Chase SEAL on PUMP"),
+    ],
+)
+def test_every_result_writes_a_page(tmp_path, name, options, words):
+    getattr(expedite, name)(pump(("a", 5, 20, 2, 1)), horizon=14, **options).write(tmp_path / "week.html")
+    page = (tmp_path / "week.html").read_text(encoding="utf-8")
+    assert words in page and "<svg" in page and "Assumptions" in page
 
 
 def test_exit_statuses():
