@@ -14,9 +14,11 @@ _CONNECT_SECONDS = 10
 def cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError as error:
         raise InputError("scheduler: needs Dask, which comes with tallpole's extra named cluster.") from error
     try:
+        resolve_address(address)  # a client that fails on a malformed address hangs as it closes
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"scheduler: found {address!r}, but no Dask scheduler answers there: {error}") from error

@@ -9,6 +9,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from tallpole.expedite.problem import check_week
 from tallpole.instances.arguments import number, one_of, whole
 from tallpole.instances.cells import shown
 from tallpole.instances.depot import Depot, ReadOptions, read
@@ -64,7 +65,7 @@ class _Reader:
         depots: dict[str, Depot] = {}
         seeds: tuple[int | None, ...] = (None,)
         if "depots" in given:
-            depots = self.depots(problem)
+            depots = self.depots(problem, levels.get("horizon", []))
             levels = {"depot": list(depots)} | levels
         else:
             options, seeds = self.generated(problem)
@@ -108,7 +109,7 @@ class _Reader:
                 hint = f"The keys are {', '.join(known)}."
             self.faults.append(f"{prefix}{shown(name)} is not a key here. {hint}")
 
-    def depots(self, problem: str) -> dict[str, Depot]:
+    def depots(self, problem: str, horizons: list[float]) -> dict[str, Depot]:
         if "generate" in self.given:
             self.faults.append("has both depots and [generate], but a study takes one of them.")
         if problem == "expedite" and "horizon" not in self.given:
@@ -121,8 +122,8 @@ class _Reader:
                 depot = read(name if name.startswith("example:") else self.file.parent / name, **self.reading)
                 if problem == "stock":
                     depot.require_rates()
-                else:
-                    depot.require_week()
+                for horizon in horizons:
+                    check_week(depot, horizon)
                 depots[name] = depot
         return depots
 

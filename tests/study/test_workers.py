@@ -79,6 +79,8 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(tmp_path, monkeypatch):
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(tallpole.InputError, match="no Dask scheduler answers"):
             rigs.study(tmp_path, rigs.STOCK, scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+    with pytest.raises(tallpole.InputError, match="unknown address scheme"):
+        rigs.study(tmp_path, rigs.STOCK, scheduler="typo://")
 
 
 def test_without_dask_the_message_names_the_extra(tmp_path, monkeypatch):
