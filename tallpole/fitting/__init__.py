@@ -22,7 +22,7 @@ def fit(history: object, *, parts: object = None, **reading: Unpack[ReadOptions]
 
     >>> jobs = [("J1", "2026-01-01", "SEAL"), ("J2", "2026-01-04", None)]
     >>> found = fit([{"job": job, "wra": "PUMP", "inducted": day, "part": part} for job, day, part in jobs])
-    >>> [(row["part"], row["rate"], row["rf"]) for row in found.parts]
+    >>> [(row.part, row.rate, row.rf) for row in found.parts]
     [('PUMP', 0.5, None), ('SEAL', None, 0.5)]
     """
     usages = read_history(history, **reading)

@@ -6,15 +6,15 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from tallpole.fitting.given import Row
 from tallpole.fitting.rows import FEW
+from tallpole.records import Record
 from tallpole.reports.blocks import Block, Column, Facts, Table
 from tallpole.reports.report import Report
 from tallpole.simulation.past import some_of
 
 _ROWS_SHOWN = 12
 _TEXT = ("part", "name", "parent", "missing", "flags")
-_STYLES = {"price": ",.2f", "rate": ".3g", "rf": ".3f", "lead_days": ",.1f"}
+_STYLES = {"price": ",.2f", "rate": ".4f", "rf": ".3f", "lead_days": ",.1f"}
 _SHOWN = ("part", "parent", "rate", "rf", "quantity", "lead_days", "jobs", "orders", "flags")
 
 
@@ -22,7 +22,7 @@ _SHOWN = ("part", "parent", "rate", "rf", "quantity", "lead_days", "jobs", "orde
 class Fit(Report):
     """`parts` holds the rows of a parts table. Once no row has anything `missing`, it is a depot."""
 
-    parts: tuple[Row, ...]
+    parts: list[Record]
     jobs: int
     first_day: date
     last_day: date
@@ -33,7 +33,7 @@ class Fit(Report):
             "jobs": self.jobs,
             "first_day": self.first_day.isoformat(),
             "last_day": self.last_day.isoformat(),
-            "parts": [row | {"missing": [*row["missing"]], "flags": [*row["flags"]]} for row in self.parts],
+            "parts": self.parts,
         }
 
     def _summary(self) -> list[Block]:
@@ -56,7 +56,10 @@ class Fit(Report):
         return [finding, Facts(facts or [("Missing", "nothing")]), shown]
 
     def _data(self) -> Table:
-        return _table("parts", tuple(self.parts[0]), list(self.parts))
+        return _table("parts", tuple(self.parts[0]), self.parts)
+
+    def _title(self) -> str:
+        return "Parts fitted from past jobs"
 
     def _inputs(self) -> tuple[Path, ...]:
         return self._sources
@@ -66,7 +69,7 @@ def _count(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def _table(title: str, names: tuple[str, ...], rows: list[Row]) -> Table:
+def _table(title: str, names: tuple[str, ...], rows: list[Record]) -> Table:
     """Titles are the keys, so that a workbook reads back as a parts table."""
     columns = [Column(name, name, "" if name in _TEXT else _STYLES.get(name, ",")) for name in names]
     cells = [[row[name] for name in names] for row in rows]

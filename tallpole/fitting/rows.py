@@ -7,6 +7,7 @@ from tallpole.fitting.given import Given, Row, Use
 from tallpole.fitting.lead_times import mean_lead_days
 from tallpole.instances.indenture import apportion
 from tallpole.instances.schemas import PARTS
+from tallpole.records import Record
 
 FEW = 10  # a count under this has a standard error of a third or more
 
@@ -15,7 +16,7 @@ _COUNTS = ("jobs", "parent_jobs", "orders", "open_orders")
 _FROM_A_PRICE_LIST = ("quantity", "step", "batch", "max_stock")
 
 
-def fitted_rows(counts: Counts, given: Given) -> tuple[Row, ...]:
+def fitted_rows(counts: Counts, given: Given) -> list[Record]:
     """Each WRA, followed by its parts. All rows have the same keys; `missing` and `flags` are lists."""
     below: dict[str | None, set[str]] = defaultdict(set)
     for parent, part in (*counts.units, *given.rows):
@@ -46,7 +47,7 @@ def fitted_rows(counts: Counts, given: Given) -> tuple[Row, ...]:
 
     used = {*_ALWAYS, *(name for row in rows.values() for name in (*row, *row["missing"]))}
     names = [field.name for field in PARTS.fields if field.name in used] + [*_COUNTS, "missing", "flags"]
-    return tuple({name: row.get(name) for name in names} for row in rows.values())
+    return [Record({name: row.get(name) for name in names}) for row in rows.values()]
 
 
 def _in_order(below: dict[str | None, set[str]]) -> list[Use]:

@@ -21,7 +21,7 @@ class Demands:
     on: Indices  # which of the parent's jobs, or removed units, made each demand
     run: Indices | None  # the run that each demand falls in, where a batch needs it
     phases: Indices | None  # for each run, where the count towards a batch stands
-    luck: Floats | None  # each resupply time over its mean; None where times are constant
+    luck: Floats | None  # the time of the resupply that fills each, over its mean; None where times are constant
     scrapped: Indices
     children: tuple["Demands", ...]
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tallpole.records import Record
 from tallpole.reports.report import Report
 
 Interval = tuple[float, float]
@@ -15,10 +16,12 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.2f}" if abs(value) >= 1 else f"{value:.3g}"
 
 
+def span(interval: Interval) -> str:
+    return "exact" if interval[0] == interval[1] else f"95%: {figure(interval[0])} to {figure(interval[1])}"
+
+
 def with_interval(value: float, interval: Interval) -> str:
-    if interval[0] == interval[1]:
-        return figure(value)
-    return f"{figure(value)}  (95%: {figure(interval[0])} to {figure(interval[1])})"
+    return f"{figure(value)}  ({span(interval)})"
 
 
 def against(simulated: float, interval: Interval, predicted: float) -> str:
@@ -32,13 +35,6 @@ def against(simulated: float, interval: Interval, predicted: float) -> str:
     return f"is {abs(change):.{1 if abs(change) >= 0.001 else 2}%} {'above' if change > 0 else 'below'} the prediction"
 
 
-def plain(value: Any) -> Any:
-    """Records and intervals as JSON holds them."""
-    if hasattr(value, "_asdict"):
-        return {key: plain(item) for key, item in value._asdict().items()}
-    return [plain(item) for item in value] if isinstance(value, tuple) else value
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Outcome(Report):
     """`interval` is the 95% interval of the main figure, and `precise` says if it is within `precision` of it."""
@@ -50,10 +46,12 @@ class Outcome(Report):
     precision: float
     precise: bool
     interrupted: bool
+    wras: list[Record]
     _sources: tuple[Path, ...] = field(default=(), compare=False)
 
     def _keys(self, names: str) -> dict[str, Any]:
-        return {name: plain(getattr(self, name)) for name in names.split()}
+        values = {name: getattr(self, name) for name in names.split()}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
 
     def _precision_in_words(self, value: float) -> str:
         asked = f"{100 * self.precision:.3g}%"

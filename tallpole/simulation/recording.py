@@ -1,6 +1,7 @@
 """A simulated history, written as the table that `fit` and the replay read."""
 
 import csv
+import math
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from pathlib import Path
@@ -13,7 +14,8 @@ from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.records import Position
 from tallpole.reports.files import whole_file
-from tallpole.simulation.demands import draw
+from tallpole.simulation.demands import Demands, draw
+from tallpole.simulation.sampling import Floats, Indices
 from tallpole.simulation.store import flow
 
 _START = date(2000, 1, 1)
@@ -25,8 +27,9 @@ def history_length(depot: Depot, days: int | None) -> int:
     """The days to record. Unless they are given, enough for about 200,000 rows, and at most a century."""
     rows_a_day = 0.0
     for wra in depot.wras:
-        rfs = np.array([depot.positions[child].rf for child in wra.children])
-        rows_a_day += (wra.rate or 0.0) * float(rfs.sum() + (1 - rfs).prod())
+        parts = sum(depot.positions[index].share for index in depot.subtree(wra.index)[1:])
+        none = math.prod(1 - depot.positions[child].rf for child in wra.children)
+        rows_a_day += (wra.rate or 0.0) * (parts + none)
     most = int(min(_MOST_DAYS, 0.9 * limits.ROWS / max(rows_a_day, 1)))
     days = days or max(1, int(min(_MOST_DAYS, _USUAL_ROWS / max(rows_a_day, 1))))
     if days > most:
@@ -35,7 +38,7 @@ def history_length(depot: Depot, days: int | None) -> int:
 
 
 def write_history(path: Path, depot: Depot, stock: Sequence[int], assume: str, days: int, seed: int) -> None:
-    """Each job lists the parts that go directly on its WRA. An SRA is `received` when its repair ends."""
+    """A job lists its SRAs' parts too. An SRA is `ordered` when its repair begins, and `received` when it ends."""
     streams = np.random.default_rng([seed, 1]).spawn(len(depot.wras))
     jobs = [
         job
@@ -58,16 +61,21 @@ def _jobs(
 ) -> Iterator[tuple[float, str, list[tuple[str, int, int, int]]]]:
     """Each job's day, WRA and parts. A day that falls after the history's end is given as `days`."""
     rate = wra.rate or 0.0
-    ample = int(rate * days + 8 * np.sqrt(rate * days)) + 20
+    ample = int(rate * days + 8 * math.sqrt(rate * days)) + 20
     stretch = draw(depot, wra, assume, rate, np.zeros(ample, dtype=np.intp), random)
     used: list[list[tuple[str, int, int, int]]] = [[] for _ in range(ample)]
-    for demands in (child for child in stretch.children if len(child.on)):
-        played, position = flow(stretch, demands, stretch.days, stock), demands.position
-        ordered = np.floor(stretch.days[demands.on] + played.held_back)
-        # Rounding to whole days at random keeps the mean of a lead time such as 7.5 days.
-        received = ordered + np.floor(played.took + random.random(len(ordered)))
-        part = guard(position.part)
-        for job, *dates in np.column_stack([demands.on, ordered.clip(0, days), received.clip(0, days)]).astype(int):
-            used[job].append((part, position.quantity, dates[0], dates[1]))
+
+    def record(children: Sequence[Demands], parent_jobs: Indices, begun: Floats) -> None:
+        for demands in (child for child in children if len(child.on)):
+            played, position = flow(stretch, demands, begun, stock), demands.position
+            jobs, sent = parent_jobs[demands.on], begun[demands.on] + played.held_back
+            # Rounding to whole days at random keeps the mean of a lead time such as 7.5 days.
+            received = np.floor(sent) + np.floor(played.took + random.random(len(sent)))
+            part = guard(position.part)
+            for job, *dates in np.column_stack([jobs, sent.clip(0, days), received.clip(0, days)]).astype(int).tolist():
+                used[job].append((part, position.quantity, dates[0], dates[1]))
+            record(demands.children, jobs, sent)
+
+    record(stretch.children, np.arange(ample), stretch.days)
     name = guard(wra.part)
     return ((day, name, parts) for day, parts in zip(stretch.days.tolist(), used, strict=True) if day < days)

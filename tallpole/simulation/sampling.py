@@ -107,7 +107,7 @@ def sample_until(
     streams = np.random.default_rng(seed).spawn(len(samplers))
     pilots = [Tally(sampler) for sampler in samplers]
     for done, (pilot, random) in enumerate(zip(pilots, streams, strict=True)):
-        progress(f"Warming up: {done:,} of {len(samplers):,} WRAs")
+        progress(f"First runs: {done:,} of {len(samplers):,} WRAs")
         while pilot.runs < (wanted := pilot.sampler.fewest // _PILOT_SHARE):
             if clock.interrupted:
                 raise KeyboardInterrupt

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 from tallpole.formulas.waits import ASSUMPTIONS
 from tallpole.instances.arguments import one_of, whole
@@ -13,13 +13,16 @@ from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError, InputWarning
 from tallpole.instances.history import read_history
 from tallpole.instances.plans import read_stock_plan, source_files
+from tallpole.records import Record
 from tallpole.reports.files import check_target
 from tallpole.simulation import recording
 from tallpole.simulation.replay import Replay, replays
 from tallpole.simulation.runs import Runs
 from tallpole.simulation.sampling import sample_until, total
 from tallpole.simulation.settings import checked
-from tallpole.simulation.stock_result import SimulatedWra, StockSimulation
+from tallpole.simulation.stock_result import StockSimulation
+from tallpole.stock.result import StockResult
+from tallpole.stock.solving import evaluate
 
 _PLAN, _IN_HAND, _SAVING = range(3)  # the measures of one run, where there is a plan
 
@@ -51,36 +54,39 @@ def simulate(
     sources = (*depot.sources, *source_files(plan), *source_files(history))
     target = _history_target(write_history, history, history_days, sources)
 
-    samplers: Sequence[Runs | Replay]
+    samplers: list[Runs | Replay] = []
     if history is None:
-        samplers = [Runs(depot, wra, plans, assume) for wra in depot.wras]
+        samplers += [Runs(depot, wra, plans, assume) for wra in depot.wras]
     else:
-        samplers = replays(depot, read_history(history, **reading), plans, assume)
+        samplers += replays(depot, read_history(history, **reading), plans, assume)
     if target:
         days = recording.history_length(
             depot, None if history_days is None else whole("history_days", history_days, least=1)
         )
         recording.write_history(target, depot, plans[_PLAN], assume, days, seed)
     predictions = [_predict(depot, stock, assume) for stock in plans]
-    predicted_awp = [{wra["part"]: wra["awp_days"] for wra in each["wras"]} for each in predictions]
+    predicted_awp = [{wra.part: wra.awp_days for wra in each.wras} for each in predictions]
     predicted = [math.fsum(each.weight * awp[each.wra.part] for each in samplers) for awp in predicted_awp]
     with clock.catching_interrupts():
         tallies = sample_until(samplers, precision=precision, seed=seed, clock=clock)
 
-    wras = []
-    for number, sampler in enumerate(samplers):
-        tally = tallies[number]
-        awp, part = tally.estimate(), sampler.wra.part
-        jobs = sampler.jobs * (tally.runs if history is None else 1)
-        wras.append(
-            SimulatedWra(part, awp.mean, awp.interval(0.0), predicted_awp[_PLAN][part], sampler.weight * awp.mean, jobs)
+    wras = [
+        Record(
+            part=sampler.wra.part,
+            awp_days=tally.mean(_PLAN),
+            interval=list(tally.estimate(_PLAN).interval(0.0)),
+            predicted=predicted_awp[_PLAN][sampler.wra.part],
+            pipeline=sampler.weight * tally.mean(_PLAN),
+            jobs=sampler.jobs * (tally.runs if history is None else 1),
         )
+        for sampler, tally in zip(samplers, tallies, strict=True)
+    ]
     pipeline, saving = total(tallies), None if plan is None else total(tallies, _SAVING)
     return StockSimulation(
         assume=assume,
         replayed=history is not None,
         seed=seed,
-        cost=predictions[_PLAN]["cost"],
+        cost=predictions[_PLAN].cost,
         pipeline=pipeline.mean,
         interval=pipeline.interval(0.0),
         predicted=predicted[_PLAN],
@@ -92,7 +98,7 @@ def simulate(
         precise=pipeline.within(precision),
         interrupted=clock.interrupted,
         jobs=sum(wra.jobs for wra in wras),
-        wras=tuple(wras),
+        wras=wras,
         _sources=(*sources, *source_files(target)),
     )
 
@@ -110,9 +116,7 @@ def _history_target(given: object, history: object, days: object, sources: Seque
     return Path(given)
 
 
-def _predict(depot: Depot, stock: Sequence[int], assume: str) -> dict[str, Any]:
-    from tallpole.stock import evaluate
-
+def _predict(depot: Depot, stock: Sequence[int], assume: str) -> StockResult:
     rows = [
         {"part": position.part, "used_on": position.used_on, "stock": stock[position.index]}
         for position in depot.positions
@@ -120,4 +124,4 @@ def _predict(depot: Depot, stock: Sequence[int], assume: str) -> dict[str, Any]:
     ]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # they were given when the plan was read
-        return evaluate(depot, plan=rows or None, assume=assume).to_dict()
+        return evaluate(depot, plan=rows or None, assume=assume)

@@ -2,27 +2,19 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-from tallpole.reports.blocks import Block, Chart, Column, Facts, Table
-from tallpole.simulation.outcome import ROWS_SHOWN, Interval, Outcome, against, figure, with_interval
+from tallpole.reports.blocks import Block, Chart, Column, Facts, Figures, Table
+from tallpole.simulation.outcome import ROWS_SHOWN, Interval, Outcome, against, figure, span, with_interval
 from tallpole.simulation.plots import plot_against_prediction
-
-
-class SimulatedWra(NamedTuple):
-    """`interval` and `predicted` are of `awp_days`."""
-
-    part: str
-    awp_days: float
-    interval: Interval
-    predicted: float
-    pipeline: float
-    jobs: int
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StockSimulation(Outcome):
-    """The simulated pipeline. `baseline` is that of the stock in hand; the savings are None without a plan."""
+    """The simulated pipeline. `baseline` is that of the stock in hand; the savings are None without a plan.
+
+    Each of `wras` has `part`, `awp_days` with its `interval` and `predicted`, `pipeline` and `jobs`.
+    """
 
     assume: str
     replayed: bool
@@ -32,7 +24,6 @@ class StockSimulation(Outcome):
     saving_interval: Interval | None
     predicted_saving: float | None
     jobs: int
-    wras: tuple[SimulatedWra, ...]
 
     def to_dict(self) -> dict[str, Any]:
         return self._keys(
@@ -67,5 +58,15 @@ class StockSimulation(Outcome):
 
     def _document(self) -> list[Block]:
         points = [(wra.predicted, wra.awp_days, *wra.interval) for wra in self.wras]
-        chart = Chart("AWP of each WRA", partial(plot_against_prediction, points=points, what="AWP (days)"))
-        return [*self._summary()[:-1], chart, self._data()]
+        chart = Chart(
+            "Days that each WRA awaits parts", partial(plot_against_prediction, points=points, what="AWP (days)")
+        )
+        figures = [("Pipeline", figure(self.pipeline), span(self.interval))]
+        figures += [("Predicted", figure(self.predicted), f"by the formulas, under {self.assume}")]
+        if self.saving is not None and self.saving_interval:
+            figures += [("Saving", figure(self.saving), span(self.saving_interval))]
+        finding, facts, _ = self._summary()
+        return [finding, Figures(figures), chart, facts, self._data()]
+
+    def _title(self) -> str:
+        return "Replay of past jobs" if self.replayed else "Simulation of the depot"

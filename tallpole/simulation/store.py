@@ -44,8 +44,9 @@ def flow(stretch: Stretch, demands: Demands, parent_days: Floats, stock: Sequenc
     shelf = min(sets, count)
 
     # Demand i takes the unit in place i of a queue: first what was on the shelf, then each demand's replacement.
-    sent, luck = np.concatenate([np.full(shelf, -np.inf), days]), demands.luck
-    closer = None
+    sent, closer = np.concatenate([np.full(shelf, -np.inf), days]), None
+    # An order has the luck of the demand that it will fill, so a demand is as lucky under every plan.
+    luck = None if demands.luck is None else np.concatenate([demands.luck[shelf:], demands.luck[:shelf]])
     if sets and demands.run is not None and demands.phases is not None:
         # A replacement is sent for by the demand that closes its batch, even one for a unit that was on the shelf.
         unit = np.concatenate([np.arange(shelf) - sets, np.arange(count)])

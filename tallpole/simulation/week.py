@@ -6,13 +6,15 @@ from typing import Unpack
 
 import numpy as np
 
+from tallpole.expedite.solving import evaluate
 from tallpole.instances.arguments import number
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputWarning
 from tallpole.instances.plans import read_action_plan, source_files
+from tallpole.records import Record
 from tallpole.simulation.sampling import sample_until, total
 from tallpole.simulation.settings import checked
-from tallpole.simulation.week_result import SimulatedWeekOfWra, WeekSimulation
+from tallpole.simulation.week_result import WeekSimulation
 from tallpole.simulation.weeks import BASELINE, CREDIT, GAIN, LATE, Weeks, supply_after
 
 
@@ -30,8 +32,6 @@ def simulate(
 
     After `time_limit` seconds, or Ctrl-C, the result so far is returned with `precise` false.
     """
-    from tallpole.expedite import evaluate
-
     horizon = number("horizon", horizon)
     precision, seed, clock = checked(precision, seed, time_limit)
     depot = as_depot(depot, **reading)
@@ -51,8 +51,16 @@ def simulate(
     wras, credits = [], []
     for sampler, tally in zip(samplers, tallies, strict=True):
         late, jobs, part = tally.estimate(LATE), len(sampler.credits) - 1, sampler.wra.part
-        interval = late.interval(0.0, float(jobs))
-        wras.append(SimulatedWeekOfWra(part, late.mean, interval, predicted_late[part], tally.mean(CREDIT), tally.runs))
+        wras.append(
+            Record(
+                part=part,
+                late=late.mean,
+                interval=list(late.interval(0.0, float(jobs))),
+                predicted=predicted_late[part],
+                availability=tally.mean(CREDIT),
+                weeks=tally.runs,
+            )
+        )
         credits.append(np.interp(jobs - late.mean, np.arange(jobs + 1), sampler.credits))
     availability, late = total(tallies, CREDIT), total(tallies, LATE)
     gain = None if plan is None else total(tallies, GAIN)
@@ -60,7 +68,7 @@ def simulate(
         horizon=horizon,
         seed=seed,
         cost=prediction["cost"],
-        actions=tuple(ids),
+        actions=ids,
         availability=availability.mean,
         interval=availability.interval(0.0),
         predicted=prediction["availability"],
@@ -75,6 +83,6 @@ def simulate(
         precision=precision,
         precise=availability.within(precision),
         interrupted=clock.interrupted,
-        wras=tuple(wras),
+        wras=wras,
         _sources=(*depot.sources, *source_files(plan)),
     )

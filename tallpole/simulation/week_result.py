@@ -2,32 +2,23 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-from tallpole.reports.blocks import Block, Chart, Column, Facts, Table
-from tallpole.simulation.outcome import ROWS_SHOWN, Interval, Outcome, against, figure, with_interval
+from tallpole.reports.blocks import Block, Chart, Column, Facts, Figures, Table
+from tallpole.simulation.outcome import ROWS_SHOWN, Interval, Outcome, against, figure, span, with_interval
 from tallpole.simulation.plots import plot_against_prediction
-
-
-class SimulatedWeekOfWra(NamedTuple):
-    """`interval` and `predicted` are of `late`, the expected jobs not done in time."""
-
-    part: str
-    late: float
-    interval: Interval
-    predicted: float
-    availability: float
-    weeks: int
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class WeekSimulation(Outcome):
     """`availability` is the expected credit. Hodges (1993) credits the expected jobs done instead: `predicted` is that
     by the formulas, and `credit_of_expectation` by simulation. The gains are None without a plan.
+
+    Each of `wras` has `part`, `late` with its `interval` and `predicted`, `availability` and `weeks`.
     """
 
     horizon: float
-    actions: tuple[str, ...]
+    actions: list[str]
     availability: float
     credit_of_expectation: float
     late: float
@@ -37,7 +28,6 @@ class WeekSimulation(Outcome):
     gain: float | None
     gain_interval: Interval | None
     predicted_gain: float | None
-    wras: tuple[SimulatedWeekOfWra, ...]
 
     def to_dict(self) -> dict[str, Any]:
         return self._keys(
@@ -75,4 +65,12 @@ class WeekSimulation(Outcome):
     def _document(self) -> list[Block]:
         points = [(wra.predicted, wra.late, *wra.interval) for wra in self.wras]
         chart = Chart("Late jobs of each WRA", partial(plot_against_prediction, points=points, what="late jobs"))
-        return [*self._summary()[:-1], chart, self._data()]
+        figures = [("Availability", figure(self.availability), span(self.interval))]
+        figures += [("Late jobs", figure(self.late), span(self.late_interval))]
+        if self.gain is not None and self.gain_interval:
+            figures += [("Gain", figure(self.gain), span(self.gain_interval))]
+        finding, facts, _ = self._summary()
+        return [finding, Figures(figures), chart, facts, self._data()]
+
+    def _title(self) -> str:
+        return "Simulation of the week"

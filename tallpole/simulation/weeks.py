@@ -85,15 +85,13 @@ class Weeks:
                 back = self._ready(need.children, days, supply) + position.process_days
             else:
                 back = days + position.lead_days
-            # A demand is filled when its last unit is there: first those on the shelf or due in, then the reorders.
+            # A demand takes a whole set, once its last unit is there: first those on hand or due in, then reorders.
             lots = sorted((day, units) for day, units in supply[position.index].items() if units)
-            owned = sum(units for _, units in lots)
-            first_units = position.quantity * np.arange(len(self._days))
-            last_owned = np.minimum(first_units + position.quantity, owned)
-            lot = np.searchsorted(np.cumsum([units for _, units in lots]), last_owned)
-            due = np.where(first_units < owned, np.array([day for day, _ in lots] or [0.0])[lot], -np.inf)
-            filled, sets = due[need.earlier], owned // position.quantity
+            last_units = position.quantity * np.arange(1, len(self._days) + 1)
+            lot = np.searchsorted(np.cumsum([units for _, units in lots]), last_units)
+            filled = np.array([day for day, _ in lots] + [np.inf])[lot][need.earlier]
+            sets = sum(units for _, units in lots) // position.quantity
             reordered = np.flatnonzero(need.earlier >= sets)
-            filled[reordered] = np.maximum(filled[reordered], back[reordered - sets])
+            filled[reordered] = back[reordered - sets]
             ready[need.on] = np.maximum(ready[need.on], filled)
         return ready

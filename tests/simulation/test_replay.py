@@ -101,6 +101,15 @@ def test_a_written_history_replays_to_the_simulated_pipeline(tmp_path, assume):
     assert simulate(shop, assume=assume, history=path).pipeline == pytest.approx(drawn.pipeline, rel=0.06)
 
 
+def test_a_written_history_holds_the_parts_of_sras(tmp_path):
+    sra = {"rf": 0.6, "process_days": 5, "scrap": 0.2, "lead_days": 50, "stock": 2}
+    shop, path = depot(sra, {"parent": "W-0", "rf": 0.7, "lead_days": 30}), tmp_path / "jobs.csv"
+    options = {"assume": "palm", "plan": [{"part": "W-1", "stock": 4}]}
+    drawn = simulate(shop, write_history=path, history_days=15_000, **options)
+    replayed = simulate(shop, history=path, **options)
+    assert (replayed.pipeline, replayed.saving) == pytest.approx((drawn.pipeline, drawn.saving), rel=0.06)
+
+
 def test_a_history_never_overwrites_an_input(tmp_path):
     path = tmp_path / "parts.csv"
     path.write_text(text := "part,parent,price,rate,rf,lead_days\nW,,9,1,,\nP,W,1,,0.5,3\n")

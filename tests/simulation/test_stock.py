@@ -101,7 +101,7 @@ def test_a_saving_is_measured_on_common_random_numbers():
     assert found.predicted_saving == pytest.approx(truth)
     assert near(truth, found.saving_interval)
     assert found.saving == pytest.approx(found.baseline - found.pipeline)
-    assert found.saving_interval[1] - found.saving < (found.interval[1] - found.pipeline) / 3
+    assert found.saving_interval[1] - found.saving < (found.interval[1] - found.pipeline) / 8
     assert found.cost == 10
     assert simulate(shop, plan=[{"part": "W-0", "stock": 3}]).saving_interval == (0, 0)
 

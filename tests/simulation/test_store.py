@@ -39,7 +39,7 @@ def by_events(stretch, stock):
                 self.waiting[number] = filled
             self.broken.append(number)
             if len(self.broken) == self.batch:
-                luck = 1 if self.demands.luck is None else self.demands.luck[number]
+                luck = 1 if self.demands.luck is None else self.demands.luck[(number + self.sets) % len(self.number)]
                 for unit in self.broken:
                     self.resupply(unit, day, luck)
                 self.broken = []
@@ -118,6 +118,12 @@ def test_every_job_waits_as_long_as_in_an_event_simulation(parts, assume, scrap)
     start_batches_empty(stretch.children)
     # The last jobs wait for batches that the clerk never closes.
     np.testing.assert_allclose(awp_days(stretch, stock)[:180], by_events(stretch, stock)[:180], atol=1e-6)
+
+
+def test_one_more_unit_keeps_no_job_waiting_longer():
+    shop = depot({"rf": 0.5, "lead_days": 40})
+    stretch = draw(shop, shop.wras[0], "U", 0.5, np.zeros(500, dtype=np.intp), np.random.default_rng(1))
+    assert (awp_days(stretch, [0, 4]) <= awp_days(stretch, [0, 3])).all()
 
 
 def test_each_trial_has_the_same_chance():

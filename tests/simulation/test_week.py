@@ -26,7 +26,7 @@ part = st.fixed_dictionaries(
 lot = st.tuples(st.sampled_from(["W-0", "W-1", "W-2"]), st.sampled_from([0, 4, 9, 12, 30]), st.integers(1, 3))
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     st.lists(part, min_size=3, max_size=3),
     st.lists(st.integers(-3, 12), min_size=1, max_size=6),

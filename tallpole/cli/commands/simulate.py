@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from tallpole.cli.commands.expedite import Horizon
 from tallpole.cli.options import Assume, DepotArgument, Plan, Seed
 from tallpole.cli.shell import command, expedite_app, stock_app
 from tallpole.reports.report import Report
@@ -50,7 +51,7 @@ def simulate_stock(
 @command(expedite_app, "simulate")
 def simulate_week(
     depot: DepotArgument,
-    horizon: Annotated[float, Option(metavar="DAYS", help="The day by which repaired WRAs must be fitted.")],
+    horizon: Horizon,
     plan: Plan = None,
     precision: Precision = 0.002,
     seed: Seed = 0,
