@@ -3,7 +3,7 @@
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
@@ -17,11 +17,17 @@ from tallpole.results import MODEL_ENDINGS, Comparison
 from tallpole.solvers.clock import Interrupts
 from tallpole.solvers.stock.picks import TIES
 from tallpole.stock import wording
+from tallpole.stock.document import document
 from tallpole.stock.problem import Problem, Stops, started, thread_count
 from tallpole.stock.result import StockResult
 from tallpole.stock.solving import reached
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _DIFFERENCES_SHOWN = 5
+_METHODS_NOTE = " Hull is the nearest corner of the efficient curve, and greedy-fill goes on to use up a budget."
+_MEASURES_NOTE = " Loss is the share of the exact plan's saving that a method misses, and excess its extra pipeline."
 
 
 class StockComparison(Comparison[StockResult]):
@@ -77,46 +83,45 @@ class StockComparison(Comparison[StockResult]):
                 "WRAs where the plans differ most",
                 [Column("part", "WRA"), *values, extra],
                 [[*r.values()] for r in wras],
+                sheet="Differences by WRA",
+                brief=True,
             ),
             Table(
                 "Parts where the plans differ most",
                 [Column("part", "Part"), Column("used_on", "Used on"), *levels, extra],
                 [[*(r | {"used_on": place_text(r["used_on"])}).values()] for r in parts],
+                sheet="Differences by part",
+                brief=True,
             ),
         ]
         return [table for table in tables if table.rows]
 
-    def _verdict(self) -> str:
-        best, other = self["exact"], self["greedy"]
-        if other.interrupted:
-            return "The greedy rule was interrupted, so this is no fair contest."
-        if other._missed:
-            return "The greedy rule of Hodges (1993) runs out of picks before it meets the target."
-        if best.budget is not None and other.cost > best.budget:
-            return f"The greedy rule of Hodges (1993) passes the budget by {other.cost - best.budget:,.2f}, so this is no fair contest."
-        behind = other._objective - best._objective
-        if behind <= 1e-9 * best._objective:
-            return "The greedy rule of Hodges (1993) does as well here."
-        if best.budget is not None:
-            lost = f"leaves {wording.money(behind)} more in the pipeline, and so misses {self.loss('greedy'):.2%} of the saving"
-        elif "min_return" in best._stops:
-            lost = f"ends {wording.money(behind)} higher in pipeline + return × cost"
-        else:
-            lost = f"spends {behind:,.2f} more to meet the same target"
-        return f"The greedy rule of Hodges (1993) {lost}."
-
     def _summary(self) -> list[Block]:
         best = self["exact"]
-        short = [
-            table.head(_DIFFERENCES_SHOWN) for table in (wording.buys(best), *self._difference_tables()) if table.rows
-        ]
+        short = [table.head(_DIFFERENCES_SHOWN) for table in (wording.top_buys(best), *self._difference_tables())]
         return [
             wording.headline(best),
             wording.plan_facts(best),
-            self._verdict(),
+            wording.verdict(best, self["greedy"]),
             self._data(),
-            *(replace(t, omitted=0) for t in short),
+            *(replace(table, omitted=0) for table in short if table.rows),
         ]
+
+    def _title(self) -> str:
+        return self["exact"]._title()
+
+    def _document(self) -> list[Block]:
+        best, greedy = self["exact"], self["greedy"]
+        note = wording.verdict(best, greedy) + _METHODS_NOTE + _MEASURES_NOTE * self._same_limit
+        methods = replace(self._data(), title="Greedy against exact", note=note, sheet="Methods", brief=True)
+        return document(best, [methods.without_blanks(), *self._difference_tables()], greedy)
+
+    def _sheets(self) -> list[Table]:
+        return self["exact"]._sheets()
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The pipeline against money spent, with the exact and greedy plans marked."""
+        return self["exact"]._plot(ax, self["greedy"])
 
 
 def compare(

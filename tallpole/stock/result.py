@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,8 +15,14 @@ from tallpole.formulas.waits import ASSUMPTIONS
 from tallpole.instances.plans import place_text
 from tallpole.records import Record
 from tallpole.reports.blocks import Block, Column, Table
+from tallpole.reports.plots import Point, plot_bars, plot_before_after, plot_curves
 from tallpole.results import Solution, grade
-from tallpole.stock import wording
+from tallpole.stock import tables, wording
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from tallpole.stock.backdrop import Contest
 
 _ROUNDING = 2e-12  # of a value: a bound this near is the value itself
 
@@ -81,6 +88,43 @@ class StockResult(Solution):
             found["weights"] = dict(zip((wra["part"] for wra in self.wras), self._factors.tolist(), strict=True))
         return found
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The pipeline against money spent, with this plan marked."""
+        return self._plot(ax)
+
+    def plot_wras(self, ax: "Axes | None" = None) -> "Axes":
+        """The WRAs with the largest pipelines, before and after."""
+        table = tables.wra_table(self).head(wording.BARS_SHOWN)
+        shown = {column.key: [row[place] for row in table.rows] for place, column in enumerate(table.columns)}
+        labels = [
+            f"{wra} {name}".strip() for wra, name in zip_longest(shown["wra"], shown.get("name", ()), fillvalue="")
+        ]
+        if not self._changed:
+            return plot_bars(labels, shown["pipeline"], "pipeline", ax=ax)
+        return plot_before_after(labels, shown["baseline"], shown["pipeline"], "pipeline", ax=ax)
+
+    def _plot(self, ax: "Axes | None", rival: "StockResult | None" = None) -> "Axes":
+        marks = {"This plan" if self._changed else "Stock in hand": (self.cost, self.pipeline)}
+        if rival:
+            marks[wording.RIVALS[rival.method]] = rival.cost, rival.pipeline
+        return plot_curves(self._curves, "pipeline", plan=marks, ax=ax)
+
+    @cached_property
+    def _curves(self) -> dict[str, list[Point]]:
+        from tallpole.stock.backdrop import curves
+
+        return curves(self)
+
+    @cached_property
+    def _contest(self) -> "Contest | None":
+        from tallpole.stock.backdrop import contest
+
+        return contest(self)
+
+    @property
+    def _changed(self) -> bool:
+        return bool(((self._stock != self._forest.stock) & (self._forest.nodes["parent"] >= 0)).any())
+
     @cached_property
     def _after(self) -> Standing:
         return Standing(self._forest, self._stock)
@@ -105,10 +149,18 @@ class StockResult(Solution):
         columns = [Column("part", "Part"), Column("used_on", "Used on"), Column("stock", "Stock", ",d")]
         columns += [Column("added", "Added", ",d"), Column("wait_days", "Wait (days)", ",.2f")]
         rows = [(r["part"], place_text(r["used_on"]), r["stock"], r["added"], r["wait_days"]) for r in self.plan]
-        return Table("Plan", columns, rows)
+        return Table("Plan", columns, rows, note="This is the sheet that --plan reads. To try a variant, edit Stock.")
 
     def _summary(self) -> list[Block]:
         return wording.plan_summary(self)
+
+    def _title(self) -> str:
+        return f"Stock plan for {self._forest.depot.name}"
+
+    def _document(self) -> list[Block]:
+        from tallpole.stock.document import document
+
+        return document(self)
 
 
 def valued(forest: Forest, factors: Array, stock: Array, **more: Any) -> StockResult:

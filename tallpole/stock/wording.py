@@ -1,18 +1,19 @@
-"""Stock plans in plain words and short tables."""
+"""Stock plans in plain words."""
 
+from dataclasses import replace
+from decimal import ROUND_CEILING, Context
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.trees import Standing
-from tallpole.instances.plans import place_text
-from tallpole.reports.blocks import Block, Column, Facts, Table
+from tallpole.reports.blocks import Block, Facts, Table
+from tallpole.stock import tables
 
 if TYPE_CHECKING:
     from tallpole.stock.result import StockResult
 
-ROWS_SHOWN = 10
+ROWS_SHOWN, BARS_SHOWN = 10, 12
+RIVALS = {"exact": "Exact plan", "greedy": "Greedy plan"}
 
 _PLANS = {
     "exact": "The exact stock plan",
@@ -26,6 +27,22 @@ _RULES = {
     "target_pipeline": "a pipeline of at most {:,.2f}",
     "min_return": "a return of at least {:,g} on each unit of money",
 }
+_CONTESTANTS = {
+    "greedy": "The greedy rule of Hodges (1993)",
+    "greedy-fill": "The greedy rule, filling the budget,",
+    "hull": "The nearest plan on the efficient curve",
+}
+_ASSUMED = {
+    "U": "Jobs arrive at random, each needs a part by chance, and lead and repair times vary widely about their means. "
+    "Each order is tied to the job that it will fill, which is cautious: a store that hands the first unit in to the "
+    "oldest job waits less.",
+    "SU": "Jobs arrive evenly, and lead and repair times are fixed. Only which parts a job needs is left to chance. "
+    "A depot with uneven work or unreliable suppliers will wait longer.",
+    "NU": "Nothing is left to chance: demands for each part arrive evenly, and lead and repair times are fixed. "
+    "This is a best case, and a real depot will wait longer.",
+    "palm": "Jobs arrive at random, and each needs a part by chance. The store hands the first unit in to the oldest "
+    "job that waits for one (Palm's theorem).",
+}
 
 
 def mean_awp_days(standing: Standing, factors: Array) -> float:
@@ -37,13 +54,23 @@ def money(amount: float) -> str:
     return f"{amount:,.0f}" if abs(amount) >= 1000 else f"{amount:,.2f}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def headline(result: "StockResult") -> str:
-    what = _PLANS.get(
-        result.method, "The plan given" if (result._stock != result._forest.stock).any() else "The stock in hand"
+    what, rules = (
+        _PLANS.get(result.method, "The plan given" if result._changed else "The stock in hand"),
+        _rules(result),
     )
-    rules = " or ".join(_RULES[name].format(value) for name, value in result._stops.items())
     weighted = ", with each WRA's wait weighted" if (result._factors != 1).any() else ""
-    return f"{what} for {result._forest.depot.name}{', with ' if rules else ''}{rules} (assumptions {result.assume}{weighted})."
+    return (
+        f"{what} for {result._forest.depot.name}{rules and ', with '}{rules} (assumptions {result.assume}{weighted})."
+    )
+
+
+def _rules(result: "StockResult") -> str:
+    return " or ".join(_RULES[name].format(value) for name, value in result._stops.items())
 
 
 def plan_facts(result: "StockResult") -> Facts:
@@ -51,7 +78,10 @@ def plan_facts(result: "StockResult") -> Facts:
     added = [row["added"] for row in result.plan if row["added"] > 0]
     before = mean_awp_days(result._before, result._factors)
     facts = [
-        ("Spent", f"{result.cost:,.2f} on {sum(added):,} units, at {len(added):,} of {len(result.plan):,} positions"),
+        (
+            "Spent",
+            f"{result.cost:,.2f} on {counted(sum(added), 'unit')}, at {len(added):,} of {len(result.plan):,} positions",
+        ),
         (
             "Pipeline",
             f"{money(result.baseline)} before, {money(result.pipeline)} after "
@@ -62,43 +92,121 @@ def plan_facts(result: "StockResult") -> Facts:
     return Facts(facts if result.method == "given" else [*facts, ("Proof", result._proof_in_words())])
 
 
-def buys(result: "StockResult") -> Table:
-    """What is bought, ranked by how much the pipeline would rise without it."""
-    forest, after = result._forest, result._after
-    weights = dict(zip(forest.roots.tolist(), forest.weights.tolist(), strict=True))
-    rows = []
-    for at in np.flatnonzero(result._stock > forest.stock).tolist():
-        p, stock = forest.depot.positions[at], int(result._stock[at])
-        if p.parent is not None:
-            loss = weights[p.wra] * after.awp_change(at, after.wait_with(at, p.stock))
-            rows.append((p.part, p.name, place_text(p.used_on), stock - p.stock, (stock - p.stock) * p.price, loss))
-    columns = [
-        Column("part", "Part"),
-        Column("name", "Name"),
-        Column("used_on", "Used on"),
-        Column("added", "Buy", ",d"),
-    ]
-    columns += [Column("cost", "Cost", ",.2f"), Column("loss", "Pipeline saved", ",.0f")]
-    rows.sort(key=lambda row: -row[-1])
-    if not any(row[1] for row in rows):
-        return Table("The buys that matter most", columns[:1] + columns[2:], [row[:1] + row[2:] for row in rows])
-    return Table("The buys that matter most", columns, rows)
-
-
-def wra_table(result: "StockResult") -> Table:
-    forest, before = result._forest, result._before.awp_days
-    rows = [
-        (wra.part, wra.name, float(days * factor), row["awp_days"], float(days * weight), row["pipeline"])
-        for wra, row, days, factor, weight in zip(
-            forest.depot.wras, result.wras, before, result._factors, forest.weights, strict=True
-        )
-    ]
-    columns = [Column("part", "WRA"), Column("name", "Name")]
-    columns += [Column("awp_days_before", "Days before", ",.2f"), Column("awp_days", "Days after", ",.2f")]
-    columns += [Column("baseline", "Pipeline before", ",.0f"), Column("pipeline", "Pipeline after", ",.0f")]
-    return Table("WRAs", columns, sorted(rows, key=lambda row: -row[-1]))
+def top_buys(result: "StockResult") -> Table:
+    return replace(tables.buys(result).without("held", "price"), title="The buys that matter most")
 
 
 def plan_summary(result: "StockResult") -> list[Block]:
-    bought = buys(result)
-    return [headline(result), plan_facts(result), (bought if bought.rows else wra_table(result)).head(ROWS_SHOWN)]
+    bought = top_buys(result)
+    return [
+        headline(result),
+        plan_facts(result),
+        (bought if bought.rows else tables.wra_table(result)).head(ROWS_SHOWN),
+    ]
+
+
+def decision(result: "StockResult") -> str:
+    """What to do, what it achieves, and how sure that is."""
+    bought = [row for row in result.plan if row["added"] > 0]
+    units, parts = counted(sum(row["added"] for row in bought), "unit"), len({row["part"] for row in bought})
+    if not result._changed:
+        words = "With the stock in hand" if result.method == "given" else "Buy nothing. With the stock in hand"
+        words += f", the pipeline (the value of the assemblies that await parts) is {money(result.pipeline)}."
+    else:
+        words = "This plan spends" if result.method == "given" or result._missed else "Spend"
+        words += f" {result.cost:,.2f} on {units} of {counted(parts, 'part')}. "
+        change = result.pipeline - result.baseline
+        share = f" by {_share(abs(change) / result.baseline)}," if result.baseline and change else ""
+        words += (
+            f"That {'cuts' if change < 0 else 'raises' if change else 'takes'} the pipeline, the value of the "
+            f"assemblies that await parts,{share} from {money(result.baseline)} to {money(result.pipeline)}."
+        )
+    return f"{words} {_assurance(result)}".strip()
+
+
+def _share(share: float) -> str:
+    """Never rounded to all or nothing."""
+    return "under 0.1%" if share < 0.001 else "over 99.9%" if 0.999 < share < 1 else f"{share:.1%}"
+
+
+def _assurance(result: "StockResult") -> str:
+    if result.method == "given":
+        return ""
+    if result._missed:
+        return f"It falls short of the target: {_rules(result)}."
+    cut_short = "The run was interrupted. " * result.interrupted
+    if result.gap is None:
+        return f"{cut_short}It comes from the greedy rule, with {_rules(result)}, and is not proved the best."
+    rivals = f"No {'plan with' if result.budget is not None else 'plan that aims for'} {_rules(result)}"
+    better = "does better" if result.budget is not None or "min_return" in result._stops else "costs less"
+    if result.gap <= 1e-6:
+        return f"{cut_short}{rivals} {better}{' by more than a millionth' * (result.gap > 0)}: that is proved."
+    # Rounded up, so that the claim stays true.
+    percent = Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(100 * result.gap))
+    return f"{cut_short}{rivals} {better} by more than {percent:f}%: that is proved."
+
+
+def verdict(exact: "StockResult", other: "StockResult") -> str:
+    """How another plan fares beside the exact one, under the exact one's stop rule."""
+    who = _CONTESTANTS.get(other.method, "This plan")
+    if other.interrupted:
+        return f"{who} was interrupted, so this is no fair contest."
+    if exact.budget is not None and other.cost > exact.budget:
+        return f"{who} passes the budget by {other.cost - exact.budget:,.2f}, so this is no fair contest."
+    if exact.budget is None and other._missed:
+        return f"{who} runs out of picks before it meets the target."
+    behind = replace(other, _stops=exact._stops)._objective - exact._objective
+    if behind <= 1e-9 * exact._objective:
+        proved = exact.status == "optimal"
+        return f"{who} does as well here." if proved else f"{who} is as good as any that the search found in its time."
+    if exact.budget is not None:
+        saving = exact.baseline - exact.pipeline
+        missed = f", and so misses {behind / saving:.2%} of the saving" if saving > 0 else ""
+        return f"{who} leaves {money(behind)} more in the pipeline than the exact plan{missed}."
+    if "min_return" in exact._stops:
+        return f"{who} ends {money(behind)} higher in pipeline + return × cost."
+    return f"{who} spends {behind:,.2f} more to meet the same target."
+
+
+def assumptions(assume: str, *more: tuple[str, str]) -> Facts:
+    items = [
+        (
+            "Terms",
+            "A WRA is an assembly that the depot repairs, and an SRA a repairable part of one. A job awaits parts "
+            "until the slowest part that it needs arrives.",
+        ),
+        (
+            "Pipeline",
+            "Each WRA's price × its jobs per day × the days that a job awaits parts, summed. It is value tied up at "
+            "any moment, not a yearly cost. Time in repair and in transit is left out, since stock cannot change it.",
+        ),
+        (f"Chance ({assume})", _ASSUMED[assume]),
+        (
+            "A steady state",
+            "Rates, replacement factors, lead times and prices are taken as given and lasting, and parts fail "
+            "independently. The figures are long-run means, reached only after new stock has arrived.",
+        ),
+        (
+            "An approximation",
+            "The model, from Hodges (1993), combines each part's mean wait. Real waits vary about their means, so "
+            "a depot will see other figures. tallpole stock simulate measures the difference.",
+        ),
+        (
+            "Left out",
+            "Holding and ordering costs, shop capacity, expediting, and borrowing parts from other jobs. A part that "
+            "is used in several places is stocked apart for each. Stock in hand counts as free.",
+        ),
+    ]
+    return Facts([*items, *more], "Assumptions and limits")
+
+
+def plan_assumptions(result: "StockResult") -> Facts:
+    more = []
+    if (result._factors != 1).any():
+        least, most = result._factors.min(), result._factors.max()
+        more.append(("Weights", f"Every figure has each WRA's wait multiplied by a factor, {least:.3g} to {most:.3g}."))
+    if result.method != "given":
+        more.append(("Method", f"{_PLANS[result.method]}, with {_rules(result)}."))
+        caveat = " That holds for this model and these data." * (result.gap is not None)
+        more.append(("Proof", f"{result._proof_in_words().capitalize()}.{caveat}"))
+    return assumptions(result.assume, *more)

@@ -24,13 +24,11 @@ function enliven(table) {
     const found = query ? rows.filter((row) => words.every((word) => textOf(row).includes(word))) : rows;
     const long = found.length > LONGEST_UNFOLDED;
     const most = unfolded || !long ? Infinity : printing && !table.classList.contains("brief") ? MOST_PRINTED : FOLDED;
-    const shown = found.slice(0, most), kept = document.createDocumentFragment();
-    body.textContent = "";
-    for (const row of shown) kept.append(row);
-    body.append(kept);
+    const shown = new Set(found.slice(0, most));
+    for (const row of rows) if (row.hidden === shown.has(row)) row.hidden = !row.hidden;
     const total = `${figure(found.length)} ${found.length === 1 ? "row" : "rows"}`;
     const matching = query ? ` matching \u201c${query}\u201d, of ${figure(rows.length)}` : "";
-    count.textContent = `${shown.length < found.length ? `The first ${figure(shown.length)} of ` : ""}${total}${matching}.`;
+    count.textContent = `${shown.size < found.length ? `The first ${figure(shown.size)} of ` : ""}${total}${matching}.`;
     more.textContent = unfolded ? "Show fewer" : "Show all";
     more.hidden = !long;
     foot.hidden = !long && !query;
@@ -46,6 +44,8 @@ function enliven(table) {
     const order = (a, b) => (typeof a === "number" && typeof b === "number" ? a - b || 0 : collator.compare(a, b));
     keyed.sort(([a], [b]) => (a === "") - (b === "") || (rising ? order(a, b) : order(b, a)));  // blanks go last
     rows = keyed.map(([, row]) => row);
+    body.textContent = "";
+    for (const row of rows) body.append(row);
     for (const other of heads) other.removeAttribute("aria-sort");
     head.setAttribute("aria-sort", rising ? "ascending" : "descending");
     show();
