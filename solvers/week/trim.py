@@ -10,16 +10,16 @@ def trimmed(outlook: Outlook, plan: int, *, swap: bool = False) -> int:
     With `swap`, also exchange an action for a cheaper one on the same parts: a search by count does not see money.
     """
     costs = [action.cost for action in outlook.actions]
-    by_cost = sorted(range(len(costs)), key=costs.__getitem__)
     factors = outlook.factors(plan)
     floor, before = outlook.worth(factors) - ROUNDING * outlook.ceiling, None
     while plan != before:
         before = plan
         for place in sorted(members(plan), key=costs.__getitem__, reverse=True):
             rest = plan ^ 1 << place
+            alike = outlook.touching[outlook.touches[place][0]] if swap else []
             swaps = (
                 1 << other
-                for other in (by_cost if swap else ())
+                for other in sorted(alike, key=costs.__getitem__)
                 if costs[other] < costs[place]
                 and outlook.touches[other] == outlook.touches[place]
                 and not plan >> other & 1

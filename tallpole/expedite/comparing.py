@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from tallpole.expedite import wording
 from tallpole.expedite.methods import run
@@ -20,6 +20,9 @@ from tallpole.reports.files import check_target
 from tallpole.results import MODEL_ENDINGS, Comparison
 from tallpole.solvers.clock import Clock, Interrupts
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _DIFFERENCES_SHOWN = 5
 
 
@@ -29,6 +32,12 @@ class ExpediteComparison(Comparison[ExpediteResult]):
     def to_dict(self) -> dict[str, Any]:
         wras, actions = self._differences()
         return super().to_dict() | {"differences": {"wras": wras, "actions": actions}}
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Availability against money spent, with the exact and greedy plans marked."""
+        from tallpole.expedite.document import curve_chart, drawn
+
+        return drawn(curve_chart(self["exact"], [self["greedy"]]), ax)
 
     def _differences(self) -> tuple[list[Record], list[Record]]:
         """Where the greedy plan differs from the exact one: WRAs by availability, and actions by their loss."""
@@ -86,6 +95,9 @@ class ExpediteComparison(Comparison[ExpediteResult]):
 
     def _title(self) -> str:
         return self["exact"]._title()
+
+    def _sheets(self) -> list[Table]:
+        return []  # the work list is the plan
 
     def _document(self) -> list[Block]:
         from tallpole.expedite.document import plan_document

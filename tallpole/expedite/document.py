@@ -1,8 +1,10 @@
 """A week's plan as a page or a workbook: the decision first, then the evidence for it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
+from contextvars import Context
 from dataclasses import replace
+from typing import TYPE_CHECKING, cast
 
 from tallpole.expedite import wording
 from tallpole.expedite.comparing import ExpediteComparison
@@ -10,58 +12,82 @@ from tallpole.expedite.curves import curves_of
 from tallpole.expedite.methods import run
 from tallpole.expedite.problem import Problem, Stops
 from tallpole.expedite.result import ExpediteResult
-from tallpole.reports.blocks import Block, Chart, Column, Facts, Figures, Table
-from tallpole.reports.plots import plot_before_after, plot_curves
+from tallpole.reports.blocks import Block, Chart, Column, Figures, Table
+from tallpole.reports.plots import plot_bars, plot_before_after, plot_curves
 from tallpole.solvers.clock import Clock
 
-_SECONDS = 10.0  # for each search that a page adds to the one that was asked for
-_BARS = 15
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-ASSUMPTIONS = Facts(
-    [
-        ("WRA, SRA", "A WRA is a unit that the depot repairs. An SRA is a part of it that is also repaired here."),
-        ("In time", "A job and its parts are there before the horizon, less the WRA's process, ship and install days."),
-        ("Availability", "Each WRA's contributions in order of induction, up to its expected number of jobs done."),
-        ("Uncertain", "Only which parts a job needs. Inductions, due dates and lead times are taken as certain."),
-        ("Supply", "First in, first out, with a reorder or a repair for each demand. Batches and scrap are left out."),
-        ("Source", "Hodges (1993), Sections 3 and 5. The formula for an SRA with several parts is an approximation."),
-    ],
-    "Assumptions",
-)
+_SECONDS = 6.0  # for each search that a page adds to the one that was asked for
+_REACH = 2.0  # the curves run to this many times the plan's money
 
 
 def plan_document(result: ExpediteResult, comparison: ExpediteComparison | None = None) -> list[Block]:
-    blocks: list[Block] = [wording.headline(result), _figures(result)]
     comparison = comparison or _contest(result)
-    marks = {"This plan": result}
+    rivals = [comparison[method] for method in ("exact", "greedy") if method != result.method] if comparison else []
+    blocks: list[Block] = [wording.decision(result), _figures(result), curve_chart(result, rivals)]
     if comparison:
-        marks |= {f"{m.capitalize()} plan": comparison[m] for m in ("exact", "greedy") if m != result.method}
-    blocks.append(_curve_chart(result, marks))
-    if comparison:
-        differences = [replace(table, brief=True) for table in comparison._difference_tables()]
-        blocks += [comparison._verdict(), comparison._data(), *differences]
-    wras = sorted(result.wras, key=lambda wra: -wra.baseline_late)[:_BARS]
-    bars = [wra.part for wra in wras], [wra.baseline_late for wra in wras], [wra.late for wra in wras]
-    if result.actions:
-        title = "Late jobs by WRA" if len(result.wras) <= _BARS else f"The {_BARS} WRAs with the most late jobs"
-        blocks.append(Chart(title, lambda ax: plot_before_after(*bars, "Expected late jobs", ax=ax)))
-    blocks += [replace(wording.wra_table(result), brief=True), wording.work_list(result)]
+        methods = replace(comparison._data(), title="Greedy against exact", note=comparison._verdict(), sheet="Methods")
+        blocks += [replace(table, brief=True) for table in (methods, *comparison._difference_tables())]
+    blocks += [wra_chart(result), replace(wording.wra_table(result), brief=True), wording.work_list(result)]
     if result.picks:
         blocks.append(_picks(result))
-    return [*blocks, ASSUMPTIONS]
+    proof = (
+        []
+        if result.method == "given"
+        else [("Method", f"{wording.headline(result)} Proof: {result._proof_in_words()}.")]
+    )
+    return [*blocks, wording.assumptions(*proof)]
+
+
+def curve_chart(result: ExpediteResult, rivals: Sequence[ExpediteResult] = ()) -> Chart:
+    reach = _REACH * max(result.cost, result.budget or 0.0) or None
+    clock = Context().run(Clock, _SECONDS / 4 if result.interrupted else _SECONDS)  # deaf to an earlier Ctrl-C
+    curves = curves_of(Problem(result._depot, result.horizon), reach, 200, clock)
+    marks = {"This plan" if result.actions else "No action": (result.cost, result.availability)}
+    marks |= {f"{rival.method.capitalize()} plan": (rival.cost, rival.availability) for rival in rivals}
+    note = curves._note or "The efficient curve joins the best plans for other sums of money."
+    note += " The dashed line is the greedy rule: take whatever returns most, and repeat."
+    return Chart("What the money buys", lambda ax: plot_curves(curves._points, "availability", plan=marks, ax=ax), note)
+
+
+def wra_chart(result: ExpediteResult) -> Chart:
+    wras, measure = sorted(result.wras, key=lambda wra: -wra.baseline_late)[: wording.BARS_SHOWN], "Expected late jobs"
+    labels, before, after = ([wra[key] for wra in wras] for key in ("part", "baseline_late", "late"))
+    note = f"The {len(wras)} with the most late jobs, of {len(result.wras):,}." * (len(wras) < len(result.wras))
+    if not result.actions:
+        return Chart("Each WRA's late jobs", lambda ax: plot_bars(labels, after, measure, ax=ax), note)
+    return Chart(
+        "Each WRA, before and after", lambda ax: plot_before_after(labels, before, after, measure, ax=ax), note
+    )
+
+
+def drawn(chart: Chart, ax: "Axes | None") -> "Axes":
+    """These charts make their own axes where they are given none."""
+    return cast("Axes", chart.draw(cast("Axes", ax)))
 
 
 def _figures(result: ExpediteResult) -> Figures:
     late, before = (math.fsum(wra[key] for wra in result.wras) for key in ("late", "baseline_late"))
-    jobs, acted = sum(wra.jobs for wra in result.wras), bool(result.actions)
-    figures = [
-        ("Spent", f"{result.cost:,.2f}", f"on {wording.counted(len(result.actions), 'action')}"),
-        ("Availability", f"{result.availability:,.3f}", f"from {result.baseline:,.3f}" * acted),
-        ("Late jobs", f"{late:,.1f}", f"from {before:,.1f}, " * acted + f"of {jobs:,} scheduled"),
-    ]
-    if result.method != "given":
-        figures.append(("Proof", result.status.capitalize(), result._proof_in_words()))
-    return Figures(figures)
+    jobs = f"of {sum(wra.jobs for wra in result.wras):,} scheduled"
+    if not result.actions:
+        return Figures(
+            [("Availability", f"{result.availability:,.3f}", "with no action"), ("Late jobs", f"{late:,.1f}", jobs)]
+        )
+    budget = "on supply actions" if result.budget is None else f"of a budget of {result.budget:,.2f}"
+    return Figures(
+        [
+            ("Spend", f"{result.cost:,.2f}", budget),
+            (
+                "Actions",
+                f"{len(result.actions):,}",
+                f"on {wording.counted(len({line.part for line in result.work}), 'part')}",
+            ),
+            ("Availability", f"{result.availability:,.3f}", f"from {result.baseline:,.3f}"),
+            ("Late jobs", f"{late:,.1f}", f"from {before:,.1f}, {jobs}"),
+        ]
+    )
 
 
 def _contest(result: ExpediteResult) -> ExpediteComparison | None:
@@ -74,18 +100,6 @@ def _contest(result: ExpediteResult) -> ExpediteComparison | None:
         plans[method] = run(problem, method, Stops(*rules), Clock(_SECONDS), gap=1e-6, overshoot=False)
     results = tuple(plans[method] for method in dict.fromkeys(("exact", result.method, "greedy")))
     return ExpediteComparison(results, result.min_availability is None)
-
-
-def _curve_chart(result: ExpediteResult, plans: Mapping[str, ExpediteResult]) -> Chart:
-    """Up to twice the money, so that the plan is seen beside what more would buy."""
-    reach = 2 * max(result.cost, result.budget or 0.0) if result.cost else None
-    curves = curves_of(Problem(result._depot, result.horizon), reach, 200, Clock(_SECONDS))
-    marks = {name: (plan.cost, plan.availability) for name, plan in plans.items()}
-    return Chart(
-        "Availability against money spent",
-        lambda ax: plot_curves(curves._points, "availability", plan=marks, ax=ax),
-        curves._note or "Each point of the efficient curve is the best plan at its cost.",
-    )
 
 
 def _picks(result: ExpediteResult) -> Table:

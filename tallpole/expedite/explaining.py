@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from tallpole.expedite.problem import Problem, check_week
-from tallpole.expedite.wording import day_text
+from tallpole.expedite.wording import BARS_SHOWN, assumptions, day_text
 from tallpole.formulas.blame import Blame, blames
 from tallpole.formulas.outlook import Outlook, members
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
@@ -55,7 +55,7 @@ class WeekExplanation(Report):
         """The parts that are most worth chasing."""
         from tallpole.reports.plots import plot_bars
 
-        top = self.parts[:15]
+        top = self.parts[:BARS_SHOWN]
         return plot_bars(
             [f"{p.part} on {p.used_on[-1]}" for p in top], [p.gain for p in top], "Availability to gain", ax=ax
         )
@@ -82,10 +82,8 @@ class WeekExplanation(Report):
         return f"Parts to chase for {self._depot.name}"
 
     def _document(self) -> list[Block]:
-        from tallpole.expedite.document import ASSUMPTIONS
-
         chart = Chart("The most that each part could add", self.plot)
-        return [self._finding(), chart, self._parts_to_chase(), self._jobs(self.jobs), ASSUMPTIONS]
+        return [self._finding(), chart, self._parts_to_chase(), self._jobs(self.jobs), assumptions()]
 
     def _data(self) -> Table:
         columns = [Column("part", "Part"), Column("name", "Name"), Column("used_on", "Used on")]

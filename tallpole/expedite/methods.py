@@ -58,18 +58,16 @@ def _searched(problem: Problem, method: str, stops: Stops, gap: float, clock: Cl
     outlooks, costs, money = problem.outlooks, problem.costs, problem.money
     goal: Budget | Target
     if stops.max_actions is not None:
-        costs, money, goal = (
-            [[1] * len(own) for own in costs],
-            Money([1]),
-            Budget(min(stops.max_actions, len(problem.week.actions))),
-        )
+        costs, money = [[1] * len(own) for own in costs], Money([1])
+        goal = Budget(min(stops.max_actions, len(problem.week.actions)))
     elif stops.budget is not None:
         goal = Budget(problem.within(stops.budget))
     else:
         goal = Target(-(stops.min_availability or 0.0))
-    found = (
-        best_plan(outlooks, costs, goal, gap, clock) if method == "exact" else hull_plan(outlooks, costs, goal, clock)
-    )
+    if method == "exact":
+        found = best_plan(outlooks, costs, goal, gap, clock)
+    else:
+        found = hull_plan(outlooks, costs, goal, clock)
     swap = stops.max_actions is not None
     plans = [trimmed(outlook, plan, swap=swap) for outlook, plan in zip(outlooks, found.plans, strict=True)]
     result = valued(problem, problem.actions(plans), method, stops)

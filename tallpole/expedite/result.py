@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tallpole.expedite import wording
 from tallpole.expedite.problem import Problem, Stops
@@ -14,6 +14,9 @@ from tallpole.records import Record
 from tallpole.reports.blocks import Block, Column, Table
 from tallpole.results import Solution, grade
 from tallpole.solvers.rules import Target
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _ROUNDING = 1e-11  # of the availability: a bound this near is the availability itself
 
@@ -49,6 +52,18 @@ class ExpediteResult(Solution):
         keys = "method horizon budget max_actions min_availability cost baseline availability bound gap status seconds"
         lists = ["actions", "wras", "work"] + ["picks"] * self.method.startswith("greedy")
         return {key: getattr(self, key) for key in keys.split() + lists}
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Availability against money spent, with this plan marked."""
+        from tallpole.expedite.document import curve_chart, drawn
+
+        return drawn(curve_chart(self), ax)
+
+    def plot_wras(self, ax: "Axes | None" = None) -> "Axes":
+        """The WRAs with the most late jobs, before and after."""
+        from tallpole.expedite.document import drawn, wra_chart
+
+        return drawn(wra_chart(self), ax)
 
     @property
     def _missed(self) -> bool:

@@ -73,11 +73,10 @@ def check_reached(result: ExpediteResult, *, out_of_time: bool) -> None:
     """Raise if a target was missed, unless Ctrl-C or another stop rule came first."""
     if not result._missed or result.interrupted or result._cut_off:
         return
-    near = f"{result.availability:,.6g}, for {result.cost:,.2f}"
     if result.method.startswith("greedy"):
-        cause = f"the heuristic has no pick left at {near}. The method exact may get further."
-    elif out_of_time:
-        cause = f"the nearest plan found within the time limit gives {near}."
+        who = "The heuristic runs out of picks before the target"
     else:
-        cause = f"the most that the actions give is {near}."
-    raise UnreachableError(f"An availability of {result.min_availability:,.10g} was not reached: {cause}", result)
+        who = "No plan that meets the target was found in time" if out_of_time else "No plan meets the target"
+    raise UnreachableError(
+        f"{who}. The nearest has an availability of {result.availability:,.6g}, and costs {result.cost:,.2f}.", result
+    )

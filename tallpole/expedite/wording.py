@@ -11,7 +11,7 @@ from tallpole.reports.blocks import Column, Facts, Table
 if TYPE_CHECKING:
     from tallpole.expedite.result import ExpediteResult
 
-ROWS_SHOWN = 10
+ROWS_SHOWN, BARS_SHOWN = 10, 15
 
 _PLANS = {
     "exact": "The exact plan",
@@ -43,6 +43,32 @@ def headline(result: "ExpediteResult") -> str:
     limits = f", with {' or '.join(rules)}" if rules else ""
     horizon = day_text(result._depot, result.horizon)
     return f"{what} for {result._depot.name}{limits} (horizon {horizon}).{_why_none(result)}"
+
+
+def decision(result: "ExpediteResult") -> str:
+    """What to do, what it achieves, and how sure that is."""
+    by = f"availability by {day_text(result._depot, result.horizon)}"
+    if not result.actions:
+        return f"With no action, {by} is {result.availability:,.3f}.{_why_none(result)}"
+    change, verb = result.availability - result.baseline, "This plan takes" if result.method == "given" else "Take"
+    words = (
+        f"{verb} {counted(len(result.actions), 'supply action')}, for {result.cost:,.2f}. That "
+        f"{'raises' if change > 0 else 'lowers' if change else 'takes'} {by} from {result.baseline:,.3f} to "
+        f"{result.availability:,.3f}{', short of the target' * result._missed}."
+    )
+    return words if result.gap is None else f"{words} The plan is {result._proof_in_words().split(' (')[0]}."
+
+
+def assumptions(*more: tuple[str, str]) -> Facts:
+    facts = [
+        ("WRA, SRA", "A WRA is a unit that the depot repairs. An SRA is a part of it that is also repaired here."),
+        ("In time", "A job and its parts are there before the horizon, less the WRA's process, ship and install days."),
+        ("Availability", "Each WRA's contributions in order of induction, up to its expected number of jobs done."),
+        ("Uncertain", "Only which parts a job needs. Inductions, due dates and lead times are taken as certain."),
+        ("Supply", "First in, first out, with a reorder or a repair for each demand. Batches and scrap are left out."),
+        ("Source", "Hodges (1993), Sections 3 and 5. The formula for an SRA with several parts is an approximation."),
+    ]
+    return Facts([*facts, *more], "Assumptions and limits")
 
 
 def _why_none(result: "ExpediteResult") -> str:

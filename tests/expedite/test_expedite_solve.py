@@ -211,6 +211,17 @@ def test_every_result_writes_a_page(tmp_path, name, options, words):
     assert words in page and "<svg" in page and "Assumptions" in page
 
 
+def test_plots_mark_the_plan():
+    from matplotlib.figure import Figure
+
+    comparison = expedite.compare(pump(("a", 5, 20, 2, 1)), horizon=14, budget=9)
+    for result in (comparison, comparison["exact"]):
+        lines = {line.get_label(): line for line in result.plot(Figure().subplots()).lines}
+        assert lines["This plan"].get_xydata().tolist() == [[5, pytest.approx(2.875)]]
+    bars = comparison["exact"].plot_wras(Figure().subplots()).patches
+    assert [bar.get_width() for bar in bars] == pytest.approx([0.625, 0.125])
+
+
 def test_exit_statuses():
     assert command("solve", "example:radar", "--horizon", 21, "--min-availability", 99).exit_code == 1
     assert command("solve", "example:radar", "--horizon", 21).exit_code == 2

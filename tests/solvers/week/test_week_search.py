@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -116,3 +117,17 @@ def test_the_curve_is_the_hull_of_every_subset(seed, shape):
     for price in (0, 0.003, 0.03, 0.1, 0.3, 1, 100):
         best = max(value - price * cost for _, cost, value in plans)
         assert max(point["availability"] - price * point["cost"] for point in points) == pytest.approx(best, abs=1e-10)
+
+
+@settings(max_examples=20)
+@given(seeds, shapes, st.sampled_from([2, 128]))
+def test_money_and_menus_too_large_for_machine_integers_change_nothing(seed, shape, width):
+    depot, budget = random_week(seed, jobs=5, **shape), seed % 12
+    actions = [replace(action, cost=action.cost * 1e10) for action in depot.week.actions]
+    idle = [replace(actions[0], id=f"idle-{number}", cost=1e-9, moves=()) for number in range(70)]
+    large = replace(depot, week=replace(depot.week, actions=(*idle, *actions)))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "FIRST_WIDTH", width)
+        result = solved(large, Stops(budget * 1e10 + 1))
+    assert result.status == "optimal"
+    assert result.availability == pytest.approx(solved(depot, Stops(budget)).availability, rel=1e-9, abs=1e-12)
