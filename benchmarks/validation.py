@@ -274,7 +274,7 @@ def plans():
         ]
 
     settings = [(name, budget, "U") for name, budgets in BUDGETS.items() for budget in budgets]
-    settings += [("radar-73", 1_000_000, assume) for assume in ("SU", "palm")]
+    settings += [(name, budgets[1], assume) for assume in ("palm", "SU", "NU") for name, budgets in BUDGETS.items()]
     header = ["Case", "Assume", "Budget", "Pipeline", "Saving", "Greedy, predicted", "Greedy", "Calibrated"]
     show(header, (row(*setting) for setting in settings))
 
@@ -290,7 +290,7 @@ def memory():
         tracemalloc.stop()
         return [f"{precision:.1%}", f"{sum(t.runs * t.sampler.jobs for t in tallies):,}", f"{peak / 1e6:.0f}"]
 
-    show(["Precision", "Jobs", "Peak MB"], map(row, (0.01, 0.005, 0.002)))
+    show(["Precision", "Jobs", "Peak MB"], map(row, (0.01, 0.003, 0.001)))
 
 
 SECTIONS = {each.__name__: each for each in (understatement, efficiency, conjecture, regression, plans, memory)}

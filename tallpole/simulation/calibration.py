@@ -6,7 +6,7 @@ from tallpole.formulas.trees import Forest, Standing
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import Depot
 from tallpole.simulation.runs import Runs
-from tallpole.simulation.sampling import sample_until
+from tallpole.simulation.sampling import Estimate, sample_until
 from tallpole.solvers.clock import Clock, listener, progress
 
 _PRECISION = 0.02
@@ -20,18 +20,24 @@ def weights(depot: Depot, stock: Sequence[int], *, assume: str, seed: int) -> di
     Both sides of the ratio gain the simulation's margin of error. That changes little where AWP is well measured,
     and brings Ψ to 1 where waits are too rare to measure.
     """
-    seed, factors = whole("seed", seed), {}
+    seed, factors, clock = whole("seed", seed), {}, Clock()
     predictions = Standing(Forest(depot, assume), stock).awp_days.tolist()
-    for done, (wra, predicted) in enumerate(zip(depot.wras, predictions, strict=True)):
-        progress(f"Calibrating: {done:,} of {len(depot.wras):,} WRAs")
-        runs, factors[wra.part] = Runs(depot, wra, [stock], assume), 1.0
-        if runs.weight:
-            token = listener.set(None)
-            try:
-                (tally,) = sample_until([runs], precision=_PRECISION, seed=[seed, done], clock=Clock(), work=_MOST_WORK)
-            finally:
-                listener.reset(token)
-            awp = tally.estimate()
-            if awp.margin:
-                factors[wra.part] = min(_MOST, max(_LEAST, (awp.mean + awp.margin) / (predicted + awp.margin)))
+    with clock.catching_interrupts():
+        for done, (wra, predicted) in enumerate(zip(depot.wras, predictions, strict=True)):
+            progress(f"Calibrating: {done:,} of {len(depot.wras):,} WRAs")
+            awp = _simulated(Runs(depot, wra, [stock], assume), [seed, done], clock)
+            if clock.interrupted:
+                raise KeyboardInterrupt  # factors for only some WRAs would tilt the plan towards them
+            ratio = (awp.mean + awp.margin) / (predicted + awp.margin) if awp.margin else 1.0
+            factors[wra.part] = min(_MOST, max(_LEAST, ratio))
     return factors
+
+
+def _simulated(runs: Runs, seed: Sequence[int], clock: Clock) -> Estimate:
+    if not runs.weight:
+        return Estimate(0.0, 0.0)
+    token = listener.set(None)  # its progress would hide the count of WRAs
+    try:
+        return sample_until([runs], precision=_PRECISION, seed=seed, clock=clock, work=_MOST_WORK)[0].estimate()
+    finally:
+        listener.reset(token)

@@ -43,7 +43,7 @@ def write_history(path: Path, depot: Depot, stock: Sequence[int], assume: str, d
     jobs = [
         job
         for wra, random in zip(depot.wras, streams, strict=True)
-        if wra.rate
+        if (wra.rate or 0.0) > 1e-100
         for job in _jobs(depot, wra, stock, assume, days, random)
     ]
     jobs.sort(key=lambda job: job[0])

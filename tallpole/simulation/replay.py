@@ -12,7 +12,7 @@ from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.records import Position, Usage
 from tallpole.simulation.past import PastJob, Tree, jobs_by_wra, latest_date, some_of
-from tallpole.simulation.runs import Plans, first_alike, with_differences
+from tallpole.simulation.runs import Plans, first_alike, varying, with_differences
 from tallpole.simulation.sampling import Floats, Indices
 
 
@@ -73,6 +73,18 @@ class _Record:
             days[blank] = position.lead_days
         return days
 
+    def leeway(self) -> float:
+        """How far two draws of one demand's time can differ."""
+        position, (closed, ages) = self.position, self.pool
+        unknown = np.isnan(self.days)
+        unknown[self.still_open] = True
+        unknown[self.repaired] = False
+        if not unknown.any():
+            return 0.0
+        if len(closed):
+            return float(np.ptp([*closed[[0, -1]], *np.maximum(ages[ages >= closed[-1]], position.lead_days)]))
+        return abs(position.lead_days - position.process_days) if position.scrap else 0.0
+
     def _outlasting(self, ages: Floats, random: np.random.Generator) -> Floats:
         """For each open order, the time of a closed one that took longer. Failing that, its age or `lead_days`."""
         closed, days = self.pool[0], np.maximum(ages, self.position.lead_days)
@@ -91,7 +103,6 @@ class Replay:
         self, depot: Depot, wra: Position, jobs: Sequence[PastJob], times: OrderTimes, plans: Plans, tied: bool
     ) -> None:
         self.wra, self.jobs, self.weight = wra, len(jobs), wra.price * (wra.rate or 0.0)
-        self.grain = np.zeros(2 * len(plans) - 1)
         self._positions, self._times, self._plans, self._tied = depot.positions, times, plans, tied
         self._alike = first_alike(depot, wra, plans)
         self._days = np.array([(job.inducted - jobs[0].inducted).days for job in jobs], dtype=float)
@@ -111,8 +122,10 @@ class Replay:
                 self._uses[parent, part][number] = job.used.get(part) or [None]  # an SRA may only be implied
         self._records: list[_Record] = []
         self._top = self._below(wra, {number: number for number in range(len(jobs))})
+        self.positions = len(self._records)
         self.work = float(len(jobs) + sum(len(record.on) + 1000 for record in self._records))
-        self._drawn = any(len(record.still_open) or np.isnan(record.days).any() for record in self._records)
+        self._leeway = max((record.leeway() for record in self._records), default=0.0)
+        self.grain = np.array(varying(self._alike)) * self._leeway / len(jobs)
 
     def _below(self, parent: Position, events: Mapping[int, int]) -> tuple[_Record, ...]:
         """`events` gives, for each job on which the parent was opened, which of its demands that was."""
@@ -141,10 +154,10 @@ class Replay:
 
     def sample(self, runs: int, random: np.random.Generator) -> Floats:
         means = np.empty((runs, len(self._plans)))
-        for run in range(runs if self._drawn else 1):
+        for run in range(runs if self._leeway else 1):
             took = {record.position.index: record.draw(random) for record in self._records}
             awp = {p: self._longest(self._top, self._days, took, self._plans[p]).mean() for p in set(self._alike)}
-            means[run if self._drawn else slice(None)] = [awp[plan] for plan in self._alike]
+            means[run if self._leeway else slice(None)] = [awp[plan] for plan in self._alike]
         return with_differences(means)
 
     def _longest(

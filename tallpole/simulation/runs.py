@@ -35,6 +35,11 @@ def first_alike(depot: Depot, wra: Position, plans: Plans) -> list[int]:
     return [own.index(levels) for levels in own]
 
 
+def varying(alike: Sequence[int]) -> list[bool]:
+    """Which measures are left to chance. The difference between two plans that stock a WRA the same is not."""
+    return [True] * len(alike) + [first > 0 for first in alike[1:]]
+
+
 class Runs:
     """Samples one WRA's mean AWP under several plans, on common random numbers."""
 
@@ -44,7 +49,8 @@ class Runs:
         self.wra, self._depot, self._plans, self._assume = wra, depot, plans, assume
         self._alike = first_alike(depot, wra, plans)
         reach = self._longest_resupply(wra, _MOST_JOBS_PER_BATCH)
-        self._rate = wra.rate or 1 / (1 + 50 * reach)  # with no inductions, measure a job that has the store to itself
+        # With no inductions, measure a job that has the store to itself.
+        self._rate = max(wra.rate, 1e-100) if wra.rate else 1 / (1 + 50 * reach)
         jobs = reach * self._rate
         if jobs > _MOST_JOBS_PER_RESUPPLY:
             raise InputError(
@@ -54,9 +60,9 @@ class Runs:
         self._warm_up, self._gap = math.ceil(_WARM_UP * jobs), math.ceil(_GAP * jobs)
         self.jobs = max(_FEWEST_COUNTED, math.ceil(_COUNTED * jobs))
         self.weight = wra.price * (wra.rate or 0.0)
+        self.positions = len(depot.subtree(wra.index))
         self.work = (self.jobs + self._gap) * sum(depot.positions[index].share for index in depot.subtree(wra.index))
-        differs = [1.0] * len(plans) + [float(alike > 0) for alike in self._alike[1:]]
-        self.grain = np.array(differs) * self._longest_resupply(wra, math.inf) / self.jobs
+        self.grain = np.array(varying(self._alike)) * self._longest_resupply(wra, 1e12) / self.jobs
 
     def _longest_resupply(self, position: Position, most_jobs_per_batch: float) -> float:
         """Mean days along the slowest chain of orders and repairs, if no stock shortened it."""

@@ -18,7 +18,8 @@ from tallpole.solvers.clock import Clock, progress
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
-WORK_AT_ONCE = 1_000_000  # jobs and demands held in memory together
+WORK_AT_ONCE = 250_000  # jobs and demands held in memory together
+_WORK_PER_POSITION = 2_000  # or more in a large WRA, to outweigh the fixed cost of each position's arrays
 _PILOT_SHARE = 4  # the pilot has a quarter of the fewest runs
 _WORK_TO_TRUST_ZERO = 5_000_000
 
@@ -28,6 +29,7 @@ class Sampler(Protocol):
 
     weight: float  # what a unit of each measure adds to the depot's total
     work: float  # jobs and demands in one run
+    positions: int
     fewest: int  # runs
     grain: Floats  # how far one rare event, perhaps not seen yet, would move each measure of one run
 
@@ -134,7 +136,8 @@ def sample_until(
 
 
 def _extend(tally: Tally, wanted: int, random: np.random.Generator) -> None:
-    runs = min(wanted - tally.runs, max(1, int(WORK_AT_ONCE / tally.sampler.work)))
+    at_once = max(WORK_AT_ONCE, _WORK_PER_POSITION * tally.sampler.positions)
+    runs = min(wanted - tally.runs, max(1, int(at_once / tally.sampler.work)))
     tally.add(tally.sampler.sample(runs, random))
 
 

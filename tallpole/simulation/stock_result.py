@@ -42,6 +42,10 @@ class StockSimulation(Outcome):
                 ("Predicted saving", figure(self.predicted_saving)),
                 ("Cost of the plan", f"{self.cost:,.2f}"),
             ]
+        if self.replayed:
+            finding += " The interval leaves out the luck of which jobs these were."
+        elif self.interval[0] > 1.05 * self.predicted:
+            finding += " The formulas take each wait at its mean, and so understate the longest."
         facts += [
             ("Precision", self._precision_in_words(self.pipeline)),
             ("Jobs", f"{self.jobs:,} {how} under {self.assume}, seed {self.seed}"),

@@ -67,8 +67,7 @@ def flow(stretch: Stretch, demands: Demands, parent_days: Floats, stock: Sequenc
         took += _longest(stretch, demands.children, sent[shelf:], stock)
 
     queue = np.concatenate([np.zeros(shelf) if closer is None else took[closer[:shelf]], took])
-    if stretch.assume == "palm" and position.children:
-        waits = np.sort(sent + queue)[:count] - days  # a repair that overtakes another serves the older demand
-    else:
-        waits = sent[:count] - days + queue[:count]
+    overtaking = stretch.assume == "palm" and position.children  # the first repair done serves the oldest demand
+    taken = np.argsort(sent + queue, kind="stable")[:count] if overtaking else slice(count)
+    waits = sent[taken] - days + queue[taken]
     return Flow(np.maximum(waits, 0.0, out=waits), sent[shelf:] - days, took)

@@ -53,6 +53,7 @@ class Weeks:
         self._cutoff = horizon - wra.process_days - wra.ship_days - wra.install_days - _ROUNDING_DAYS
         acted = any(plan[index] != none[index] for index in inside)
         self._supplies = [plan, none] if acted else [plan]
+        self.positions = len(inside)
         self.work = len(jobs) * sum(depot.positions[index].share for index in inside)
         certain = self._days[0] >= self._cutoff or all(depot.positions[index].rf in (0, 1) for index in inside)
         largest = max(job.contribution for job in jobs)

@@ -55,6 +55,12 @@ def test_a_missing_order_time_is_drawn_from_the_parts_others():
     assert near(20, found.wras[0].interval)
 
 
+def test_a_long_order_that_is_seldom_drawn_still_widens_the_interval():
+    history = [row(job, job, took=500 if job == 0 else 10) for job in range(900)] + [row(900, 900)]
+    found = simulate(depot({"rf": 1, "lead_days": 99}), history=history).wras[0]
+    assert found.interval[0] < 10 + 490 / 900 < found.interval[1]
+
+
 def test_an_open_order_outlasts_its_age():
     history = [row(1, 0, took=2), row(2, 0, took=50), row(3, 30, ordered=day(30))]
     assert awp(depot({"rf": 1, "lead_days": 1}), history) == (2 + 50 + 50) / 3

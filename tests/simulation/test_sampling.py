@@ -39,7 +39,7 @@ def test_the_interval_of_a_saving_covers_it():
 class RareLosses:
     """One run in 50 gives 50, so most pilots see nothing at all."""
 
-    weight, work, fewest, grain = 1.0, 1000.0, 32, np.array([1.0])
+    weight, work, positions, fewest, grain = 1.0, 1000.0, 1, 32, np.array([1.0])
 
     def __init__(self):
         self.largest = 0

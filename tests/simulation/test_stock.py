@@ -164,6 +164,15 @@ def test_bad_options_are_named(option):
         simulate(depot({"rf": 1, "lead_days": 1}), **option)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("rate", [0.5, 1e-15, 5e-324])
+def test_vanishing_rates_and_factors_keep_their_arithmetic(rate, tmp_path):
+    never = {"parent": "W-0", "rf": 1e-300, "lead_days": 9, "stock": 1, "batch": 4}
+    shop = depot({"rf": 1, "process_days": 3}, never, rate=rate)
+    found = simulate(shop, assume="palm", time_limit=0, write_history=tmp_path / "jobs.csv", history_days=9)
+    assert found.wras[0].awp_days == pytest.approx(3)
+
+
 def test_a_warm_up_too_large_to_hold_is_refused():
     with pytest.raises(InputError, match="jobs are inducted during its longest resupply"):
         simulate(depot({"rf": 0.001, "lead_days": 500}, rate=10_000))
