@@ -64,10 +64,22 @@ class Facts:
 
 
 @dataclass(frozen=True)
+class Amount:
+    """A figure that stays a number in a workbook."""
+
+    value: float
+    style: str
+    unit: str = ""
+
+    def __str__(self) -> str:
+        return format(self.value, self.style) + self.unit
+
+
+@dataclass(frozen=True)
 class Figures:
     """The few numbers that a page shows large: a label, the figure, and a remark on it."""
 
-    items: Sequence[tuple[str, str, str]]
+    items: Sequence[tuple[str, Amount | str, str]]
 
 
 @dataclass(frozen=True)

@@ -80,12 +80,18 @@ def plot_curves(
 
 
 def plot_before_after(
-    labels: Sequence[str], before: Sequence[float], after: Sequence[float], measure: str, *, ax: "Axes | None" = None
+    labels: Sequence[str],
+    before: Sequence[float],
+    after: Sequence[float],
+    measure: str,
+    *,
+    names: tuple[str, str] = ("Before", "After"),
+    ax: "Axes | None" = None,
 ) -> "Axes":
     """A pair of bars for each label, from the top down."""
     ax = _rows(ax, labels, measure)
-    for shift, values, colour, name in ((-0.19, before, GREY, "Before"), (0.19, after, BLUE, "After")):
-        ax.barh([row + shift for row in range(len(labels))], values, height=0.38, color=colour, label=name)
+    for shift, values, colour, name in ((-0.19, before, GREY, names[0]), (0.19, after, BLUE, names[1])):
+        ax.barh([row + shift for row in range(len(labels))], values, height=0.38, color=colour, label=literal(name))
     if len(labels):
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
     return ax

@@ -10,14 +10,14 @@ from typing import Any
 
 from tallpole.instances.cells import guard, shown
 from tallpole.instances.errors import InputError
-from tallpole.reports.blocks import Block, Chart, Facts, Figures, Table
+from tallpole.reports.blocks import Amount, Block, Chart, Facts, Figures, Table
 from tallpole.reports.pictures import picture
 from tallpole.reports.report import Report
 from tallpole.solvers.clock import progress
 
 _MOST_ROWS, _LONGEST_TEXT, _LONGEST_NAME = 1_048_575, 32_767, 31  # the format's own limits
 _BLUE, _SOFT = "1F5A96", "55616E"
-_LABEL_WIDTH, _TEXT_WIDTH = 26, 100  # of the summary's columns, in characters
+_LABEL_WIDTH, _FIGURE_WIDTH, _TEXT_WIDTH = 22, 22, 100  # on the summary, in characters; a text spans a figure
 _CHART_PIXELS, _CHART_ROWS = (860, 390), 21
 _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _SPEC = re.compile(r"(?P<sign>\+?)z?(?P<comma>,?)(?:\.(?P<places>\d+))?(?P<kind>[dfe%])")
@@ -27,7 +27,7 @@ def write_workbook(report: Report, path: Path) -> None:
     from openpyxl import Workbook
 
     blocks = report._document()
-    tables = [block for block in blocks if isinstance(block, Table)]
+    tables = sorted((block for block in blocks if isinstance(block, Table)), key=lambda table: table.brief)
     tables += [table for table in report._sheets() if table.title not in {other.title for other in tables}]
     sheets = dict(zip(_names(tables), (table.head(_MOST_ROWS) for table in tables), strict=True))
     for table in tables:
@@ -91,7 +91,9 @@ class _Sheet:
         self.sheet.page_setup.fitToHeight = 0
         self.sheet.oddFooter.center.text = "&A, page &P of &N"
 
-    def style(self, number_format: str = "General", *, align: str | None = None, fill: str = "", **font: Any) -> Any:
+    def style(
+        self, number_format: str = "General", *, align: str = "left", wrap: bool = True, fill: str = "", **font: Any
+    ) -> Any:
         """Looking a style up is slow, so cells share those made here."""
         from openpyxl.styles import Alignment, Font, PatternFill
 
@@ -99,8 +101,7 @@ class _Sheet:
         cell.number_format = number_format
         if font:
             cell.font = Font(**{"name": "Calibri", "size": 11} | font)
-        if align:
-            cell.alignment = Alignment(horizontal=align, vertical="center" if fill else "top", wrap_text=True)
+        cell.alignment = Alignment(horizontal=align, vertical="top", wrap_text=wrap, indent=1)
         if fill:
             cell.fill = PatternFill("solid", fgColor=fill)
         return cell._style
@@ -127,7 +128,7 @@ def _write_table(out: _Sheet, table: Table) -> None:
 
     sheet, sample = out.sheet, table.head(2_000).cells()
     widths = [
-        min(50, max([min(len(column.title), 16) + 5, *(len(row[place]) + 3 for row in sample)]))
+        min(50, max([min(len(column.title), 16) + 5, *(len(row[place]) + 4 for row in sample)]))
         for place, column in enumerate(table.columns)
     ]
     for place, width in enumerate(widths, 1):
@@ -136,9 +137,12 @@ def _write_table(out: _Sheet, table: Table) -> None:
     sheet.auto_filter.ref = f"A1:{get_column_letter(max(1, len(widths)))}{len(table.rows) + 1}"
     sheet.page_setup.orientation = "landscape" if sum(widths) > 95 else "portrait"
     sheet.row_dimensions[1].height = 32
-    head = out.style(align="center", fill=_BLUE, bold=True, color="FFFFFF")
-    sheet.append([out.cell(column.title, head) for column in table.columns])
-    styles = [out.style(_number_format(column.style) if column.style else "@") for column in table.columns]
+    heads, styles = [], []
+    for column in table.columns:
+        align, number_format = ("right", _number_format(column.style)) if column.style else ("left", "@")
+        heads.append(out.cell(column.title, out.style(align=align, fill=_BLUE, bold=True, color="FFFFFF")))
+        styles.append(out.style(number_format, align=align, wrap=False))
+    sheet.append(heads)
     for row in table.rows:
         sheet.append([out.cell(value, style) for value, style in zip(row, styles, strict=True)])
 
@@ -148,19 +152,20 @@ def _write_summary(out: _Sheet, report: Report, blocks: Sequence[Block], tables:
 
     sheet, row = out.sheet, 0
     sheet.sheet_view.showGridLines = False
-    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = _LABEL_WIDTH, _TEXT_WIDTH
-    plain, bold = out.style(align="left"), out.style(align="left", bold=True)
-    soft, heading = out.style(align="left", color=_SOFT), out.style(align="left", bold=True, size=13, color=_BLUE)
+    for letter, width in zip("ABC", (_LABEL_WIDTH, _FIGURE_WIDTH, _TEXT_WIDTH - _FIGURE_WIDTH), strict=True):
+        sheet.column_dimensions[letter].width = width
+    plain, bold = out.style(), out.style(bold=True)
+    soft, heading = out.style(color=_SOFT), out.style(bold=True, size=13, color=_BLUE)
 
     def line(text: str = "", style: Any = plain, *, label: str | None = None, size: float = 11) -> None:
-        """Without a label, the text spans both columns. Merged cells do not grow by themselves."""
+        """Without a label, the text spans every column. Merged cells do not grow by themselves."""
         nonlocal row
         row += 1
         width = (_TEXT_WIDTH + _LABEL_WIDTH * (label is None)) * 11 / size
         lines = max(1, math.ceil(len(text) / width), math.ceil(len(label or "") / _LABEL_WIDTH))
         sheet.row_dimensions[row].height = min(409, 1.36 * size * lines + 3 * bool(text))
-        if label is None and text:
-            sheet.merged_cells.add(f"A{row}:B{row}")
+        if text:
+            sheet.merged_cells.add(f"{'A' if label is None else 'B'}{row}:C{row}")
         sheet.append([out.cell(text, style)] if label is None else [out.cell(label, bold), out.cell(text, style)])
 
     def facts(title: str, items: Sequence[tuple[str, str]]) -> None:
@@ -169,14 +174,16 @@ def _write_summary(out: _Sheet, report: Report, blocks: Sequence[Block], tables:
         for label, value in items:
             line(value, label=label)
 
-    line(report._title(), out.style(align="left", bold=True, size=18), size=18)
+    line(report._title(), out.style(bold=True, size=18), size=18)
     line(report._origin(), soft)
     for block in (block for block in blocks if not isinstance(block, Table)):
         line()
         if isinstance(block, str):
-            line(block, out.style(align="left", size=13), size=13)
+            line(block, out.style(size=13), size=13)
         elif isinstance(block, Figures):
-            facts("", [(label, f"{figure}  ({remark})" if remark else figure) for label, figure, remark in block.items])
+            for label, figure, remark in block.items:
+                row += 1
+                sheet.append([out.cell(label, bold), _figure(out, figure), out.cell(remark, soft)])
         elif isinstance(block, Facts):
             facts(block.title, block.items)
         elif isinstance(block, Chart):
@@ -190,6 +197,12 @@ def _write_summary(out: _Sheet, report: Report, blocks: Sequence[Block], tables:
                 line()
     line()
     facts("The other sheets", [(name, _contents(table)) for name, table in tables.items()])
+
+
+def _figure(out: _Sheet, figure: Amount | str) -> Any:
+    if isinstance(figure, str):
+        return out.cell(figure, out.style(bold=True))
+    return out.cell(figure.value, out.style(f'{_number_format(figure.style)}"{figure.unit}"', bold=True))
 
 
 def _contents(table: Table) -> str:

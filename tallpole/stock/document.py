@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from tallpole.reports.blocks import Block, Chart, Column, Figures, Table
+from tallpole.reports.blocks import Amount, Block, Chart, Column, Figures, Table
 from tallpole.stock import tables, wording
 from tallpole.stock.result import StockResult
 
@@ -29,19 +29,21 @@ def document(result: StockResult, methods: Sequence[Block] = (), greedy: StockRe
 
 
 def _figures(result: StockResult) -> Figures:
-    days = f"{result.awp_days:,.1f} days"
+    pipeline = Amount(result.pipeline, tables.pipeline_style(result.baseline))
+    days = Amount(result.awp_days, ",.1f", " days")
     if not result._changed:
-        items = [("Pipeline", wording.money(result.pipeline), "of value awaiting parts")]
-        return Figures([*items, ("Awaiting parts", days, "for the mean job")])
+        return Figures(
+            [("Pipeline", pipeline, "of value awaiting parts"), ("Awaiting parts", days, "for the mean job")]
+        )
     saving, before = result.baseline - result.pipeline, wording.mean_awp_days(result._before, result._factors)
     budget = "on new stock" if result.budget is None else f"of a budget of {wording.money(result.budget)}"
     items = [
-        ("Spend", wording.money(result.cost), budget),
-        ("Pipeline", wording.money(result.pipeline), f"from {wording.money(result.baseline)}"),
-        ("Awaiting parts", days, f"from {before:,.1f}, for the mean job"),
+        ("Spend", Amount(result.cost, ",.2f" if result.cost < 1e6 else ",.0f"), budget),
+        ("Pipeline", pipeline, f"from {result.baseline:{pipeline.style}}"),
+        ("Awaiting parts", days, f"a job, from {before:,.1f}"),
     ]
     if result.cost:
-        items.append(("Return", f"{saving / result.cost:z,.2f}×", "saving over spend"))
+        items.append(("Return", Amount(saving / result.cost, "z,.2f", "×"), "saving over spend"))
     return Figures(items)
 
 

@@ -69,6 +69,11 @@ def headline(result: "StockResult") -> str:
     )
 
 
+def situation(subject: str, pipeline: float, assume: str, *, planned: bool) -> str:
+    stock = "Under the plan" if planned else "With the stock in hand"
+    return f"{stock}, the pipeline of {subject} is {money(pipeline)} (assumptions {assume})."
+
+
 def _rules(result: "StockResult") -> str:
     return " or ".join(_RULES[name].format(value) for name, value in result._stops.items())
 

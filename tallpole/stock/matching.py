@@ -1,0 +1,80 @@
+"""Many questions about one depot's stock, answered by searches that share all that they learn."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from operator import neg
+from typing import NamedTuple
+
+from tallpole.formulas.tables import Tables
+from tallpole.formulas.trees import Standing
+from tallpole.solvers.clock import Clock, progress
+from tallpole.solvers.greedy import greedy
+from tallpole.solvers.rules import Budget, Target, Until
+from tallpole.solvers.stock.cells import Cell
+from tallpole.solvers.stock.exact import with_market
+from tallpole.solvers.stock.market import Market
+from tallpole.solvers.stock.picks import Shelf
+from tallpole.solvers.stock.search import Outcome, Search
+
+_ROUNDS = (0.2, 2e-2, 1e-3)
+
+
+class Match(NamedTuple):
+    """The best plan found: its pipeline for a budget, or its cost for a target. No plan is below `bound`.
+
+    Both are infinite for a target that no plan meets.
+    """
+
+    found: float
+    bound: float
+
+
+def matches(tables: Tables, goals: Sequence[Budget | Target], *, gap: float, threads: int, clock: Clock) -> list[Match]:
+    """Costs are in money units. Under a budget, `gap` is a share of the saving rather than of the pipeline."""
+    best = [Match(found, 0.0) for found in _by_greedy(tables, goals, clock)]
+
+    def improve(k: int, search: Search, outcome: Outcome) -> None:
+        stock = tables.stock(outcome.levels)
+        found = search.goal.objective(tables.cost(stock), Standing(tables.forest, stock).pipeline)
+        if outcome.bound is None:
+            best[k] = Match(best[k].found, best[k].found)
+        else:
+            found = min(found, best[k].found)
+            best[k] = Match(found, min(found, max(best[k].bound, outcome.bound)))
+
+    def work(wras: list[Cell], market: Market) -> None:
+        # A rough answer to every goal comes before a fine one to any.
+        for asked in (*(rough for rough in _ROUNDS if rough > gap), gap):
+            for k, goal in enumerate(goals):
+                progress(f"Stock for the same money or saving: {k + 1:,} of {len(goals):,}, to a gap of {asked:g}")
+                found, bound = best[k]
+                scale = min(found, abs(tables.baseline - found)) if isinstance(goal, Budget) else found
+                if found == bound or (found < math.inf and (clock.expired or found - bound <= asked * scale)):
+                    continue
+                share = scale / found if isinstance(goal, Budget) and scale else 1.0
+                search = Search(tables, wras, goal, asked * share, market, clock)
+                improve(k, search, search.hull())
+                if asked < _ROUNDS[0] and not clock.expired:
+                    improve(k, search, search.optimum())
+
+    if goals:
+        with_market(tables, work, threads=threads, clock=clock)
+    return best
+
+
+def _by_greedy(tables: Tables, goals: Sequence[Budget | Target], clock: Clock) -> list[float]:
+    """The heuristic's path gives every goal a fair answer, even if the search then has no time."""
+    budgets = [goal.units for goal in goals if isinstance(goal, Budget)]
+    targets = [goal.value for goal in goals if isinstance(goal, Target)]
+    ends = ([Budget(max(budgets))] if budgets else []) + ([Target(min(targets))] if targets else [])
+    late = Until(lambda: clock.expired)
+    runs = [greedy(Shelf(tables, "each").pickers, [end, late], fill=False, clock=clock) for end in ends]
+    steps = max((run.steps for run in runs), key=len, default=[])
+    costs, values = [0, *(step.cost for step in steps)], [tables.baseline, *(step.value for step in steps)]
+    return [
+        values[bisect_right(costs, goal.units) - 1]
+        if isinstance(goal, Budget)
+        else [*costs, math.inf][bisect_left(values, -goal.limit, key=neg)]
+        for goal in goals
+    ]
