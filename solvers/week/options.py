@@ -13,6 +13,7 @@ from tallpole.formulas.outlook import others
 from tallpole.solvers.merge import Array
 from tallpole.solvers.week.groups import Group, Menu
 from tallpole.solvers.week.labels import MOST_NUMBERS, Labels, Limits, Sieve, Span, check, join, sift
+from tallpole.solvers.week.order import in_order
 from tallpole.solvers.week.states import States, states_of
 
 
@@ -118,7 +119,7 @@ class _RepairOptions:
         if self._shape[0] == 1:
             cells = Span(*(side.sum(axis=0, keepdims=True) for side in cells))
         gains = {site: float(((span.high - span.low) * cells.high).sum()) for site, span in self._spans.items()}
-        sites = sorted(gains, key=gains.__getitem__, reverse=True)
+        sites = in_order({site: self._menu.on(site) for site in gains}, gains, later)
         # With many jobs there is room for few tables of Ω. Two halves that meet in a matrix product need far fewer.
         crowded = self._limits.width < min(
             sieve.limits.width, math.prod(len(s.costs) for s, _ in self._pieces.values())

@@ -1,37 +1,31 @@
-"""The order in which a WRA's groups are joined. It changes the work, never the answer."""
+"""The order in which lists of labels are joined. It changes the work, never the answer."""
 
 from collections import Counter
-
-import numpy as np
+from collections.abc import Mapping
+from typing import TypeVar
 
 from tallpole.formulas.outlook import members
-from tallpole.solvers.week.groups import Group, Menu
-from tallpole.solvers.week.labels import Labels
+
+Key = TypeVar("Key")
 
 
-def in_order(options: dict[Group, Labels], menu: Menu) -> list[Group]:
-    """Groups that share bundles go first and together, so that few bundles are undecided at once.
+def in_order(actions: Mapping[Key, int], gains: Mapping[Key, float], outside: int = 0) -> list[Key]:
+    """Lists that share bundles go first and together, so that few bundles are undecided at once.
 
-    Otherwise the greatest possible gain goes first, since the bound on what is left is then soon tight.
+    Otherwise the greatest possible gain goes first, since the bound on what is left is then soon tight. The bundles
+    that reach `outside` these lists stay undecided to the end, so lists that hold only those go last.
     """
-
-    outlook, spanning = menu.outlook, menu.spanning
-
-    def gain(group: Group) -> float:
-        if group.child is None:
-            return 0.0
-        return float((options[group].chances.max(axis=0) / np.maximum(outlook.standing[group.child], 1e-9)).sum())
-
-    waiting = sorted(options, key=gain, reverse=True)
-    homes = Counter(place for group in waiting for place in members(group.actions))
-    linked = [group for group in waiting if group.actions & spanning]
+    waiting = sorted(actions, key=lambda key: ((actions[key] & outside).bit_count(), -gains[key]))
+    homes = Counter(place for key in waiting for place in members(actions[key] & ~outside))
+    shared = sum(1 << place for place, count in homes.items() if count > 1)
+    linked = [key for key in waiting if actions[key] & shared]
     order, undecided = [], 0
     while linked:
-        closing = sum(1 << place for place in members(undecided) if homes[place] == 1)
-        near = [group for group in linked if group.actions & undecided] or linked
-        after = {group: (undecided | group.actions & spanning) & ~(group.actions & closing) for group in near}
-        group, undecided = min(after.items(), key=lambda item: item[1].bit_count())
-        homes.subtract(members(group.actions))
-        linked.remove(group)
-        order.append(group)
-    return order + [group for group in waiting if not group.actions & spanning]
+        closing = sum(1 << place for place in members(undecided & shared) if homes[place] == 1)
+        near = [key for key in linked if actions[key] & undecided & shared] or linked
+        after = {key: (undecided | actions[key] & (shared | outside)) & ~(actions[key] & closing) for key in near}
+        key, undecided = min(after.items(), key=lambda item: item[1].bit_count())
+        homes.subtract(members(actions[key]))
+        linked.remove(key)
+        order.append(key)
+    return order + [key for key in waiting if not actions[key] & shared]

@@ -96,12 +96,14 @@ class WraSearch:
         menu = self._menu = self._menu or Menu(outlook, self._costs, self._most)
         limits = Limits(self._most * menu.scale, min(width, self.widest), clock)
         options = list_options(menu, limits, self._whole)
-        groups = in_order(options, menu)
+        unaided = {group: 1.0 if group.child is None else outlook.standing[group.child] for group in options}
+        gains = {g: float((options[g].chances.max(axis=0) / np.maximum(unaided[g], 1e-9)).sum()) for g in options}
+        groups = in_order({group: group.actions for group in options}, gains)
         prospects = Prospects([options[group] for group in groups], limits, outlook.live, self._shade)
         ones = np.ones(outlook.live)
         standing, spans, later = [ones], [Span(ones, ones)], [0]  # of the groups after each, from the last one back
         for group in groups[:0:-1]:
-            standing.append(standing[-1] * (1.0 if group.child is None else outlook.standing[group.child]))
+            standing.append(standing[-1] * unaided[group])
             spans.append(spans[-1].times(Span.of(options[group].chances)))
             later.append(later[-1] | group.actions)
 

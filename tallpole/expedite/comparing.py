@@ -134,11 +134,11 @@ def compare(
 
     with Interrupts.watching(), Clock().catching_interrupts():
         heuristics = [by(method, Clock()) for method in ("greedy", "greedy-fill")]
-        clock = Clock(time_left(time_limit, since))
-        best = by("exact", clock)
-        hull = by("hull", Clock(clock.left))
+        both = Clock(time_left(time_limit, since))
+        hull = by("hull", Clock(both.left / 3))
+        best = by("exact", Clock(both.left))
     best = _best_in_hand(best, [hull, *heuristics], gap)
-    check_reached(best, out_of_time=clock.expired)
+    check_reached(best, out_of_time=both.expired)
     if write_model is not None:
         best.write_model(write_model)
     return ExpediteComparison((best, hull, *heuristics), stops.min_availability is None)
