@@ -1,11 +1,15 @@
 """What the results of both simulations share."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from tallpole.records import Record
+from tallpole.reports.blocks import Block, Chart, Figures
 from tallpole.reports.report import Report
+from tallpole.simulation.plots import plot_against_prediction
 
 Interval = tuple[float, float]
 
@@ -64,6 +68,14 @@ class Outcome(Report):
             return f"{reached} ({asked} asked)"
         cause = "interrupted" if self.interrupted else "out of time; raise --time-limit"
         return f"{asked} not reached: {reached} ({cause})"
+
+    def _page(self, headline: Mapping[str, tuple[float | None, Interval | None]], key: str, what: str) -> list[Block]:
+        """The summary with every WRA, and a chart of each one's `key` against its prediction."""
+        finding, facts, _ = self._summary()
+        figures = [(name, figure(value or 0.0), span(ends)) for name, (value, ends) in headline.items() if ends]
+        points = [(wra.predicted, wra[key], *wra.interval) for wra in self.wras]
+        chart = Chart(f"Each WRA's {what}", partial(plot_against_prediction, points=points, what=what))
+        return [finding, Figures(figures), chart, facts, self._data()]
 
     def _inputs(self) -> tuple[Path, ...]:
         return self._sources

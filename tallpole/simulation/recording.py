@@ -15,6 +15,7 @@ from tallpole.instances.errors import InputError
 from tallpole.instances.records import Position
 from tallpole.reports.files import whole_file
 from tallpole.simulation.demands import Demands, draw
+from tallpole.simulation.runs import LEAST_RATE
 from tallpole.simulation.sampling import Floats, Indices
 from tallpole.simulation.store import flow
 
@@ -43,7 +44,7 @@ def write_history(path: Path, depot: Depot, stock: Sequence[int], assume: str, d
     jobs = [
         job
         for wra, random in zip(depot.wras, streams, strict=True)
-        if (wra.rate or 0.0) > 1e-100
+        if (wra.rate or 0.0) > LEAST_RATE
         for job in _jobs(depot, wra, stock, assume, days, random)
     ]
     jobs.sort(key=lambda job: job[0])

@@ -19,6 +19,7 @@ _WARM_UP, _GAP, _COUNTED = 20, 3, 12
 _FEWEST_COUNTED = 200
 _MOST_JOBS_PER_RESUPPLY = 250_000
 _MOST_JOBS_PER_BATCH = 200  # a rare part's slow batch lengthens the runs by no more than this
+LEAST_RATE = 1e-100  # any lower, and the days between jobs would overflow
 
 Plans = Sequence[Sequence[int]]  # each is the stock at every position of the depot
 
@@ -50,7 +51,7 @@ class Runs:
         self._alike = first_alike(depot, wra, plans)
         reach = self._longest_resupply(wra, _MOST_JOBS_PER_BATCH)
         # With no inductions, measure a job that has the store to itself.
-        self._rate = max(wra.rate, 1e-100) if wra.rate else 1 / (1 + 50 * reach)
+        self._rate = max(wra.rate, LEAST_RATE) if wra.rate else 1 / (1 + 50 * reach)
         jobs = reach * self._rate
         if jobs > _MOST_JOBS_PER_RESUPPLY:
             raise InputError(
@@ -79,7 +80,7 @@ class Runs:
         if stocked and position.rate:
             # Stock hides the wait for a batch of orders; a batch of repairs also bunches the demands for its parts.
             short = max(0, position.batch - 1 - (0 if position.children else min(stocked)))
-            days += min(short / position.share, most_jobs_per_batch) / position.rate
+            days += min(short / position.share, most_jobs_per_batch) / max(position.rate, LEAST_RATE)
         return days
 
     def draw(self, runs: int, random: np.random.Generator) -> Stretch:

@@ -1,12 +1,10 @@
 """What a simulation of the long run found."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-from tallpole.reports.blocks import Block, Chart, Column, Facts, Figures, Table
-from tallpole.simulation.outcome import ROWS_SHOWN, Interval, Outcome, against, figure, span, with_interval
-from tallpole.simulation.plots import plot_against_prediction
+from tallpole.reports.blocks import Block, Column, Facts, Table
+from tallpole.simulation.outcome import ROWS_SHOWN, Interval, Outcome, against, figure, with_interval
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -61,16 +59,8 @@ class StockSimulation(Outcome):
         return Table("WRAs, largest pipeline first", [*columns, Column("jobs", "Jobs", ",d")], rows)
 
     def _document(self) -> list[Block]:
-        points = [(wra.predicted, wra.awp_days, *wra.interval) for wra in self.wras]
-        chart = Chart(
-            "Days that each WRA awaits parts", partial(plot_against_prediction, points=points, what="AWP (days)")
-        )
-        figures = [("Pipeline", figure(self.pipeline), span(self.interval))]
-        figures += [("Predicted", figure(self.predicted), f"by the formulas, under {self.assume}")]
-        if self.saving is not None and self.saving_interval:
-            figures += [("Saving", figure(self.saving), span(self.saving_interval))]
-        finding, facts, _ = self._summary()
-        return [finding, Figures(figures), chart, facts, self._data()]
+        headline = {"Pipeline": (self.pipeline, self.interval), "Saving": (self.saving, self.saving_interval)}
+        return self._page(headline, "awp_days", "days awaiting parts")
 
     def _title(self) -> str:
         return "Replay of past jobs" if self.replayed else "Simulation of the depot"

@@ -1,12 +1,10 @@
 """What a simulation of the week found."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-from tallpole.reports.blocks import Block, Chart, Column, Facts, Figures, Table
-from tallpole.simulation.outcome import ROWS_SHOWN, Interval, Outcome, against, figure, span, with_interval
-from tallpole.simulation.plots import plot_against_prediction
+from tallpole.reports.blocks import Block, Column, Facts, Table
+from tallpole.simulation.outcome import ROWS_SHOWN, Interval, Outcome, against, figure, with_interval
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -63,14 +61,12 @@ class WeekSimulation(Outcome):
         return Table("WRAs, most late jobs first", [*columns, Column("weeks", "Weeks", ",d")], rows)
 
     def _document(self) -> list[Block]:
-        points = [(wra.predicted, wra.late, *wra.interval) for wra in self.wras]
-        chart = Chart("Late jobs of each WRA", partial(plot_against_prediction, points=points, what="late jobs"))
-        figures = [("Availability", figure(self.availability), span(self.interval))]
-        figures += [("Late jobs", figure(self.late), span(self.late_interval))]
-        if self.gain is not None and self.gain_interval:
-            figures += [("Gain", figure(self.gain), span(self.gain_interval))]
-        finding, facts, _ = self._summary()
-        return [finding, Figures(figures), chart, facts, self._data()]
+        headline = {
+            "Availability": (self.availability, self.interval),
+            "Late jobs": (self.late, self.late_interval),
+            "Gain": (self.gain, self.gain_interval),
+        }
+        return self._page(headline, "late", "late jobs")
 
     def _title(self) -> str:
         return "Simulation of the week"

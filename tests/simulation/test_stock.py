@@ -188,6 +188,13 @@ def test_calibration_finds_each_wras_fudge_factor():
     assert found == weights(shop, levels, assume="U", seed=0)
 
 
+def test_a_page_shows_the_saving_and_keeps_names_as_text(tmp_path):
+    shop = Depot.from_tables(parts=wra({"rf": 0.5, "lead_days": 9}, part="<b>"))
+    simulate(shop, plan=[{"part": "<b>-0", "stock": 1}], precision=0.1).write(tmp_path / "check.html")
+    page = (tmp_path / "check.html").read_text(encoding="utf-8")
+    assert all(text in page for text in ("Saving", "Simulated days awaiting parts", "&lt;b&gt;"))
+
+
 def test_the_command_checks_a_written_plan(tmp_path):
     case, plan = str(CASES / "stock" / "plain-1.csv"), tmp_path / "plan.csv"
     best = stock.solve(case, budget=3000, method="greedy")
