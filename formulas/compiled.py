@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import re
 import tempfile
 import time
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.types import unliteral
 from numpy.typing import NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -50,7 +52,7 @@ def _cache_folder() -> str | None:
     Numba notices a change only in a kernel's own file, and would keep stale copies of the kernels that it calls.
     """
     sources = [*sorted(_HERE.glob("*.py")), *sorted(_HERE.parent.glob("solvers/**/*.py"))]
-    texts = [text for path in sources if b"@kernel" in (text := path.read_bytes())]
+    texts = [text for path in sources if re.search(b"(?m)^@(kernel|inner)", text := path.read_bytes())]
     version = hashlib.sha256(b"".join(texts)).hexdigest()[:16]
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     for root in (os.environ.get("NUMBA_CACHE_DIR"), _HERE / "__pycache__", Path(home, "tallpole")):
@@ -67,10 +69,22 @@ def _cache_folder() -> str | None:
 
 def kernel(function: F) -> F:
     """Compile on first use. A kernel releases the interpreter lock, so threads can run it side by side."""
+    return _compiled(function, nogil=True)
+
+
+def inner(function: F) -> F:
+    """A kernel that only other kernels call, which is quicker to compile."""
+    return _compiled(function, no_cpython_wrapper=True)
+
+
+def _compiled(function: F, **options: bool) -> F:
     folder, usual = _cache_folder(), numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = folder or usual  # type: ignore[attr-defined]
     try:
-        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(F, numba.njit(cache=folder is not None, **options)(function))  # type: ignore[call-overload]
+        compiled = numba.njit(cache=folder is not None, error_model="numpy", no_cfunc_wrapper=True, **options)(function)  # type: ignore[call-overload]
+        # Numba would compile a kernel again for each literal, such as 0, that another kernel passes to it.
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda args, keywords: template(tuple(map(unliteral, args)), keywords)
+        return cast(F, compiled)
     finally:
         numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]

@@ -4,7 +4,7 @@ With G(t) the chance that a job needs no part whose wait exceeds t, AWP is the i
 of G and its integral for one assembly. It takes `count + 1` columns of `poles` and `order`, from `base`.
 """
 
-from tallpole.formulas.compiled import Array, kernel
+from tallpole.formulas.compiled import Array, inner, kernel
 
 # By child: RF and WAIT. By place in falling order of wait: that wait (TOP), G just above it (CLEAR), and the
 # integral of G up to it (AREA). CLEAR and AREA leave out the first child with rf = 1, so that nothing is ever
@@ -13,7 +13,7 @@ RF, WAIT, TOP, CLEAR, AREA = range(5)
 POLE_ROWS = 5
 
 
-@kernel
+@inner
 def sort_falling(keys: Array, order: Array, base: int, count: int) -> None:
     """Shell sort of `order[base:base + count]` by falling key, then by index. Quick when nearly in order."""
     gap = 1
@@ -54,7 +54,7 @@ def raise_pole(poles: Array, order: Array, base: int, count: int) -> float:
     return awp
 
 
-@kernel
+@inner
 def area(poles: Array, base: int, count: int, days: float) -> float:
     """The integral of CLEAR from 0 to `days`."""
     low, high = base, base + count
@@ -67,7 +67,7 @@ def area(poles: Array, base: int, count: int, days: float) -> float:
     return poles[AREA, low] + poles[CLEAR, low] * (days - poles[TOP, low])  # type: ignore[no-any-return]
 
 
-@kernel
+@inner
 def shift(poles: Array, base: int, count: int, child: int, wait: float) -> float:
     """The change in AWP if one child's wait became `wait`."""
     hidden = 0.0 if child == poles[RF, base + count] else poles[WAIT, base + count]  # every job waits this long anyway

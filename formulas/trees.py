@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tallpole.formulas.compiled import Array, kernel
+from tallpole.formulas.compiled import Array, inner, kernel
 from tallpole.formulas.poles import POLE_ROWS, RF, WAIT, raise_pole, shift
 from tallpole.formulas.waits import ASSUMPTIONS, wait_and_slope
 from tallpole.instances.depot import Depot
@@ -100,7 +100,7 @@ class Standing:
         return wait_and_slope(self.forest.assume, node["share"], node["rate"], lead, sets, node["batch"])[0]
 
 
-@kernel
+@inner
 def wait_of(assume: int, nodes: Array, at: int, awp: float, sets: int) -> float:
     node = nodes[at]
     return wait_and_slope(assume, node.share, node.rate, node.lead + node.kept * awp, sets, node.batch)[0]

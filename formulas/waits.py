@@ -2,7 +2,7 @@
 
 import math
 
-from tallpole.formulas.compiled import Array, kernel
+from tallpole.formulas.compiled import Array, inner, kernel
 
 ASSUMPTIONS = ("NU", "SU", "U", "palm")  # kernels take a place in this list
 NU, SU, U, PALM = range(4)
@@ -47,7 +47,7 @@ def wait_and_slope(assume: int, share: float, rate: float, lead: float, sets: in
     return total / batch, slope / batch
 
 
-@kernel
+@inner
 def _tail(trials: int, p: float, first: int, last: int) -> tuple[float, float]:
     """The sums over h = first…last of E[max(0, X - h)] and of P(X >= h).
 

@@ -1,5 +1,6 @@
 """HiGHS through Pyomo. Its answer is a proposal: the caller adds it up again, and proves the bound apart."""
 
+import threading
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from tallpole.solvers.merge import Array
 _MOST_ROWS = 2_000  # presolve ignores the time limit, and HiGHS swallows Ctrl-C, so a solve must be short
 _MOST_NODES = 100  # a count, not a time, so that the same input gives the same plan
 _SCALE = 1e6  # objective coefficients near 1e-6 give false optima
+_ONE_AT_A_TIME = threading.Lock()  # Pyomo redirects the whole process's output during a solve
 OPTIONS = {"mip_feasibility_tolerance": 1e-9, "presolve": "on"}
 
 
@@ -41,16 +43,17 @@ def propose(
     )
     for (c, r), pick in model.pick.items():
         pick.value = int(kept[free[c]][r] == start[free[c]])
-    results = Highs().solve(
-        model,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-        warmstart_discrete_vars=True,
-        time_limit=min(clock.left, 1e6),
-        rel_gap=0.0,
-        abs_gap=min(tolerance * scale, 1e15),
-        solver_options={**OPTIONS, "mip_max_nodes": _MOST_NODES},
-    )
+    with _ONE_AT_A_TIME:
+        results = Highs().solve(
+            model,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            warmstart_discrete_vars=True,
+            time_limit=min(clock.left, 1e6),
+            rel_gap=0.0,
+            abs_gap=min(tolerance * scale, 1e15),
+            solver_options={**OPTIONS, "mip_max_nodes": _MOST_NODES},
+        )
     if results.incumbent_objective is None:
         return None
     results.solution_loader.load_vars()

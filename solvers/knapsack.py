@@ -33,11 +33,17 @@ class Choice:
 
 
 def choose(
-    tables: Sequence[Rows], goal: Goal, clock: Clock, *, tolerance: float = 0.0, quick: bool = False
+    tables: Sequence[Rows],
+    goal: Goal,
+    clock: Clock,
+    *,
+    tolerance: float = 0.0,
+    quick: bool = False,
+    width: int | None = None,
 ) -> Choice | None:
     """The best row of each table, to within `tolerance` of the goal's objective. None if no choice is allowed.
 
-    `quick` is for use inside a search: a narrow merge and no HiGHS. Its bound is still true.
+    `quick` is for use inside a search: no HiGHS, and a narrow merge unless `width` is given. Its bound is still true.
     """
     fits = sum(max(map(abs, table.costs)) for table in tables) < 2**60
     costs = [np.array(table.costs, dtype=np.int64 if fits else object) for table in tables]
@@ -54,7 +60,7 @@ def choose(
         weights, scores, capacity = values, [cost.astype(float) for cost in costs], goal.limit
         tolerance = max(tolerance, 0.5)
     with clock.phase("knapsack"):
-        merged = merge(weights, scores, capacity, clock, tolerance=tolerance, widest=256 if quick else 2**30)
+        merged = merge(weights, scores, capacity, clock, tolerance=tolerance, widest=width or (256 if quick else 2**30))
     if merged is None:
         return None
 

@@ -5,6 +5,7 @@ proving a higher floor, or by splitting the SRA's box where the pick is a mix of
 """
 
 import math
+from bisect import bisect_left, bisect_right
 
 import numpy as np
 
@@ -13,9 +14,12 @@ from tallpole.formulas.poles import POLE_ROWS, RF
 from tallpole.formulas.tables import Tables
 from tallpole.formulas.trees import Standing, propagate, wait_of
 from tallpole.solvers.envelope import Envelope, Plan, rate_of_return
+from tallpole.solvers.merge import frontier
 from tallpole.solvers.stock.covers import best_real, cover
 from tallpole.solvers.stock.curved import solve_assembly
+from tallpole.solvers.stock.priced import solve_priced
 
+_NEIGHBOURS = (-9, -5, -3, -2, 1, 2, 4, 8)  # places on the hull, from an edge's rich end
 _ROUNDING = 1e-13  # no tolerance is finer than this share of a priced value
 
 
@@ -25,6 +29,15 @@ class Workshop:
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
         self.scratch = Standing(tables.forest, tables.forest.stock)
+        costs, waits, starts = tables.options["cost"], tables.options["wait"], tables.first[:-1]
+        # For each position: its cheapest step, and the option after which the steps' returns only fall.
+        widths = np.diff(costs, append=0.0)
+        widths[tables.first[1:] - 1] = np.inf
+        self.least_step = np.maximum(1.0, np.minimum.reduceat(widths, starts))
+        returns = -np.diff(waits, append=0.0) / np.maximum(1.0, widths)
+        rises = np.concatenate(([False], returns[1:] > returns[:-1] * (1 + 1e-12)))
+        rises[tables.first[1:] - 1] = False
+        self.convex_from = np.maximum.reduceat(np.where(rises, np.arange(len(costs)), 0), starts)
         self.halt = np.zeros(1, dtype=np.int64)  # set from outside, to make every search return what it has
 
 
@@ -50,11 +63,16 @@ class Assembly:
         self.table = np.array([own["cost"], own["wait"], np.zeros(len(own))])
         self.costs, self.waits = self.table[0], self.table[1]
         self.offsets = self.starts[self.bought]
+        self.is_wra = positions[at].parent is None
+        self.convex = np.concatenate(
+            (shop.convex_from[self.bought + at] - self.first[0], [2**62] * len(self.sras))
+        ).astype(np.int64)
+        self.least_step = shop.least_step[self.bought + at]
         if self.sras:
             # For each option of a bought child, a price above which its last step cannot pay.
             owner = np.repeat(np.arange(at, self.end), np.diff(tables.first[at : self.end + 1]))
             steps = np.flatnonzero(np.isin(owner, bought) & (own["added"] > 0) & (self.costs > 0))
-            self.bends = self.waits[steps]
+            self.bends, self.bend_owners = steps, np.searchsorted(bought, owner[steps])
             self.dearest = (
                 nodes["rf"][owner[steps]] * self.waits[steps - 1] / (self.costs[steps] - self.costs[steps - 1])
             )
@@ -90,14 +108,15 @@ class Cell(Envelope):
             box = low[span], high[span]
             self.sras.append(wider.sras[k].within(*box) if wider else Region(*box, [Cell(sra, *box)]))
         self._box = np.empty((2, len(assembly.order)), dtype=np.int64)
-        self._box[:, : len(assembly.bought)] = assembly.offsets + np.array([low, high])[:, assembly.bought]
+        self._bought = assembly.offsets + np.array([low, high])[:, assembly.bought]
+        self._box[:, : len(assembly.bought)] = self._bought
         self._box[:, -1] = assembly.first[0] + low[0], assembly.first[0] + high[0]
         self._picks = np.empty((3, len(assembly.order)), dtype=np.int64)
         if wider:
             self.met = wider.met
             self.inherit(wider)
             for plan in wider.plans:
-                if ((low <= plan.levels) & (plan.levels <= high)).all():
+                if self.holds(plan):
                     self.add(plan)
 
     def probe(self, price: float, tolerance: float, cutoff: float = math.inf) -> tuple[Plan, Plan] | None:
@@ -108,10 +127,13 @@ class Cell(Envelope):
         assembly, shop = self.assembly, self.assembly.shop
         forest, scale, bought = shop.tables.forest, assembly.scale, len(assembly.bought)
         tolerance = max(tolerance, _ROUNDING * self.upper(price))
+        if assembly.is_wra:
+            self._narrow(price)
         while self.lower(price) < min(cutoff, self.upper(price)) - tolerance and not shop.halt[0]:
             table = self._options(price / scale)
             floor, stuck, slope = solve_assembly(
-                *(forest.assume, forest.nodes, shop.tables.options, assembly.at, table[0], table[1], self._box, bought),
+                *(forest.assume, forest.nodes, shop.tables.options, assembly.at, table[0], table[1]),
+                *(assembly.convex, self._box, bought),
                 *(price / scale, tolerance / scale / (2 if self.sras else 1.1), min(cutoff, self.upper(price)) / scale),
                 *(self._picks, assembly.poles, assembly.order, shop.halt),
             )
@@ -145,6 +167,47 @@ class Cell(Envelope):
                 break
         return None
 
+    def _narrow(self, price: float) -> None:
+        """Set `_box` for a WRA's bought parts from its best plans at the prices on either side.
+
+        Stock only grows as the price falls. A plan within a gap g of the best at a price d away still says that much,
+        except for changes that cost less than g / d.
+        """
+        assembly = self.assembly
+        box = self._box[:, : len(assembly.bought)]
+        box[:] = self._bought
+        above, below = bisect_right(self.prices, price), bisect_left(self.prices, price)
+        for side, near in enumerate((range(above, min(above + 3, len(self.prices))), range(max(1, below - 3), below))):
+            for k in near if side == 0 else reversed(near):
+                other = self.prices[k]
+                plan = self.best(other)
+                slack = (plan.priced(other) * (1 + 1e-14) - self.floors[k]) / abs(other - price)
+                steps = np.minimum(slack / assembly.least_step, 1e9).astype(np.int64)
+                levels = assembly.offsets + plan.levels[assembly.bought]
+                if side == 0:
+                    np.maximum(box[0], levels - steps, out=box[0])
+                else:
+                    np.clip(levels + steps, box[0], box[1], out=box[1])
+                if not steps.any():
+                    break
+
+    def listed(self, price: float, margin: float, most: int) -> list[Plan] | None:
+        """For a WRA without SRAs: the undominated plans within `margin` of the least priced value, if they are few."""
+        assembly, shop = self.assembly, self.assembly.shop
+        if not len(assembly.bought) or not assembly.scale:
+            return self.plans
+        rows = np.empty((most, len(assembly.bought)), dtype=np.int64)
+        price, margin = price / assembly.scale, margin / assembly.scale
+        arrays = (assembly.costs, assembly.waits, assembly.convex, assembly.poles, assembly.order)
+        least, unseen, used = solve_priced(*arrays, *self._bought, price, -margin, rows, shop.halt)
+        if unseen < least + margin:
+            return None
+        levels = np.zeros((used, len(self.low)), dtype=np.int64)
+        levels[:, assembly.bought] = rows[:used] - assembly.offsets
+        plans = [assembly.plan(row) for row in levels]
+        kept = frontier(np.array([plan.cost for plan in plans]), np.array([plan.value for plan in plans]))
+        return [plans[k] for k in kept.tolist()]
+
     def _options(self, price: float) -> Array:
         """The children's options side by side, with `_box` set to match: rows of cost, wait and, for SRAs, cell."""
         assembly = self.assembly
@@ -152,9 +215,12 @@ class Cell(Envelope):
             return assembly.table
         for sra in self.sras:
             sra.gather()
-        lows = assembly.waits[self._box[0, : len(assembly.bought)]]
-        grid = np.concatenate([lows, assembly.bends[assembly.dearest >= price], *(sra.corners[1] for sra in self.sras)])
-        grid = np.unique(grid)
+        low, high = self._box[:, : len(assembly.bought)]
+        bends, owners = assembly.bends, assembly.bend_owners
+        bends = bends[(assembly.dearest >= price) & (bends > low[owners]) & (bends <= high[owners])]
+        grid = np.unique(
+            np.concatenate([assembly.waits[low], assembly.waits[bends], *(sra.corners[1] for sra in self.sras)])
+        )
         start = len(assembly.costs)
         table = assembly.room(start + len(self.sras) * len(grid))
         for child, sra in enumerate(self.sras, len(assembly.bought)):
@@ -190,6 +256,9 @@ class Cell(Envelope):
             levels[span] = plan.levels
         return assembly.plan(levels)
 
+    def holds(self, plan: Plan) -> bool:
+        return bool(((self.low <= plan.levels) & (plan.levels <= self.high)).all())
+
     def keep(self, plan: Plan) -> None:
         self.add(plan)
         self.met[plan.levels.tobytes()] = plan
@@ -204,9 +273,14 @@ class Cell(Envelope):
         high, low = self.high.copy(), self.low.copy()
         high[at], low[at] = middle, middle + 1
         halves = Cell(assembly, self.low, high, self), Cell(assembly, low, self.high, self)
-        for half in halves:
-            for plan in (lean, rich):
-                half.keep(assembly.plan(np.clip(plan.levels, half.low, half.high)))
+        # Each half starts with the other's plans, moved just inside it, so that its first prices are good guesses.
+        place = bisect_left(self.plans, rich.cost, key=lambda plan: plan.cost)
+        near = [place + offset for offset in _NEIGHBOURS if 0 <= place + offset < len(self.plans) - 1]
+        for plan in (lean, rich, *(self.plans[k] for k in near)):
+            above = int(plan.levels[at] <= middle)
+            levels = plan.levels.copy()
+            levels[at] = middle + above
+            halves[above].keep(assembly.plan(levels))
         return halves
 
 

@@ -47,11 +47,10 @@ def cover(grid: Array, corners: Array, table: Array, start: int) -> int:
 def best_real(poles: Array, order: Array, child: int, cost: float, price: float, points: Array) -> tuple[int, float]:
     """Replace one child's option, which costs `cost`, by the best of some real `points`. Returns it and the loss."""
     count = len(order) - 1
-    base = count - count
-    raise_pole(poles, order, base, count)
+    raise_pole(poles, order, 0, count)
     best, least = 0, math.inf
     for k in range(points.shape[1]):
-        loss = shift(poles, base, count, child, points[1, k]) + price * (points[0, k] - cost)
+        loss = shift(poles, 0, count, child, points[1, k]) + price * (points[0, k] - cost)
         if loss < least:
             best, least = k, loss
     poles[WAIT, child] = points[1, best]

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from tallpole.formulas.compiled import Array, kernel
+from tallpole.formulas.compiled import Array, inner, kernel
 from tallpole.formulas.poles import WAIT
 from tallpole.formulas.waits import wait_and_slope
-from tallpole.solvers.stock.priced import solve_priced, stand
+from tallpole.solvers.stock.priced import copy, dearest, solve_priced, stand
 
 _BEST_FIRST = 512  # open nodes; with more, the search goes depth first
 _ROOM = _BEST_FIRST + 256
@@ -26,6 +26,7 @@ def solve_assembly(
     at: int,
     costs: Array,
     waits: Array,
+    convex: Array,
     box: Array,
     bought: int,
     price: float,
@@ -47,10 +48,10 @@ def solve_assembly(
     room = _ROOM if node.parent >= 0 else 1
     lows, highs = np.empty((room, count + 1), np.int64), np.empty((room, count + 1), np.int64)
     floors, hints = np.empty(room), np.empty(room)
-    work = np.empty((5, count + 1), np.int64)
-    lo, hi, lean, rich, new = work[0], work[1], work[2, :count], work[3, :count], work[4, :count]
-    for j in range(count + 1):
-        lows[0, j], highs[0, j] = box[0, j], box[1, j]
+    ends, work = np.empty((2, count + 1), np.int64), np.empty((3, count), np.int64)
+    lo, hi, lean, rich, new = ends[0], ends[1], work[1], work[2], work[0]
+    copy(box[0], lows[0])
+    copy(box[1], highs[0])
     floors[0], hints[0], size = 0.0, 0.3, 1
     best = closed = stuck = best_slope = math.inf
     while size:
@@ -61,17 +62,18 @@ def solve_assembly(
                 pick = i
         floor, slope = floors[pick], hints[pick]
         floors[pick], hints[pick] = floors[size], hints[size]
-        for j in range(count + 1):
-            lo[j], hi[j] = lows[pick, j], highs[pick, j]
-            lows[pick, j], highs[pick, j] = lows[size, j], highs[size, j]
+        copy(lows[pick], lo)
+        copy(highs[pick], hi)
+        copy(lows[size], lows[pick])
+        copy(highs[size], highs[pick])
         if floor >= min(best, cutoff) - tolerance or (halt[0] and best < math.inf):
             closed = min(closed, floor)
             continue
 
         # A range of own levels is relaxed to the cost of its first and the wait of its last.
         sets, paid = options[hi[count]].sets, price * options[lo[count]].cost
-        for j in range(count):
-            lean[j], rich[j] = lo[j], hi[j]
+        copy(lo, lean)
+        copy(hi, rich)
         lean_awp, lean_cost = stand(costs, waits, poles, order, lean)
         rich_awp, rich_cost = stand(costs, waits, poles, order, rich)
         # With a batch, no stock at all can wait less than some. That level is never relaxed with others.
@@ -85,11 +87,12 @@ def solve_assembly(
             slope = max(rich_slope, min(lean_slope, slope))
             if slope * lean_awp > 1e-20 * price:
                 slack = tolerance / (2 if lean_slope == rich_slope else 32) / slope
-                value, least = solve_priced(costs, waits, poles, order, lean, rich, price / slope, slack, new, halt)
+                value, least, _ = solve_priced(
+                    costs, waits, convex, poles, order, lean, rich, price / slope, slack, work, halt
+                )
                 lost += slope * (value - least)
             else:  # AWP is worth nothing here
-                for j in range(count):
-                    new[j] = lean[j]
+                copy(lean, new)
                 lost += slope * (lean_awp - rich_awp)
             awp, cost = stand(costs, waits, poles, order, new)
             intercept = _intercept(assume, nodes, at, sets, slope, rich_awp, lean_awp, tolerance / 16)
@@ -97,16 +100,14 @@ def solve_assembly(
             wait, new_slope = _wait(assume, nodes, at, awp, sets)
             if wait + price * (cost + options[hi[count]].cost) < best:
                 best, best_slope = wait + price * (cost + options[hi[count]].cost), max(slope, new_slope)
-                for j in range(count + 1):
-                    plans[0, j] = new[j] if j < count else hi[j]
+                copy(new, plans[0])
+                plans[0, count] = hi[count]
             known = min(slope * lean_awp + price * lean_cost, slope * rich_awp + price * rich_cost)
             if floor >= min(best, cutoff) - tolerance or (
                 turn and slope * awp + price * cost >= known - tolerance / 16
             ):
                 break
-            side = lean if new_slope > slope else rich
-            for j in range(count):
-                side[j] = new[j]
+            copy(new, lean if new_slope > slope else rich)
             if new_slope > slope:
                 lean_awp, lean_cost = awp, cost
             else:
@@ -117,24 +118,22 @@ def solve_assembly(
 
         branch, middle = count, lo[count] if hump else (lo[count] + hi[count]) >> 1
         if lo[count] == hi[count]:
-            branch = 0
-            for j in range(count):
-                if costs[rich[j]] - costs[lean[j]] > costs[rich[branch]] - costs[lean[branch]]:
-                    branch = j
+            branch = dearest(costs, lean, rich)
             middle = (lean[branch] + rich[branch]) >> 1
             if branch >= bought or lean[branch] == rich[branch] or size + 2 > room:
                 if floor < stuck:
                     stuck = floor
-                    for j in range(count + 1):
-                        plans[1, j], plans[2, j] = (lean[j], rich[j]) if j < count else (lo[j], lo[j])
+                    copy(lean, plans[1])
+                    copy(rich, plans[2])
+                    plans[1, count] = plans[2, count] = lo[count]
                 continue
         elif size + 2 > room:
             closed = min(closed, floor)
             continue
         for half in range(size, size + 2):
             floors[half], hints[half] = floor, slope
-            for j in range(count + 1):
-                lows[half, j], highs[half, j] = lo[j], hi[j]
+            copy(lo, lows[half])
+            copy(hi, highs[half])
         lows[size, branch], highs[size + 1, branch] = middle + 1, middle
         size += 2
     for j in range(count):
@@ -142,7 +141,7 @@ def solve_assembly(
     return min(best, closed, stuck), stuck, best_slope
 
 
-@kernel
+@inner
 def _wait(assume: int, nodes: Array, at: int, awp: float, sets: int) -> tuple[float, float]:
     """An assembly's wait, and its derivative in the assembly's AWP."""
     node = nodes[at]
@@ -150,7 +149,7 @@ def _wait(assume: int, nodes: Array, at: int, awp: float, sets: int) -> tuple[fl
     return wait, slope * node.kept
 
 
-@kernel
+@inner
 def _intercept(
     assume: int, nodes: Array, at: int, sets: int, slope: float, low: float, high: float, tolerance: float
 ) -> float:

@@ -58,6 +58,7 @@ def load_kernels() -> None:
     tables = Tables(Forest(Depot.from_tables(parts=parts), "U"))
     cell = whole_wra(Workshop(tables), 0, 9.0)
     cell.probe(1.0, 0.0)
+    cell.sras[0].cells[0].listed(1.0, 1.0, 8)
     tidy(tables, cell.low, Budget(0), 0.0)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tallpole.formulas.compiled import Array, kernel
+from tallpole.formulas.compiled import Array, inner, kernel
 from tallpole.formulas.poles import WAIT, raise_pole
 from tallpole.formulas.tables import Tables
 from tallpole.formulas.trees import Standing, carry, restock, wait_of
@@ -147,6 +147,6 @@ def best_pick(
     return best_gain, best_count, best_rank
 
 
-@kernel
+@inner
 def _ahead(ratio: float, rank: int, best: float, best_rank: int) -> bool:
     return ratio > best * (1 + NOISE) or (ratio >= best * (1 - NOISE) and rank < best_rank)

@@ -20,6 +20,7 @@ from tallpole.solvers.stock.selections import survey
 FINEST_GAP = 1e-12  # below this, a gap is the formulas' own rounding
 _SPREAD = np.geomspace(2**-11, 2, 13)  # of the first prices at which combinations are bounded, in logs
 _WIDEST = 2**16
+_MOST_ROWS, _MOST_ROWS_EACH = 100_000, 1_000
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,40 @@ class Search:
         if self.best == math.inf:
             return self._outcome(self.plans)
         if not isinstance(self.goal, MinReturn):
+            if 0 < self.price < math.inf and not any(cell.sras for cell in self.wras):
+                self._combine(quick=True)
+                self._list(self.goal)
             self._close(self.goal)
         rows = self._combine(quick=False)
         return self._outcome(self.plans, rows)
+
+    def _list(self, goal: Budget | Target) -> None:
+        """List every row within a margin of its WRA's least priced value, and widen the margin while they are few.
+
+        A plan with any other row lies more than the margin above the Lagrangian bound.
+        """
+        unit = 1.0 if isinstance(goal, Budget) else self.price
+        margin, spare = self.allowance, _MOST_ROWS
+        while self.bound < self.best - self.allowance and not self.clock.expired:
+            self._report()
+            listed: dict[Cell, list[Plan]] = {}
+            for cell in dict.fromkeys(self.wras):
+                plans = cell.listed(self.price, margin * unit, _MOST_ROWS_EACH)
+                if plans is None or (spare := spare - len(plans)) < 0:
+                    return
+                listed[cell] = plans
+            floor = _bound(
+                goal, self.price, math.fsum(min(p.priced(self.price) for p in listed[cell]) for cell in self.wras)
+            )
+            choice = self._choose(
+                [[plan, *listed[cell]] for plan, cell in zip(self.plans, self.wras, strict=True)], width=2**14
+            )[1]
+            for cell, plans in listed.items():
+                cell.met.update((plan.levels.tobytes(), plan) for plan in plans)
+            self.bound = max(self.bound, min(choice, floor + margin))
+            if choice < min(floor + margin, self.best - self.allowance):
+                return  # the merge, not the list, is what fell short
+            margin = min(margin * 4, self.best - floor - self.allowance * 0.99)
 
     def _close(self, goal: Budget | Target) -> None:
         """Work on the combinations of cells with the lowest bounds, until none is left below the best plan."""
@@ -111,27 +143,37 @@ class Search:
                 if found.complete or width >= _WIDEST:
                     break
                 width *= 4
+            needless = 0
             for cells in work:
-                if not self.clock.expired and not any(cell in self.halves for cell in cells):
+                if self.clock.expired or needless > 2:
+                    break
+                if not any(cell in self.halves for cell in cells):
                     visits[tuple(cells)] += 1
-                    self._explore(goal, cells)
                     if visits[tuple(cells)] > 2:  # rounding lets it be neither closed nor split
                         stuck.add(tuple(cells))
+                    known = len(self.prices), len(self.halves)
+                    self._explore(goal, cells)
+                    needless += known == (len(self.prices), len(self.halves))
             wanted = min(wanted * 1.25, 256)
 
     def _explore(self, goal: Budget | Target, cells: list[Cell]) -> None:
-        """Close a combination, or split one of its cells."""
-        at, bound = self._balance(goal, cells, root=False)
-        self._offer(self._feasible_side(at))
-        if at.rich is None:
-            return
-        if bound >= self.best - self.allowance:
-            self._remember(goal, cells, at.price)
-            return
-        cell = cells[at.wra]
-        self.halves[cell] = cell.split(at.plans[at.wra], at.rich, at.fraction)
-        place = self.partitions[at.wra].index(cell)
-        self.partitions[at.wra][place : place + 1] = self.halves[cell]
+        """Close a combination, or split its cell that straddles the limit and go on into the better half."""
+        for _ in range(int(__import__("os").environ.get("DIVE", 4))):
+            at, bound = self._balance(goal, cells, root=False)
+            self._offer(self._feasible_side(at))
+            if at.rich is None or self.clock.expired:
+                return
+            if bound >= self.best - self.allowance:
+                self._remember(goal, cells, at.price)
+                return
+            cell = cells[at.wra]
+            if cell not in self.halves:
+                self.halves[cell] = cell.split(at.plans[at.wra], at.rich, at.fraction)
+                place = self.partitions[at.wra].index(cell)
+                self.partitions[at.wra][place : place + 1] = self.halves[cell]
+            near = at.rich if at.fraction > 0.5 else at.plans[at.wra]
+            cells = cells.copy()
+            cells[at.wra] = min(self.halves[cell], key=lambda half: not half.holds(near))
 
     def _remember(self, goal: Budget | Target, cells: list[Cell], price: float) -> None:
         """Add a price that closes a combination: a round one if that will do, since it may then close others too."""
@@ -198,14 +240,19 @@ class Search:
             margin *= self.price if isinstance(self.goal, Target) else 1
             for plans, cell, floor in zip(listed, self.wras, floors, strict=True):
                 plans += [p for p in cell.met.values() if p.priced(self.price) <= floor + margin and p is not plans[0]]
+        return self._choose(listed, width=256, highs=not quick)[0]
+
+    def _choose(self, listed: list[list[Plan]], *, width: int, highs: bool = False) -> tuple[list[Rows], float]:
+        """Offer the best combination of some rows, the best plan's among them. Returns them and a bound on them."""
         rows = [
             Rows([self._cost(w, plan) for plan in plans], [plan.value for plan in plans])
             for w, plans in enumerate(listed)
         ]
-        choice = choose(rows, self.goal, self.clock, tolerance=self.allowance / 8, quick=quick)
-        if choice:
-            self._offer([plans[row] for plans, row in zip(listed, choice.rows, strict=True)])
-        return rows
+        choice = choose(rows, self.goal, self.clock, tolerance=self.allowance / 2, quick=not highs, width=width)
+        if choice is None:
+            return rows, 0.0
+        self._offer([plans[row] for plans, row in zip(listed, choice.rows, strict=True)])
+        return rows, choice.bound
 
     def _report(self) -> None:
         if self.best:

@@ -18,11 +18,10 @@ def tidy(tables: Tables, levels: Array, goal: Goal, gap: float) -> Array:
     room = (goal.limit - pipeline) / 2 if isinstance(goal, Target) else max(gap / 100, 1e-14) * pipeline
     each = max(0.0, min(_NO_LOSS * pipeline, room / max(1, np.count_nonzero(levels))))
     forest = tables.forest
-    with np.errstate(divide="ignore", invalid="ignore"):
-        days = np.repeat(each / forest.weights, forest.nodes["end"][forest.roots] - forest.roots)
+    days = np.repeat(each / np.maximum(forest.weights, 1e-200), forest.nodes["end"][forest.roots] - forest.roots)
     levels = levels.copy()
     while _lower(*standing.arrays, tables.options, tables.first, levels, days):
-        days = days * 0  # a later pass takes only what an earlier one made useless
+        days = np.zeros_like(days)  # a later pass takes only what an earlier one made useless
     return levels
 
 

@@ -71,7 +71,11 @@ def solve(
     if calibrate and not result.interrupted:
         from tallpole.simulation.calibration import weights as simulated
 
-        result = answer(simulated(depot, result._stock.tolist(), assume=result.assume, seed=seed), started())
+        try:
+            factors = simulated(depot, result._stock.tolist(), assume=result.assume, seed=seed)
+        except KeyboardInterrupt:
+            return replace(result, interrupted=True)
+        result = answer(factors, started())
     if write_model is not None:
         result.write_model(write_model)
     return result
