@@ -80,6 +80,13 @@ def test_under_nu_the_tall_pole_is_exact_even_for_patterns_in_step():
     assert near(0.5 * 32 + 0.25 * 22, simulate(depot(*parts), assume="NU").wras[0].interval)
 
 
+def test_spare_sras_that_cover_the_mean_repair_do_not_cover_a_slow_one():
+    shop = depot({"rf": 1, "process_days": 2, "stock": 11}, {"parent": "W-0", "rf": 0.2, "lead_days": 100})
+    found = simulate(shop, assume="NU").wras[0]
+    assert found.predicted == pytest.approx(0)
+    assert near(0.2 * (100 + 2 - 22), found.interval)
+
+
 def test_batches_that_never_drift_apart_are_averaged_over_their_phases():
     parts = [{"rf": 1, "lead_days": 10, "stock": 2, "batch": 2}] * 2
     # Each waits 6 and 8 days in turn. In step the longer averages 7, and out of step it is always 8.
