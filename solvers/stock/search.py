@@ -19,7 +19,8 @@ from tallpole.solvers.stock.selections import survey
 
 FINEST_GAP = 1e-12  # below this, a gap is the formulas' own rounding
 _SPREAD = np.geomspace(2**-11, 2, 13)  # of the first prices at which combinations are bounded, in logs
-_WIDEST = 2**16
+_WIDEST = 2**16  # partial combinations kept
+_DIVE = 8  # splits in a row, while the bound stays among the lowest
 _MOST_ROWS, _MOST_ROWS_EACH = 100_000, 1_000
 
 
@@ -158,13 +159,15 @@ class Search:
 
     def _explore(self, goal: Budget | Target, cells: list[Cell]) -> None:
         """Close a combination, or split its cell that straddles the limit and go on into the better half."""
-        for _ in range(int(__import__("os").environ.get("DIVE", 4))):
+        for depth in range(_DIVE):
             at, bound = self._balance(goal, cells, root=False)
             self._offer(self._feasible_side(at))
             if at.rich is None or self.clock.expired:
                 return
             if bound >= self.best - self.allowance:
                 self._remember(goal, cells, at.price)
+                return
+            if depth and bound > self.bound + (self.best - self.allowance - self.bound) / 4:
                 return
             cell = cells[at.wra]
             if cell not in self.halves:
@@ -201,7 +204,7 @@ class Search:
                 self._report()
             room = self.best - self.allowance - mixed
             doubt = float((upper - lower).sum()) / unit
-            enough = max(self.allowance / 2, 0.0 if root else room / 4)
+            enough = max(self.allowance / 2, 0.0 if root else room / 16)
             idle, last = idle + 1 if (at.price, doubt) == last else 0, (at.price, doubt)
             if doubt <= enough or (not root and doubt <= -room) or idle or self.clock.expired:
                 return at, bound
