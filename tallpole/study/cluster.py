@@ -14,7 +14,7 @@ _CONNECT_SECONDS = 10
 def cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
-        from distributed.comm import resolve_address
+        from distributed.comm.addressing import resolve_address
     except ImportError as error:
         raise InputError("scheduler: needs Dask, which comes with tallpole's extra named cluster.") from error
     try:
