@@ -72,8 +72,12 @@ class Curves(Report):
         rows = [(method, *point) for method, points in self._points.items() for point in points]
         return Table("Curves", [Column("method", "Method"), *self._columns()], rows)
 
+    def _title(self) -> str:
+        return "What the money buys"
+
     def _document(self) -> list[Block]:
-        return [Chart(f"{self.measure.capitalize()} against money spent", self.plot), self._data()]
+        note = f"No plan beats a point of the efficient curve at its cost. {self._note}".strip()
+        return [Chart(f"{self.measure.capitalize()} against money spent", self.plot, note), self._data()]
 
     def _inputs(self) -> tuple[Path, ...]:
         return self._sources

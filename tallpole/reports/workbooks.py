@@ -135,6 +135,7 @@ def _write_table(out: _Sheet, table: Table) -> None:
         sheet.column_dimensions[get_column_letter(place)].width = width
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     sheet.auto_filter.ref = f"A1:{get_column_letter(max(1, len(widths)))}{len(table.rows) + 1}"
+    sheet.calculate_dimension = lambda: sheet.auto_filter.ref  # unstated, a reader scans the whole sheet to find it
     sheet.page_setup.orientation = "landscape" if sum(widths) > 95 else "portrait"
     sheet.row_dimensions[1].height = 32
     heads, styles = [], []
@@ -196,7 +197,7 @@ def _write_summary(out: _Sheet, report: Report, blocks: Sequence[Block], tables:
             for _ in range(_CHART_ROWS):
                 line()
     line()
-    facts("The other sheets", [(name, _contents(table)) for name, table in tables.items()])
+    facts("The other sheets", [(name, _contents(name, table)) for name, table in tables.items()])
 
 
 def _figure(out: _Sheet, figure: Amount | str) -> Any:
@@ -205,6 +206,7 @@ def _figure(out: _Sheet, figure: Amount | str) -> Any:
     return out.cell(figure.value, out.style(f'{_number_format(figure.style)}"{figure.unit}"', bold=True))
 
 
-def _contents(table: Table) -> str:
+def _contents(name: str, table: Table) -> str:
     left_out = f", and {table.omitted:,} more that are left out" if table.omitted else ""
-    return f"{table.title}: {len(table.rows):,} row{'s' * (len(table.rows) != 1)}{left_out}. {table.note}".strip()
+    title = "" if table.title == name else f"{table.title}: "
+    return f"{title}{len(table.rows):,} row{'s' * (len(table.rows) != 1)}{left_out}. {table.note}".strip()

@@ -1,5 +1,6 @@
 """What a report shows around a plan: the curve that it lies on, and its rival. Each gets only a few seconds."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from tallpole.curves import Point, thin
@@ -39,7 +40,7 @@ def curves(result: StockResult) -> dict[str, list[Point]]:
     tables, money = problem.tables, problem.tables.money
     reach = _REACH * (result.cost or result.budget or 0.0) or None
     limit = None if reach is None else Budget(min(money.within(reach), 10**200))
-    gap = 1e-4 if len(problem.depot.positions) <= _SMALL_DEPOT else 1e-2  # no plot could show a finer one
+    gap = 1e-3 if len(problem.depot.positions) <= _SMALL_DEPOT else 1e-2  # no plot could show a finer one
     load_kernels()
     clock = Deadline(seconds)
     vertices = efficient_curve(tables, limit, points=_VERTICES, gap=gap, threads=thread_count(None), clock=clock)
@@ -47,7 +48,10 @@ def curves(result: StockResult) -> dict[str, list[Point]]:
 
     problem.stops = Stops(reach or hull[-1][0]) if reach or hull else Stops(target_pipeline=tables.baseline / 100)
     steps = problem.heuristic("each", fill=False, overshoot=False, clock=Deadline(seconds))[1].steps
-    path = thin([(0.0, tables.baseline), *((money.amount(step.cost), step.value) for step in steps)], _PATH_POINTS)
+    walked = [(money.amount(step.cost), step.value) for step in steps]
+    if result.method == "greedy" and len(result._steps) > len(walked):
+        walked = [(spent, pipeline) for _, spent, pipeline in result._steps]
+    path = thin([(0.0, tables.baseline), *walked], _PATH_POINTS)
     if not hull:
         return {"greedy": path}
     # A chord between two vertices may pass above a plan that is known, so those plans count too.
@@ -58,12 +62,13 @@ def curves(result: StockResult) -> dict[str, list[Point]]:
 def contest(result: StockResult) -> Contest | None:
     """An exact plan against the heuristic's, or any other against the exact one. None where time ran out."""
     own = len(result._stops) == 1 and not result._missed and (result.budget is None or result.cost <= result.budget)
-    if result.interrupted or not (result.budget if result.budget is not None else result.cost):
+    if result.interrupted or not (result.budget or result.cost):
         return None
     problem = _problem(result, Stops(**result._stops) if own else Stops(result.cost))
     if result.method != "exact" or not own:
         best = problem.by_search("exact", gap=1e-4, time_limit=SECONDS, threads=thread_count(None), since=started())[-1]
-        return None if best.interrupted or best._missed else Contest(best, result)
+        telling = best.status == "optimal" or best._objective < replace(result, _stops=best._stops)._objective
+        return Contest(best, result) if telling and not (best.interrupted or best._missed) else None
     clock = Deadline(SECONDS)
     shelf, run = problem.heuristic("each", fill=False, overshoot=False, clock=clock)
     missed = run.stopped_by is None and any(name.startswith("target") for name in result._stops)

@@ -22,7 +22,7 @@ from tallpole.solvers.clock import Clock, progress
 from tallpole.solvers.rules import Budget, Target
 from tallpole.solvers.stock.exact import load_kernels
 from tallpole.stock import wording
-from tallpole.stock.matching import matches
+from tallpole.stock.matching import LEAST_SAVING, matches
 from tallpole.stock.problem import thread_count
 from tallpole.stock.tables import pipeline_style
 
@@ -135,7 +135,7 @@ def what_if(
 
     >>> halved = what_if("example:table-1", scale="lead_days=0.5").changes[0]
     >>> round(halved.saving), halved.matching_budget
-    (8028, 200.0)
+    (8028, 300.0)
     """
     assume, cores = one_of("assume", assume, ASSUMPTIONS), thread_count(threads)
     time_limit = number("time_limit", time_limit, infinite=True)
@@ -222,18 +222,17 @@ def _add_stock(rows: Sequence[Record], forest: Forest, time_limit: float, thread
         return
     load_kernels()
     tables = Tables(forest, tail=1e-14 * min(filter(None, targets), default=math.inf))
-    goals = [*(Budget(min(tables.money.within(cost), 10**200)) for cost in costs), *map(Target, targets)]
+    budgets = [Budget(min(tables.money.within(cost), 10**200)) for cost in costs]
     gap = 1e-6 if len(forest.nodes) <= _SMALL_DEPOT else 1e-3
     with Clock(time_limit).catching_interrupts() as clock:
-        found = matches(tables, goals, gap=gap, threads=threads, clock=clock)
+        found = matches(tables, [*budgets, *map(Target, targets)], gap=gap, threads=threads, clock=clock)
     by_cost = dict(zip(costs, found, strict=False))
     by_target = dict(zip(targets, found[len(costs) :], strict=True))
     for row in rows:
-        if match := by_cost.get(row["cost"]):
-            saving, most = (max(0.0, tables.baseline - pipeline) for pipeline in match)
-            row.update(
-                stock_saving=saving, stock_gap=(most - saving) / most if most > _NOISE * tables.baseline else 0.0
-            )
+        if row["cost"] is not None:
+            saving, most = (max(0.0, tables.baseline - pipeline) for pipeline in by_cost[row["cost"]])
+            scale = max(most, LEAST_SAVING * tables.baseline) or 1.0
+            row.update(stock_saving=saving, stock_gap=(most - saving) / scale)
         if row["saving"] > 0 and (match := by_target[row["pipeline"]]).found < math.inf:
             gap = 1 - match.bound / match.found if match.found else 0.0
             row.update(matching_budget=tables.money.amount(match.found), matching_gap=gap)

@@ -8,18 +8,21 @@ from tallpole.stock import tables, wording
 from tallpole.stock.result import StockResult
 
 
-def document(result: StockResult, methods: Sequence[Block] = (), greedy: StockResult | None = None) -> list[Block]:
-    """A comparison brings its own account of the `methods`, and the `greedy` plan."""
-    rival = greedy
+def document(result: StockResult, methods: Sequence[Table] = (), greedy: StockResult | None = None) -> list[Block]:
+    """A comparison brings the `greedy` plan and its own tables of the `methods`, all but the first as appendices."""
+    rival: StockResult | None = greedy
+    contests: Sequence[Block] = methods[:1]
     if not methods and (contest := result._contest):
-        methods = [_contest_table(result, *contest)]
         rival = contest.other if contest.exact is result else contest.exact
-    extras = (tables.cuts(result), tables.common_buys(result), tables.ranked_list(greedy or result))
+        contests = [_contest_table(result, *contest)]
+    elif not methods and result.cost:
+        contests = ["There was no time to set greedy against exact here. The command tallpole stock compare does that."]
+    extras = (tables.cuts(result), tables.common_buys(result), *methods[1:], tables.ranked_list(greedy or result))
     return [
         wording.decision(result),
         _figures(result),
         _curve_chart(result, rival),
-        *methods,
+        *contests,
         _wra_chart(result),
         tables.wra_table(result),
         tables.buys(result),
@@ -50,7 +53,7 @@ def _figures(result: StockResult) -> Figures:
 def _curve_chart(result: StockResult, rival: StockResult | None) -> Chart:
     note = "The efficient curve joins the best plans for other sums of money. Where it flattens, more buys little."
     if "hull" not in result._curves:
-        note = "The efficient curve takes longer to find than a report waits for; tallpole stock curve traces it."
+        note = "There was time for no more than this. The command tallpole stock curve traces the efficient curve."
     note += " The dashed line is the greedy rule: buy whatever returns most, and repeat."
     return Chart("What the money buys", partial(result._plot, rival=rival), note)
 

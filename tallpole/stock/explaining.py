@@ -153,7 +153,7 @@ def explain(
 
     >>> worst = explain("example:table-1").parts[0]
     >>> worst.part, round(worst.delay_value), round(worst.next_value)
-    ('0003', 10602, 4763)
+    ('0003', 10645, 4750)
     """
     depot = as_depot(depot, **reading)
     chosen = depot.wras if wra is None else (_find_wra(depot, wra),)

@@ -7,7 +7,6 @@ from operator import neg
 from typing import NamedTuple
 
 from tallpole.formulas.tables import Tables
-from tallpole.formulas.trees import Standing
 from tallpole.solvers.clock import Clock, progress
 from tallpole.solvers.greedy import greedy
 from tallpole.solvers.rules import Budget, Target, Until
@@ -15,9 +14,11 @@ from tallpole.solvers.stock.cells import Cell
 from tallpole.solvers.stock.exact import with_market
 from tallpole.solvers.stock.market import Market
 from tallpole.solvers.stock.picks import Shelf
-from tallpole.solvers.stock.search import Outcome, Search
+from tallpole.solvers.stock.record import Record
+from tallpole.solvers.stock.search import Search
 
-_ROUNDS = (0.2, 2e-2, 1e-3)
+LEAST_SAVING = 1e-6  # of the pipeline: the scale of a gap where next to nothing is saved
+_ROUNDS = (0.2, 2e-2, 1e-3)  # the gaps asked for on the way
 
 
 class Match(NamedTuple):
@@ -34,33 +35,36 @@ def matches(tables: Tables, goals: Sequence[Budget | Target], *, gap: float, thr
     """Costs are in money units. Under a budget, `gap` is a share of the saving rather than of the pipeline."""
     best = [Match(found, 0.0) for found in _by_greedy(tables, goals, clock)]
 
-    def improve(k: int, search: Search, outcome: Outcome) -> None:
-        stock = tables.stock(outcome.levels)
-        found = search.goal.objective(tables.cost(stock), Standing(tables.forest, stock).pipeline)
-        if outcome.bound is None:
-            best[k] = Match(best[k].found, best[k].found)
-        else:
-            found = min(found, best[k].found)
-            best[k] = Match(found, min(found, max(best[k].bound, outcome.bound)))
-
     def work(wras: list[Cell], market: Market) -> None:
         # A rough answer to every goal comes before a fine one to any.
         for asked in (*(rough for rough in _ROUNDS if rough > gap), gap):
             for k, goal in enumerate(goals):
                 progress(f"Stock for the same money or saving: {k + 1:,} of {len(goals):,}, to a gap of {asked:g}")
                 found, bound = best[k]
-                scale = min(found, abs(tables.baseline - found)) if isinstance(goal, Budget) else found
+                saving = max(tables.baseline - found, LEAST_SAVING * tables.baseline)
+                scale = min(found, saving) if isinstance(goal, Budget) else found
                 if found == bound or (found < math.inf and (clock.expired or found - bound <= asked * scale)):
                     continue
-                share = scale / found if isinstance(goal, Budget) and scale else 1.0
-                search = Search(tables, wras, goal, asked * share, market, clock)
-                improve(k, search, search.hull())
-                if asked < _ROUNDS[0] and not clock.expired:
-                    improve(k, search, search.optimum())
+                share = scale / found if isinstance(goal, Budget) else 1.0
+                record = Record(tables, wras, goal, asked * share, clock)
+                search = Search(record, market)
+                search.hull()
+                if asked < _ROUNDS[0] and not record.finished:
+                    search.close()
+                found = min(found, record.best)
+                best[k] = Match(found, min(found, max(bound, _bound(record))))
 
     if goals:
         with_market(tables, work, threads=threads, clock=clock)
     return best
+
+
+def _bound(record: Record) -> float:
+    if record.best == math.inf:
+        return math.inf
+    if isinstance(record.goal, Target):  # costs are whole
+        return math.ceil(record.bound * (1 - 1e-13) - 1e-6)
+    return float(record.bound - record.tables.tail)
 
 
 def _by_greedy(tables: Tables, goals: Sequence[Budget | Target], clock: Clock) -> list[float]:

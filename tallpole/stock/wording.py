@@ -147,7 +147,7 @@ def _assurance(result: "StockResult") -> str:
     if result.gap <= 1e-6:
         return f"{cut_short}{rivals} {better}{' by more than a millionth' * (result.gap > 0)}: that is proved."
     # Rounded up, so that the claim stays true.
-    percent = Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(100 * result.gap))
+    percent = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{100 * result.gap:.12g}")
     return f"{cut_short}{rivals} {better} by more than {percent:f}%: that is proved."
 
 
@@ -181,7 +181,7 @@ def assumptions(assume: str, *more: tuple[str, str]) -> Facts:
             "until the slowest part that it needs arrives.",
         ),
         (
-            "Pipeline",
+            "The pipeline",
             "Each WRA's price × its jobs per day × the days that a job awaits parts, summed. It is value tied up at "
             "any moment, not a yearly cost. Time in repair and in transit is left out, since stock cannot change it.",
         ),
@@ -194,7 +194,7 @@ def assumptions(assume: str, *more: tuple[str, str]) -> Facts:
         (
             "An approximation",
             "The model, from Hodges (1993), combines each part's mean wait. Real waits vary about their means, so "
-            "a depot will see other figures. tallpole stock simulate measures the difference.",
+            "a depot will see other figures. The command tallpole stock simulate measures the difference.",
         ),
         (
             "Left out",

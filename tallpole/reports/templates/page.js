@@ -65,6 +65,7 @@ function enliven(table) {
   if (!table.classList.contains("brief") || original.length > FOLDED / 2) table.parentNode.before(search);
   table.parentNode.after(foot);
   show();
+  table.classList.add("live");
 }
 
 document.querySelectorAll("table").forEach(enliven);
