@@ -18,7 +18,7 @@ from tallpole.instances.grids import Grid, check_extent, plain
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _ROW = re.compile(rb"<(?:\w+:)?row[ >]")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
-_CONTROL = re.compile(r"_x(00[01][0-9A-F])_")  # how a workbook stores a control character
+_CONTROL = re.compile(r"_x([0-9A-Fa-f]{4})_")  # how a workbook stores what XML cannot hold
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 
 

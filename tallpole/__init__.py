@@ -9,10 +9,27 @@ from tallpole._lazy import lazy_names
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
+    from tallpole.checking import check
+    from tallpole.examples import example
+    from tallpole.fitting import fit
+    from tallpole.generating import generate
     from tallpole.instances.depot import Depot, read
     from tallpole.instances.errors import InputError, InputWarning
+    from tallpole.results import UnreachableError
+    from tallpole.study.running import study
 
-__all__ = ["Depot", "InputError", "InputWarning", "read"]
+__all__ = [
+    "Depot",
+    "InputError",
+    "InputWarning",
+    "UnreachableError",
+    "check",
+    "example",
+    "fit",
+    "generate",
+    "read",
+    "study",
+]
 
 __getattr__, __dir__ = lazy_names(
     __name__,

@@ -1,6 +1,7 @@
 """The exact methods for stocking, from tables to stock levels: set up, watch the clock, search, and tidy."""
 
 import contextvars
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
@@ -17,9 +18,13 @@ from tallpole.instances.depot import Depot
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.knapsack import Rows
 from tallpole.solvers.rules import Budget, Goal
-from tallpole.solvers.stock.cells import Cell, Workshop, whole_wra
+from tallpole.solvers.stock.assembly import Workshop
+from tallpole.solvers.stock.cells import Cell, whole_wra
+from tallpole.solvers.stock.envelope import Plan
+from tallpole.solvers.stock.listing import rows_within
 from tallpole.solvers.stock.market import Market
-from tallpole.solvers.stock.search import Outcome, Search
+from tallpole.solvers.stock.record import Record
+from tallpole.solvers.stock.search import Search
 from tallpole.solvers.stock.tidy import tidy
 
 T = TypeVar("T")
@@ -36,13 +41,18 @@ class Proved:
 def best_stock(tables: Tables, goal: Goal, *, gap: float, exact: bool, threads: int, clock: Clock) -> list[Proved]:
     """The nearest vertex of the efficient curve that the goal allows and then, if `exact`, the best plan of all."""
 
-    def finish(outcome: Outcome) -> Proved:
-        return Proved(tables.stock(tidy(tables, outcome.levels, goal, gap)), outcome.bound, outcome.rows, clock.seconds)
+    def finish(record: Record, plans: list[Plan], rows: list[Rows] | None = None) -> Proved:
+        stock = tables.stock(tidy(tables, np.concatenate([plan.levels for plan in plans]), goal, gap))
+        return Proved(stock, record.proved if record.best < math.inf else None, rows, clock.seconds)
 
     def work(wras: list[Cell], market: Market) -> list[Proved]:
-        search = Search(tables, wras, goal, gap, market, clock)
-        vertex = finish(search.hull())
-        return [vertex, finish(search.optimum())] if exact else [vertex]
+        record = Record(tables, wras, goal, gap, clock)
+        search = Search(record, market)
+        results = [finish(record, search.hull())]
+        if exact:
+            rows = search.close()
+            results.append(finish(record, record.plans, rows))
+        return results
 
     return with_market(tables, work, threads=threads, clock=clock)
 
@@ -58,7 +68,7 @@ def load_kernels() -> None:
     tables = Tables(Forest(Depot.from_tables(parts=parts), "U"))
     cell = whole_wra(Workshop(tables), 0, 9.0)
     cell.probe(1.0, 0.0)
-    cell.sras[0].cells[0].listed(1.0, 1.0, 8)
+    rows_within(cell.sras[0].cells[0], 1.0, 1.0)
     tidy(tables, cell.low, Budget(0), 0.0)
 
 

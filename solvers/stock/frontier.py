@@ -5,12 +5,13 @@ import math
 
 from tallpole.formulas.tables import Tables
 from tallpole.solvers.clock import Clock, progress
-from tallpole.solvers.envelope import Plan
 from tallpole.solvers.merge import lower_hull
 from tallpole.solvers.rules import Budget, Goal, Target
 from tallpole.solvers.stock.cells import Cell
+from tallpole.solvers.stock.envelope import Plan
 from tallpole.solvers.stock.exact import with_market
 from tallpole.solvers.stock.market import Market
+from tallpole.solvers.stock.record import Record
 from tallpole.solvers.stock.search import Search
 
 Point = tuple[float, float]  # cost in whole money units, and pipeline
@@ -26,9 +27,7 @@ def efficient_curve(
     def work(wras: list[Cell], market: Market) -> list[Point]:
         first, lowest = (_total([cell.plans[end] for cell in wras]) for end in (0, -1))
         goal: Goal = budget or Target(lowest[1] + _LEFT * (first[1] - lowest[1]))
-        search = Search(tables, wras, goal, gap, market, clock)
-        search.hull()
-        last = _total(search.plans)
+        last = _total(Search(Record(tables, wras, goal, gap, clock), market).hull())
         found = {first, last}
         stretches = [(0.0, first, last)] if last[0] > first[0] and last[1] < first[1] else []
         while stretches and len(found) < points and not clock.expired:

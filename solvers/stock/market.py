@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.envelope import Plan
 from tallpole.solvers.merge import Array
 from tallpole.solvers.rules import Budget, Target
 from tallpole.solvers.stock.cells import Cell
+from tallpole.solvers.stock.envelope import Plan
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,22 @@ class Crossing:
     wra: int = 0
     rich: Plan | None = None
     fraction: float = 0.0
+
+    def allowed(self, goal: Budget | Target) -> list[Plan]:
+        """The vertex on the side of the crossing that the goal allows."""
+        if isinstance(goal, Target) and self.rich is not None:
+            return [*self.plans[: self.wra], self.rich, *self.plans[self.wra + 1 :]]
+        return self.plans
+
+
+def lagrangian(goal: Budget | Target, price: float, floor: float) -> float:
+    """The bound on a goal's objective that follows from a floor under value + price × cost."""
+    return floor - price * goal.units if isinstance(goal, Budget) else (floor - goal.limit) / price
+
+
+def worth(goal: Budget | Target, price: float) -> float:
+    """The value that one unit of a goal's objective stands for."""
+    return 1.0 if isinstance(goal, Budget) else price
 
 
 def crossing(cells: Sequence[Cell], goal: Budget | Target) -> Crossing:

@@ -32,9 +32,9 @@ def solve_priced(
 ) -> tuple[float, float, int]:
     """Branch and bound. Puts the best plan in `rows[0]`, and returns its value, a bound, and the rows used.
 
-    The bound is on the plans that were set aside unseen. A negative tolerance is a margin: every undominated plan within
-    it of the best is listed in the further rows, and the bound is 0 if they run out. From option `convex[j]` on, each step of
-    child j saves less wait for its money than the one before.
+    The bound is on the plans set aside unseen. A negative tolerance is a margin: every undominated plan within it of
+    the best is listed in the further rows, and the bound is 0 if they run out. From option `convex[j]` on, each step
+    of child j saves less wait for its money than the one before.
     """
     count, best, margin = len(low), rows[0], max(0.0, -tolerance)
     lows, highs = np.empty((_DEPTH, count), np.int64), np.empty((_DEPTH, count), np.int64)

@@ -31,18 +31,17 @@ def survey(
     goal: Budget | Target,
     prices: Array,
     cutoff: float,
-    *,
     width: int,
     wanted: int,
-    exact: bool,
     clock: Clock,
 ) -> Survey:
     """List combinations whose bound is below `cutoff`. Cells that can be in none are taken out of `partitions`.
 
-    `exact` says that floats add the costs up without rounding.
+    At most `width` partial combinations are kept at a time, and at most `wanted` whole ones are returned.
     """
     by_budget = isinstance(goal, Budget)
     limit = goal.units if isinstance(goal, Budget) else goal.limit
+    exact = not by_budget or limit < 2**51  # whether floats add up the costs that matter without rounding
     scale = np.ones_like(prices) if by_budget else 1 / prices
 
     def vector(cell: Cell) -> Array:

@@ -16,7 +16,7 @@ def tidy(tables: Tables, levels: Array, goal: Goal, gap: float) -> Array:
     pipeline = standing.pipeline
     # All such losses together must not use up the gap, or miss the target.
     room = (goal.limit - pipeline) / 2 if isinstance(goal, Target) else max(gap / 100, 1e-14) * pipeline
-    each = max(0.0, min(_NO_LOSS * pipeline, room / max(1, np.count_nonzero(levels))))
+    each = max(0.0, min(_NO_LOSS * pipeline, room / max(1, int(np.count_nonzero(levels)))))
     forest = tables.forest
     days = np.repeat(each / np.maximum(forest.weights, 1e-200), forest.nodes["end"][forest.roots] - forest.roots)
     levels = levels.copy()

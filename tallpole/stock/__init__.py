@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING
 from tallpole._lazy import lazy_names
 
 if TYPE_CHECKING:
+    from tallpole.simulation.stock import simulate
+    from tallpole.stock.changing import what_if
     from tallpole.stock.comparing import compare
     from tallpole.stock.curves import curve
+    from tallpole.stock.explaining import explain
     from tallpole.stock.solving import evaluate, solve
 
-__all__ = ["compare", "curve", "evaluate", "solve"]
+__all__ = ["compare", "curve", "evaluate", "explain", "simulate", "solve", "what_if"]
 
 __getattr__, __dir__ = lazy_names(
     __name__,

@@ -6,6 +6,7 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -111,6 +112,8 @@ class Problem:
         from tallpole.solvers.stock.exact import best_stock, load_kernels
 
         load_kernels()
+        if method == "exact":
+            import_module("tallpole.solvers.highs")  # it takes a second, which must not come after the time is up
         clock = Clock(max(time_limit - (started() - since), min(time_limit, _LEAST_SEARCH_SECONDS)))
         with clock.catching_interrupts():
             with clock.phase("build"):

@@ -7,6 +7,8 @@ import numpy as np
 
 from tallpole.solvers.merge import Array
 
+ROUNDING = 1e-13  # no tolerance is finer than this share of a priced value
+
 
 class Plan(NamedTuple):
     cost: float
