@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from tallpole.curves import Point, thin
-from tallpole.solvers.clock import Clock
 from tallpole.solvers.merge import lower_hull
 from tallpole.solvers.rules import Budget
 from tallpole.solvers.stock.exact import load_kernels
 from tallpole.solvers.stock.frontier import efficient_curve
+from tallpole.stock.clocks import Deadline
 from tallpole.stock.problem import Problem, Stops, started, thread_count
 from tallpole.stock.result import StockResult
 
@@ -17,14 +17,6 @@ SECONDS = 6.0  # for each of the efficient curve, the heuristic's path and the r
 _REACH = 2.0  # the curves run to this many times the plan's money
 _VERTICES, _PATH_POINTS = 16, 300
 _SMALL_DEPOT = 500  # positions
-
-
-class Deadline(Clock):
-    """Stops the heuristic too, which otherwise heeds only Ctrl-C. An earlier Ctrl-C does not run it out."""
-
-    @property
-    def interrupted(self) -> bool:
-        return self.seconds >= self._limit
 
 
 class Contest(NamedTuple):

@@ -12,9 +12,11 @@ from typer.testing import CliRunner
 
 from tallpole import Depot, InputError, UnreachableError, stock
 from tallpole.cli import app
+from tallpole.formulas.compiled import compiling
 from tallpole.reports.blocks import Chart, Table
 from tallpole.solvers.clock import Interrupts
 from tallpole.stock import backdrop
+from tallpole.stock.clocks import Deadline
 from tests.stock_by_hand import frontier
 
 # The heuristic first buys the cheap part, and then cannot afford the one that matters.
@@ -155,6 +157,14 @@ def test_a_search_that_found_nothing_better_is_no_rival(monkeypatch):
     given = stock.evaluate("example:radar", stock.solve("example:radar", budget=30_000, method="greedy"))
     monkeypatch.setattr(backdrop, "SECONDS", 0.0)
     assert "This plan against the exact one" not in tables(given)
+
+
+def test_compiling_does_not_use_up_a_reports_time(monkeypatch):
+    clock = Deadline(5.0)
+    clock._start -= 60
+    assert clock.expired
+    monkeypatch.setattr(compiling, "seconds", compiling.seconds + 60)
+    assert not clock.expired
 
 
 def test_plots_draw_on_the_axes_given():
