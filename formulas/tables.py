@@ -7,11 +7,12 @@ from tallpole.formulas.money import Money
 from tallpole.formulas.trees import Forest, Standing
 from tallpole.formulas.waits import fill_waits
 from tallpole.instances.errors import InputError
+from tallpole.instances.limits import STOCK_LEVELS
 
 OPTION = np.dtype([("added", "i8"), ("sets", "i8"), ("cost", "f8"), ("wait", "f8")])
 
 _TAIL = 1e-16  # of the baseline: the most that all the levels left out could gain together
-_MOST_OPTIONS = 40_000_000
+_CHUNK = 2**16  # levels valued at once
 _NO_LIMIT = 2**52
 
 
@@ -45,15 +46,17 @@ class Tables:
         )
         last, left = self._last_useful(most, weight, min(_TAIL * self.baseline, tail))
         self.tail = float(left[last < most].sum())
-        if last.sum() > _MOST_OPTIONS:
+        if last.sum() > STOCK_LEVELS:
             worst = positions[int(last.argmax())]
             raise InputError(
                 f"{forest.depot.name}: there are {last.sum():,} stock levels to weigh, but the limit is "
-                f"{_MOST_OPTIONS:,}. {worst.part!r} has the most: give it a larger step or a max_stock."
+                f"{STOCK_LEVELS:,}. {worst.part!r} has the most: give it a larger step or a max_stock."
             )
         owner = np.repeat(np.arange(len(nodes)), last + 1)
         level = np.arange(len(owner)) - np.repeat(np.cumsum(last + 1) - last - 1, last + 1)
-        added, sets, waits = self._at(owner, level)
+        pieces = [self._at(owner[k : k + _CHUNK], level[k : k + _CHUNK]) for k in range(0, len(owner), _CHUNK)]
+        added, sets, waits = map(np.concatenate, zip(*pieces, strict=True))
+        del pieces
         # Only the first level can stand below a hump; after it, waits fall until they reach their floor.
         falls = (waits < self.in_hand.state["wait"][owner]) & (waits < np.roll(waits, 1))
         kept = (level == 0) | falls | (nodes["count"] > 0)[owner]

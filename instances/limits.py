@@ -7,6 +7,7 @@ CELLS = 50_000_000  # in one table, blank ones included
 POSITIONS = 1_000_000  # once common assemblies are expanded
 DEPTH = 100  # levels below a WRA
 UNITS_ON_ORDER = 100_000  # mean demands at one position during its longest resupply
+STOCK_LEVELS = 40_000_000  # worth weighing, over all positions
 JOBS_PER_WRA = 2_000
 UNITS = 1_000_000_000  # in any count of units
 BATCH = 100_000  # demands in one order or repair batch

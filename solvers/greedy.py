@@ -100,9 +100,9 @@ def greedy(pickers: Sequence[Picker], rules: Sequence[Rule], *, fill: bool, cloc
         cost += pick.cost
         total += pickers[index].value - values[index]
         values[index] = pickers[index].value
-        if len(steps) % 256 == 0:
+        if len(steps) % 256 == 255:
             total = math.fsum(values)  # a running total alone would drown in its own rounding
-            progress(f"Greedy: {len(steps):,} picks")
+            progress(f"Greedy: {len(steps) + 1:,} picks")
         steps.append(Step(index, pick, cost, total))
         offer(index)
     return Run(steps, cost, math.fsum(values), stop)

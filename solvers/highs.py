@@ -11,7 +11,7 @@ from tallpole.solvers.clock import Clock
 from tallpole.solvers.merge import Array
 
 _MOST_ROWS = 2_000  # presolve ignores the time limit, and HiGHS swallows Ctrl-C, so a solve must be short
-_MOST_NODES = 100  # a count, not a time, so that the same input gives the same plan
+_MOST_NODES = 25  # a count, not a time, so that the same input gives the same plan
 _SCALE = 1e6  # objective coefficients near 1e-6 give false optima
 _ONE_AT_A_TIME = threading.Lock()  # Pyomo redirects the whole process's output during a solve
 OPTIONS = {"mip_feasibility_tolerance": 1e-9, "presolve": "on"}

@@ -13,7 +13,7 @@ from tallpole.instances.errors import InputError, InputWarning, warn
 from tallpole.instances.options import Options
 from tallpole.instances.parts import BOUGHT, SRA, role
 from tallpole.instances.sources import locate
-from tallpole.reports.blocks import Block, Column, Facts, Table
+from tallpole.reports.blocks import Block, Column, Facts, Table, counted
 from tallpole.reports.report import Report
 
 _COLUMNS = (
@@ -63,28 +63,31 @@ class Checkup(Report):
 
     def _summary(self) -> list[Block]:
         figures = self.to_dict()
-        caveat = f", but see the {_count(len(self.warnings), 'warning')}" if self.warnings else ""
+        caveat = f", but see the {counted(len(self.warnings), 'warning')}" if self.warnings else ""
         kinds = [
-            _count(figures[key], noun) for key, noun in (("wras", "WRA"), ("sras", "SRA"), ("bought", "bought part"))
+            counted(figures[key], noun) for key, noun in (("wras", "WRA"), ("sras", "SRA"), ("bought", "bought part"))
         ]
         facts = [
             ("Positions", f"{figures['positions']:,}: {', '.join(kinds)}"),
             ("Common items", f"{figures['common_items']:,}"),
             ("Levels below a WRA", f"{figures['depth']:,}"),
-            ("Stock in hand", f"{_count(figures['stock_units'], 'unit')}, worth {figures['stock_value']:,.2f}"),
+            ("Stock in hand", f"{counted(figures['stock_units'], 'unit')}, worth {figures['stock_value']:,.2f}"),
         ]
         if self.depot.week:
-            facts.append(("The week", f"{_count(figures['jobs'], 'job')}, {_count(figures['actions'], 'action')}"))
+            facts.append(("The week", f"{counted(figures['jobs'], 'job')}, {counted(figures['actions'], 'action')}"))
         facts.append(("Stocking", "ready" if figures["can_stock"] else "needs a rate for each WRA"))
         facts.append(("Expediting", "ready" if figures["can_expedite"] else "needs a schedule table"))
         blocks: list[Block] = [f"{self.depot.name} has no faults{caveat}.", Facts(facts)]
         for table in self.tables:
             rows = [[column[heading.key] for heading in _COLUMNS[1:]] for column in table["columns"]]
-            title = f"{table['table']}: {_count(table['rows'], 'row')} of {table['file']} ({table['form']})"
+            title = f"{table['table']}: {counted(table['rows'], 'row')} of {table['file']} ({table['form']})"
             blocks.append(Table(title, _COLUMNS[1:], rows))
             if table["unused"]:
                 blocks.append(f"Not read: {', '.join(table['unused'])}")
         return blocks
+
+    def _title(self) -> str:
+        return "What was read"
 
     def _data(self) -> Table:
         rows = [
@@ -150,7 +153,3 @@ def _describe(table: tables.Table) -> dict[str, Any]:
         "columns": columns,
         "unused": table.unused,
     }
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -35,6 +35,13 @@ class Crossing:
         return self.plans
 
 
+def rounding(goal: Budget | Target) -> float:
+    """How far floats may misjudge a total that is near the limit. Whole costs are exact while they are small."""
+    if isinstance(goal, Budget):
+        return 1e-14 * goal.units if goal.units > 2**43 else 0.0
+    return 1e-14 * goal.limit
+
+
 def lagrangian(goal: Budget | Target, price: float, floor: float) -> float:
     """The bound on a goal's objective that follows from a floor under value + price × cost."""
     return floor - price * goal.units if isinstance(goal, Budget) else (floor - goal.limit) / price
@@ -55,7 +62,7 @@ def crossing(cells: Sequence[Cell], goal: Budget | Target) -> Crossing:
     widths, gains = widths[order], gains[order]
     if isinstance(goal, Budget):
         spent = np.cumsum(np.concatenate(([costs[ends - sizes].sum()], widths)))
-        taken = max(0, int(np.searchsorted(spent, goal.units, side="right")) - 1)
+        taken = max(0, int(np.searchsorted(spent, goal.units - rounding(goal), side="right")) - 1)
         price, fraction = 0.0, (goal.units - spent[taken]) / widths[taken] if taken < len(edges) else None
     else:
         left = np.cumsum(np.concatenate(([values[ends - 1].sum()], gains[::-1])))[::-1]  # from below, for precision

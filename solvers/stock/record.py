@@ -51,6 +51,9 @@ class Record:
     def totals(self, plans: list[Plan]) -> tuple[int, float]:
         return sum(self._cost(*pair) for pair in enumerate(plans)), math.fsum(plan.value for plan in plans)
 
+    def least_cost(self, cells: Sequence[Cell]) -> int:
+        return self.totals([cell.assembly.plan(cell.low) for cell in cells])[0]
+
     def offer(self, plans: list[Plan]) -> None:
         totals = self.totals(plans)
         if self.goal.allows(*totals) and self.goal.objective(*totals) < self.best:

@@ -11,7 +11,7 @@ from tallpole.solvers.rules import Budget, MinReturn, Target
 from tallpole.solvers.stock.cells import Cell
 from tallpole.solvers.stock.envelope import Plan
 from tallpole.solvers.stock.listing import close_by_listing
-from tallpole.solvers.stock.market import Crossing, Market, crossing, lagrangian, worth
+from tallpole.solvers.stock.market import Crossing, Market, crossing, lagrangian, rounding, worth
 from tallpole.solvers.stock.record import Record
 from tallpole.solvers.stock.selections import survey
 
@@ -65,15 +65,20 @@ class Search:
         width, wanted, retired, combined = 64, 1.0, math.inf, 2.0
         visits: Counter[tuple[Cell, ...]] = Counter()
         stuck: set[tuple[Cell, ...]] = set()  # those that rounding lets be neither closed nor split
+        overspent: set[tuple[Cell, ...]] = set()  # those that pass the budget by less than floats can tell
         while not record.finished:
             if len(self.halves) >= combined:
                 self._combine()
                 combined = len(self.halves) * 1.3 + 2
-            count, prices = int(wanted) + len(stuck), np.array(sorted(self.prices))
+            count, prices = int(wanted) + len(stuck) + len(overspent), np.array(sorted(self.prices))
             found = survey(self.partitions, goal, prices, record.cutoff, max(width, count), count, record.clock)
-            record.prove(min(found.bound, retired))
+            if rounding(goal) and isinstance(goal, Budget):
+                overspent.update(cells for _, cells in found.open if record.least_cost(cells) > goal.units)
+            record.prove(min(found.rest, retired, *(bound for bound, cells in found.open if cells not in overspent)))
             retired = min(retired, found.retired)
-            work = [cells for cells in map(tuple, found.open) if cells not in stuck]
+            work = [cells for _, cells in found.open if cells not in stuck and cells not in overspent]
+            if not work and len(found.open) == count:
+                continue
             if not work:
                 if found.complete or width >= _WIDEST:
                     break

@@ -14,14 +14,15 @@ from tallpole.solvers.clock import Clock
 from tallpole.solvers.merge import Array
 from tallpole.solvers.rules import Budget, Target
 from tallpole.solvers.stock.cells import Cell
+from tallpole.solvers.stock.market import rounding
 
 _MOST_NUMBERS = 4_000_000  # in one array of sums
 
 
 @dataclass(frozen=True)
 class Survey:
-    open: list[list[Cell]]  # the most promising combinations, best first
-    bound: float  # on every combination
+    open: list[tuple[float, tuple[Cell, ...]]]  # the most promising combinations with their bounds, best first
+    rest: float  # a bound on every other combination
     retired: float  # on those that use a cell that was taken out
     complete: bool  # whether none was dropped for want of room
 
@@ -41,7 +42,7 @@ def survey(
     """
     by_budget = isinstance(goal, Budget)
     limit = goal.units if isinstance(goal, Budget) else goal.limit
-    exact = not by_budget or limit < 2**51  # whether floats add up the costs that matter without rounding
+    exact = not by_budget or not rounding(goal)
     scale = np.ones_like(prices) if by_budget else 1 / prices
 
     def vector(cell: Cell) -> Array:
@@ -58,9 +59,7 @@ def survey(
     least = {key: table.min(axis=0) for key, table in tables.items()}
     base = np.sum([least[id(cells)] for cells in partitions], axis=0)
     noise = 1e-14 * base
-    base -= np.concatenate(
-        ([limit + (0 if exact and by_budget else noise[0]), 0], limit * scale * (prices if by_budget else 1))
-    )
+    base -= np.concatenate(([limit + rounding(goal), 0], limit * scale * (prices if by_budget else 1)))
     closed = dropped = math.inf
     for key, cells in {id(cells): cells for cells in partitions}.items():
         tables[key] -= least[key]
@@ -103,11 +102,12 @@ def survey(
     final = bounds(sums)
     combinations = []
     for state in np.flatnonzero(final < cutoff)[:wanted].tolist():
+        bound, final[state] = float(final[state]), math.inf
         cells = [cells[0] for cells in partitions]
         for w, links in zip(reversed(split), reversed(trail), strict=True):
             state, pick = divmod(int(links[state]), len(partitions[w]))
             cells[w] = partitions[w][pick]
-        combinations.append(cells)
+        combinations.append((bound, tuple(cells)))
     return Survey(combinations, float(min(closed, dropped, final.min(initial=math.inf))), retired, dropped == math.inf)
 
 

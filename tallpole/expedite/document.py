@@ -12,7 +12,7 @@ from tallpole.expedite.curves import curves_of
 from tallpole.expedite.methods import run
 from tallpole.expedite.problem import Problem, Stops
 from tallpole.expedite.result import ExpediteResult
-from tallpole.reports.blocks import Block, Chart, Column, Figures, Table
+from tallpole.reports.blocks import Block, Chart, Column, Figures, Table, counted
 from tallpole.reports.plots import plot_bars, plot_before_after, plot_curves
 from tallpole.solvers.clock import Clock
 
@@ -29,8 +29,10 @@ def plan_document(result: ExpediteResult, comparison: ExpediteComparison | None 
     blocks: list[Block] = [wording.decision(result), _figures(result), curve_chart(result, rivals)]
     if comparison:
         methods = replace(comparison._data(), title="Greedy against exact", note=comparison._verdict(), sheet="Methods")
-        blocks += [replace(table, brief=True) for table in (methods, *comparison._difference_tables())]
+        blocks += [replace(methods, brief=True)]
     blocks += [wra_chart(result), replace(wording.wra_table(result), brief=True), wording.work_list(result)]
+    if comparison:
+        blocks += [replace(table, brief=True) for table in comparison._difference_tables()]
     if result.picks:
         blocks.append(_picks(result))
     proof = (
@@ -82,7 +84,7 @@ def _figures(result: ExpediteResult) -> Figures:
             (
                 "Actions",
                 f"{len(result.actions):,}",
-                f"on {wording.counted(len({line.part for line in result.work}), 'part')}",
+                f"on {counted(len({line.part for line in result.work}), 'part')}",
             ),
             ("Availability", f"{result.availability:,.3f}", f"from {result.baseline:,.3f}"),
             ("Late jobs", f"{late:,.1f}", f"from {before:,.1f}, {jobs}"),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from tallpole.instances.depot import Depot
 from tallpole.instances.plans import place_text
-from tallpole.reports.blocks import Column, Facts, Table
+from tallpole.reports.blocks import Column, Facts, Table, counted
 
 if TYPE_CHECKING:
     from tallpole.expedite.result import ExpediteResult
@@ -19,10 +19,6 @@ _PLANS = {
     "greedy": "The greedy plan",
     "greedy-fill": "The greedy-fill plan",
 }
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def day_text(depot: Depot, day: float) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from tallpole.fitting.rows import FEW
 from tallpole.records import Record
-from tallpole.reports.blocks import Block, Column, Facts, Table
+from tallpole.reports.blocks import Block, Column, Facts, Table, counted
 from tallpole.reports.report import Report
 from tallpole.simulation.past import some_of
 
@@ -42,15 +42,15 @@ class Fit(Report):
         for row in self.parts:
             for name in row["missing"]:
                 lacking[name][row["part"]] = None
-        finding = f"Fitted {_count(wras, 'WRA')} and {_count(len(self.parts) - wras, 'use')} of parts from "
-        finding += f"{_count(self.jobs, 'job')}, inducted from {self.first_day} to {self.last_day}."
+        finding = f"Fitted {counted(wras, 'WRA')} and {counted(len(self.parts) - wras, 'use')} of parts from "
+        finding += f"{counted(self.jobs, 'job')}, inducted from {self.first_day} to {self.last_day}."
         if lacking:
             finding += " What is missing is left blank: fill it in, or supply it with --parts."
         facts = [(f"Missing {name}", some_of(list(parts))) for name, parts in lacking.items()]
         flags = Counter(flag for row in self.parts for flag in row["flags"])
         for flag, words in (("few jobs", "jobs"), ("few orders received", "orders received")):
             if flags[flag]:
-                facts.append((flag.capitalize(), f"{_count(flags[flag], 'row')} with under {FEW} {words}"))
+                facts.append((flag.capitalize(), f"{counted(flags[flag], 'row')} with under {FEW} {words}"))
         busiest = sorted(self.parts, key=lambda row: (row["parent"] is not None, -row["jobs"]))
         shown = _table("WRAs, then the parts used most", _SHOWN, busiest).head(_ROWS_SHOWN)
         return [finding, Facts(facts or [("Missing", "nothing")]), shown]
@@ -63,10 +63,6 @@ class Fit(Report):
 
     def _inputs(self) -> tuple[Path, ...]:
         return self._sources
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _table(title: str, names: tuple[str, ...], rows: list[Record]) -> Table:

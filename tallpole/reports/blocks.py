@@ -90,3 +90,7 @@ class Chart:
 
 
 Block = str | Facts | Figures | Table | Chart  # a string is a paragraph
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -13,7 +13,7 @@ from tallpole.instances.errors import InputError
 from tallpole.instances.places import Places, place_text
 from tallpole.instances.records import Position
 from tallpole.records import Record
-from tallpole.reports.blocks import Block, Chart, Column, Facts, Table
+from tallpole.reports.blocks import Block, Chart, Column, Facts, Table, counted
 from tallpole.reports.plots import plot_bars
 from tallpole.reports.report import Report
 from tallpole.stock import tables, wording
@@ -108,7 +108,7 @@ class Explanation(Report):
         )
         items = [
             ("Orders", f"{load['orders_per_year']:,.0f} a year{repairs}, for {load['units_per_year']:,.0f} units"),
-            ("Authorised", f"{wording.counted(load['stock'], 'unit')}, worth {wording.money(load['stock_value'])}"),
+            ("Authorised", f"{counted(load['stock'], 'unit')}, worth {wording.money(load['stock_value'])}"),
             ("On the shelf", f"{load['on_shelf']:,.1f} units on average, worth {wording.money(load['shelf_value'])}"),
             ("On order", f"{load['on_order']:,.1f} units on average, counting SRAs in repair"),
         ]

@@ -52,19 +52,11 @@ def matches(tables: Tables, goals: Sequence[Budget | Target], *, gap: float, thr
                 if asked < _ROUNDS[0] and not record.finished:
                     search.close()
                 found = min(found, record.best)
-                best[k] = Match(found, min(found, max(bound, _bound(record))))
+                best[k] = Match(found, min(found, max(bound, record.proved)))
 
     if goals:
         with_market(tables, work, threads=threads, clock=clock)
     return best
-
-
-def _bound(record: Record) -> float:
-    if record.best == math.inf:
-        return math.inf
-    if isinstance(record.goal, Target):  # costs are whole
-        return math.ceil(record.bound * (1 - 1e-13) - 1e-6)
-    return float(record.bound - record.tables.tail)
 
 
 def _by_greedy(tables: Tables, goals: Sequence[Budget | Target], clock: Clock) -> list[float]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.trees import Standing
-from tallpole.reports.blocks import Block, Facts, Table
+from tallpole.reports.blocks import Block, Facts, Table, counted
 from tallpole.stock import tables
 
 if TYPE_CHECKING:
@@ -52,10 +52,6 @@ def mean_awp_days(standing: Standing, factors: Array) -> float:
 
 def money(amount: float) -> str:
     return f"{amount:,.0f}" if abs(amount) >= 1000 else f"{amount:,.2f}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def headline(result: "StockResult") -> str:
