@@ -1,0 +1,93 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+from tallpole.cli import app
+from tallpole.solvers.stock.search import Search
+from tests.paths import CASES
+
+PLAIN = str(CASES / "stock" / "plain-1.csv")
+HEADER = "part,parent,price,rate,rf,lead_days,process_days\nW,,100,1,,,\n"
+
+
+def run(*words):
+    return CliRunner().invoke(app, [str(word) for word in words])
+
+
+def test_json_has_the_promised_keys():
+    found = json.loads(run("stock", "solve", PLAIN, "--budget", 7700, "--json").stdout)
+    assert set("method assume budget cost baseline pipeline bound gap status seconds plan wras".split()) <= set(found)  # noqa: SIM905
+    assert list(found["plan"][0]) == ["part", "used_on", "stock", "added", "wait_days"]
+    assert list(found["wras"][0]) == ["part", "awp_days", "pipeline"]
+    assert ["W0", "W0-S"] in [row["used_on"] for row in found["plan"]]
+    assert found["pipeline"] == pytest.approx(348151.241283)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("part,parent,rate,rf,lead_days\nW,,1,,\nP,W,,0.5,9\n", ["price"]),
+        (HEADER + "P,W,cheap,,0.5,9,\n", ["row 3", "price", "cheap"]),
+        (HEADER + "P,W,1,,NaN,9,\n", ["row 3", "rf"]),
+        (HEADER + "P,W,-1,,0.5,9,\n", ["row 3", "price", "-1"]),
+        (HEADER + "P,W,1,,35,9,\n", ["row 3", "rf", "35"]),
+        (HEADER + "P,X,1,,0.5,9,\n", ["row 3", "parent", "X"]),
+        (HEADER + "A,W,1,,0.5,,1\nB,A,1,,0.5,,1\nA,B,1,,0.5,,1\n", ["row", "A", "B"]),
+        (HEADER + "P,W,1,,0.5,9,\nP,W,1,,0.5,9,\n", ["row 4", "row 3"]),
+        ("", ["empty"]),
+    ],
+)
+def test_bad_input_exits_2_and_names_the_place(tmp_path, text, said):
+    (tmp_path / "parts.csv").write_text(text)
+    result = run("stock", "solve", tmp_path / "parts.csv", "--budget", 9)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert all(words in result.stderr for words in ["parts.csv", *said]), result.stderr
+
+
+def test_a_target_out_of_reach_exits_1():
+    result = run("stock", "solve", PLAIN, "--target-awp", 0)
+    assert result.exit_code == 1
+    assert "The nearest has" in result.stderr
+
+
+def test_an_example_copies_once_and_its_files_are_never_overwritten(tmp_path):
+    assert run("example", "table-1", tmp_path).exit_code == 0
+    before = (tmp_path / "parts.csv").read_bytes()
+    assert run("example", "table-1", tmp_path).exit_code == 2
+    assert run("stock", "solve", tmp_path, "--budget", 9, "--out", tmp_path / "parts.csv").exit_code == 2
+    assert (tmp_path / "parts.csv").read_bytes() == before
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_ctrl_c_prints_the_best_plan_so_far(monkeypatch):
+    close = Search.close
+
+    def interrupted(search):
+        os.kill(os.getpid(), signal.SIGINT)
+        while not search.record.clock.interrupted:
+            pass
+        return close(search)
+
+    monkeypatch.setattr(Search, "close", interrupted)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
+    try:
+        result = run("stock", "solve", PLAIN, "--budget", 7700, "--json")
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    found = json.loads(result.stdout)
+    assert (result.exit_code, found["status"]) == (130, "bounded")
+    assert 0 < found["bound"] <= 348151.2412 <= found["pipeline"] < found["baseline"]
+
+
+def test_help_imports_nothing_heavy():
+    shown = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "tallpole", "--help"], capture_output=True, text=True, check=True
+    )
+    imported = {line.split("|")[-1].strip() for line in shown.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"pyomo", "numba", "pandas", "matplotlib", "numpy", "scipy"}
