@@ -1,9 +1,11 @@
 """The last step of every exact run: one row for each WRA, chosen by the Pyomo knapsack and proved by the merge."""
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +32,13 @@ class Choice:
     value: float
     bound: float  # on the goal's objective, over every choice from the tables
     core: list[Rows] = field(repr=False)  # the rows that could have been optimal
+
+
+def load_highs(seconds_left: float) -> bool:
+    """Import Pyomo and HiGHS, unless the second or two that this takes could overrun the time limit."""
+    if seconds_left > 4:
+        import_module("tallpole.solvers.highs")
+    return "tallpole.solvers.highs" in sys.modules
 
 
 def choose(
@@ -69,7 +78,7 @@ def choose(
         return sum(table.costs[row] for table, row in picked), math.fsum(table.values[row] for table, row in picked)
 
     rows = merged.rows
-    if not quick:
+    if not quick and load_highs(clock.left):
         with clock.phase("highs"):
             from tallpole.solvers.highs import propose
 

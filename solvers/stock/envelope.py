@@ -107,6 +107,11 @@ class Envelope:
         k = bisect_left(self.plans, -value, lo=1, hi=len(self.plans) - 1, key=lambda plan: -plan.value)
         return self.plans[k - 1], self.plans[k]
 
+    def cost_at(self, value: float) -> float:
+        """The least that a plan with this value can cost."""
+        costs, values = self.corners()
+        return float(np.interp(value, values[::-1], costs[::-1]))
+
     def _slope(self, k: int) -> float:
         if k + 1 == len(self.prices):
             return self.plans[0].cost

@@ -16,18 +16,23 @@ from tallpole.formulas.tables import Tables
 from tallpole.formulas.trees import Forest
 from tallpole.instances.depot import Depot
 from tallpole.solvers.clock import Clock
+from tallpole.solvers.greedy import greedy
 from tallpole.solvers.knapsack import Rows
-from tallpole.solvers.rules import Budget, Goal
+from tallpole.solvers.rules import Budget, Goal, Until
 from tallpole.solvers.stock.assembly import Workshop
 from tallpole.solvers.stock.cells import Cell, whole_wra
 from tallpole.solvers.stock.envelope import Plan
 from tallpole.solvers.stock.listing import rows_within
 from tallpole.solvers.stock.market import Market
+from tallpole.solvers.stock.picks import Shelf
 from tallpole.solvers.stock.record import Record
 from tallpole.solvers.stock.search import Search
 from tallpole.solvers.stock.tidy import tidy
 
 T = TypeVar("T")
+
+_ROUGH = 1e-3  # with a wider gap than this, the heuristic may well have the better plan
+_GRACE_SECONDS = 0.3  # for the heuristic, after an early Ctrl-C
 
 
 @dataclass(frozen=True)
@@ -45,16 +50,41 @@ def best_stock(tables: Tables, goal: Goal, *, gap: float, exact: bool, threads: 
         stock = tables.stock(tidy(tables, np.concatenate([plan.levels for plan in plans]), goal, gap))
         return Proved(stock, record.proved if record.best < math.inf else None, rows, clock.seconds)
 
-    def work(wras: list[Cell], market: Market) -> list[Proved]:
-        record = Record(tables, wras, goal, gap, clock)
-        search = Search(record, market)
-        results = [finish(record, search.hull())]
-        if exact:
-            rows = search.close()
-            results.append(finish(record, record.plans, rows))
-        return results
+    records: list[Record] = []
+    spare: list[Array] = []  # the heuristic's levels, for a search that may not finish
 
-    return with_market(tables, work, threads=threads, clock=clock)
+    def halfway() -> None:
+        if exact and not (records and records[0].bound >= (1 - _ROUGH) * records[0].best):
+            spare.append(_by_greedy(tables, goal, clock))
+
+    def work(wras: list[Cell], market: Market) -> list[Proved]:
+        records.append(record := Record(tables, wras, goal, gap, clock))
+        search = Search(record, market)
+        vertex = finish(record, search.hull())
+        if not exact:
+            return [vertex]
+        rows = search.close()
+        return [vertex, finish(record, record.plans, rows)]
+
+    results = with_market(tables, work, threads=threads, clock=clock, halfway=halfway)
+    record = records[0]
+    # Only a search that was cut short takes the heuristic's plan, so a finished one never depends on the clock.
+    if exact and record.bound < min(record.cutoff, (1 - _ROUGH) * record.best) < math.inf:
+        levels = spare[0] if spare else _by_greedy(tables, goal, contextvars.Context().run(Clock, _GRACE_SECONDS))
+        record.offer(
+            [
+                cell.assembly.plan(own)
+                for cell, own in zip(record.wras, np.split(levels, tables.forest.roots[1:]), strict=True)
+            ]
+        )
+        results[-1] = finish(record, record.plans, record.combine([[]] * len(record.wras), width=1)[0])
+    return results
+
+
+def _by_greedy(tables: Tables, goal: Goal, clock: Clock) -> Array:
+    shelf = Shelf(tables, "each")
+    greedy(shelf.pickers, [goal, Until(lambda: clock.expired)], fill=True, clock=clock)
+    return shelf.levels()
 
 
 @cache
@@ -69,21 +99,32 @@ def load_kernels() -> None:
     cell = whole_wra(Workshop(tables), 0, 9.0)
     cell.probe(1.0, 0.0)
     rows_within(cell.sras[0].cells[0], 1.0, 1.0)
-    tidy(tables, cell.low, Budget(0), 0.0)
+    tidy(tables, _by_greedy(tables, Budget(1), Clock()), Budget(1), 0.0)
 
 
-def with_market(tables: Tables, work: Callable[[list[Cell], Market], T], *, threads: int, clock: Clock) -> T:
+def with_market(
+    tables: Tables,
+    work: Callable[[list[Cell], Market], T],
+    *,
+    threads: int,
+    clock: Clock,
+    halfway: Callable[[], None] | None = None,
+) -> T:
     """Run `work` on every WRA's cell in a thread of its own.
 
     Compiled code sees neither the clock nor Ctrl-C, so this thread stays free to watch both and raise the halt flag.
+    If half of the time goes by, `halfway` starts beside the work.
     """
     shop = Workshop(tables)
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(threads + 1) as pool:
         market = Market(pool, threads, clock)
         running = pool.submit(contextvars.copy_context().run, lambda: work(_cells(shop), market))
         try:
             while not wait([running], timeout=0.05).done:
                 shop.halt[0] = clock.expired
+                if halfway and 0 < clock.left < clock.seconds:
+                    pool.submit(halfway)
+                    halfway = None
         except BaseException:
             clock.stop()
             shop.halt[0] = 1

@@ -11,8 +11,6 @@ import numpy as np
 from tallpole.formulas.compiled import Array, inner
 from tallpole.formulas.poles import RF, WAIT, area, sort_falling
 
-ORDERS = 16
-
 # One entry for each option of each free part, from the richest down. It stands for the step that arrives there, so a
 # part's first entry has no width.
 STEP = np.dtype(

@@ -38,8 +38,11 @@ class Shelf:
         weights = zip(forest.roots.tolist(), forest.weights.tolist(), self.true.awp_days.tolist(), strict=True)
         self.pickers = [_Picker(self, *wra) for wra in weights]
 
+    def levels(self) -> Array:
+        return self.now - self.tables.first[:-1]  # type: ignore[no-any-return]
+
     def stock(self) -> Array:
-        return self.tables.stock(self.now - self.tables.first[:-1])
+        return self.tables.stock(self.levels())
 
 
 class _Picker:

@@ -10,9 +10,10 @@ import numpy as np
 
 from tallpole.formulas.compiled import Array, inner, kernel
 from tallpole.formulas.poles import RF, WAIT, area, raise_pole, sort_falling
-from tallpole.solvers.stock.orders import ORDERS, STEP, average, list_steps, reorder, trim, undo
+from tallpole.solvers.stock.orders import STEP, average, list_steps, reorder, trim, undo
 
 _DEPTH = 96
+_ORDERS = 200  # the most orders tried for a node's bound
 _REPLIES = 24  # rounds of best replies at a node
 
 
@@ -67,7 +68,8 @@ def solve_priced(
             awp, cost = stand(costs, waits, poles, order, hi)
             list_steps(costs, waits, poles, lo, hi, steps, keys, ranked)
             richest = bound = awp + price * cost
-            for turn in range(ORDERS):
+            before = math.inf
+            for turn in range(_ORDERS):
                 sort_falling(keys, ranked, 0, size)
                 change, length = undo(poles, price, steps, ranked, scratch)
                 if richest + change < found[0]:
@@ -76,8 +78,10 @@ def solve_priced(
                     for i in range(length):
                         best[steps[ranked[i]].part] = steps[ranked[i]].option
                 bound = richest + average(steps, keys, turn == 0)
-                if bound >= found[0] - tolerance:
+                short = found[0] - tolerance - bound
+                if short <= 0 or halt[0] or (turn % 8 == 7 and short > 0.7 * before):  # by then, branching is quicker
                     break
+                before = short if turn % 8 == 7 else before
                 reorder(steps, keys, scratch)
             floor = max(floor, bound)
             if floor < found[0] - tolerance:

@@ -55,6 +55,9 @@ class Region:
         cost, wait, place = option.tolist()
         cell = self.cells[int(place)]
         if self.sharpen(cell, cost, wait, loss / 3, enough):
+            for _ in range(3):  # the parent's next pick will be near, and its solve is the dearer one
+                if not self.sharpen(cell, cell.cost_at(wait), wait, max(loss / 16, enough), enough):
+                    break
             return True
         if len(cell.plans) == 1 or loss <= 0:
             return False
@@ -79,6 +82,8 @@ class Region:
         return (cell.lower(price), cell.upper(price)) != before or before[0] - wait - price * cost > price * short / 2
 
     def _split(self, cell: Cell, lean: Plan, rich: Plan, fraction: float) -> None:
+        if cell.assembly.shop.halt[0]:
+            return
         place = self.cells.index(cell)
         self.cells[place : place + 1] = cell.split(lean, rich, fraction)
         self.plans = []

@@ -6,7 +6,6 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.greedy import Run, greedy
-from tallpole.solvers.knapsack import goal_model
+from tallpole.solvers.knapsack import goal_model, load_highs
 from tallpole.solvers.rules import Budget, Goal, MinReturn, Overshoot, Rule, Target, Until
 from tallpole.solvers.stock.picks import Shelf
 from tallpole.stock.result import StockResult, valued
@@ -113,7 +112,7 @@ class Problem:
 
         load_kernels()
         if method == "exact":
-            import_module("tallpole.solvers.highs")  # it takes a second, which must not come after the time is up
+            load_highs(time_limit / 3)  # now, so that it is not timed as solving, unless the limit is short
         clock = Clock(max(time_limit - (started() - since), min(time_limit, _LEAST_SEARCH_SECONDS)))
         with clock.catching_interrupts():
             with clock.phase("build"):

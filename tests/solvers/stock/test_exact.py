@@ -172,3 +172,8 @@ def test_forty_identical_wras_are_proved():
     best = stock.solve(build(rows), budget=80_000)
     assert best.status == "optimal"
     assert best.pipeline == pytest.approx(min(v for c, v in frontier(rows, "U") if c <= 80_000), rel=1e-6)
+
+
+def test_a_search_with_no_time_falls_back_on_the_heuristic():
+    cut, quick = (stock.solve("example:table-1", budget=500, time_limit=0, method=m) for m in ("exact", "greedy-fill"))
+    assert (cut.status, cut.plan) == ("bounded", quick.plan)
