@@ -14,7 +14,7 @@ assume = ["U", "NU"]
 budget_share = [0.1, 1.0]
 
 [generate]
-wras = 2
+wras = 1
 parts = 4
 """
 EXPEDITE = """

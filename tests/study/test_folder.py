@@ -36,7 +36,7 @@ def test_a_folder_of_format_1_opens_and_resumes(tmp_path):
 
 
 def test_a_finished_study_writes_its_findings(tmp_path, pictures):
-    result = rigs.study(tmp_path, rigs.STOCK.replace('["U", "NU"]', '"NU"').replace("parts = 4", "parts = 6"))
+    result = rigs.study(tmp_path, rigs.STOCK.replace('["U", "NU"]', '"NU"').replace("parts = 4", "parts = 12"))
     out = tmp_path / "out"
     rows = table(out / "results.csv")
     assert list(rows[0])[:13] == [
