@@ -13,10 +13,9 @@ from tallpole.solvers.stock.envelope import Plan
 from tallpole.solvers.stock.listing import close_by_listing
 from tallpole.solvers.stock.market import Crossing, Market, crossing, lagrangian, rounding, worth
 from tallpole.solvers.stock.record import Record
-from tallpole.solvers.stock.selections import survey
+from tallpole.solvers.stock.selections import WIDEST, survey
 
 _SPREAD = np.geomspace(2**-11, 2, 13)  # of the first prices at which combinations are bounded, in logs
-_WIDEST = 2**16  # partial combinations kept
 _DIVE = 8  # splits in a row, while the bound stays among the lowest
 
 
@@ -80,9 +79,9 @@ class Search:
             if not work and len(found.open) == count:
                 continue
             if not work:
-                if found.complete or width >= _WIDEST:
+                if found.complete:
                     break
-                width *= 4
+                width = min(4 * width, WIDEST)
             needless = 0  # visits that the next survey would have spared
             for cells in work:
                 if record.clock.expired or needless > 2:

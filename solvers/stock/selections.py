@@ -16,15 +16,17 @@ from tallpole.solvers.rules import Budget, Target
 from tallpole.solvers.stock.cells import Cell
 from tallpole.solvers.stock.market import rounding
 
-_MOST_NUMBERS = 4_000_000  # in one array of sums
+WIDEST = 2**14  # partial combinations at a time; at this width, the rest wait their turn instead of being dropped
+_MANY = 128  # with more of them, the next WRA is chosen by trial
+_MOST_NUMBERS = 2_000_000  # in one array of sums
 
 
 @dataclass(frozen=True)
 class Survey:
     open: list[tuple[float, tuple[Cell, ...]]]  # the most promising combinations with their bounds, best first
     rest: float  # a bound on every other combination
-    retired: float  # on those that use a cell that was taken out
-    complete: bool  # whether none was dropped for want of room
+    retired: float  # a bound on those that use a cell that was taken out
+    complete: bool  # whether `open` holds all that are below the cutoff
 
 
 def survey(
@@ -36,79 +38,111 @@ def survey(
     wanted: int,
     clock: Clock,
 ) -> Survey:
-    """List combinations whose bound is below `cutoff`. Cells that can be in none are taken out of `partitions`.
+    """List up to `wanted` combinations with a bound below `cutoff`, keeping `width` partial ones at a time.
 
-    At most `width` partial combinations are kept at a time, and at most `wanted` whole ones are returned.
+    Cells that can be in no such combination are taken out of `partitions`.
     """
-    by_budget = isinstance(goal, Budget)
-    limit = goal.units if isinstance(goal, Budget) else goal.limit
-    exact = not by_budget or not rounding(goal)
-    scale = np.ones_like(prices) if by_budget else 1 / prices
-
-    def vector(cell: Cell) -> Array:
-        """First the least that it uses of the limit, then the least objective, then the floors."""
-        floors = np.interp(prices, cell.prices, cell.floors)
-        floors += np.maximum(0, prices - cell.prices[-1]) * cell.plans[0].cost
-        ends = (cell.plans[0].cost, cell.floors[0])
-        return np.concatenate((ends if by_budget else ends[::-1], floors * scale))
-
-    def bounds(sums: Array) -> Array:
-        return np.where(sums[..., 0] > 0, math.inf, sums[..., 1:].max(axis=-1))
-
-    tables = {id(cells): np.array([vector(cell) for cell in cells]) for cells in partitions}
+    distinct = {id(cells): cells for cells in partitions}  # twins share a list
+    tables = {key: np.array([_vector(cell, goal, prices) for cell in cells]) for key, cells in distinct.items()}
     least = {key: table.min(axis=0) for key, table in tables.items()}
     base = np.sum([least[id(cells)] for cells in partitions], axis=0)
-    noise = 1e-14 * base
-    base -= np.concatenate(([limit + rounding(goal), 0], limit * scale * (prices if by_budget else 1)))
-    closed = dropped = math.inf
-    for key, cells in {id(cells): cells for cells in partitions}.items():
+    # Dominance needs to know which of two totals is the greater, which floats cannot tell for every budget.
+    noise = None if isinstance(goal, Budget) and rounding(goal) else 1e-14 * base
+    limit = goal.units if isinstance(goal, Budget) else goal.limit
+    base -= np.concatenate(
+        ([limit + rounding(goal), 0], limit * prices if isinstance(goal, Budget) else limit / prices)
+    )
+    retired, lift = math.inf, {}
+    for key, cells in distinct.items():
         tables[key] -= least[key]
         if len(cells) > 1:
-            alone = bounds(base + tables[key])
+            alone = _bounds(base + tables[key])
             live = alone < cutoff
-            closed = min(closed, alone[~live].min(initial=math.inf))
             if not live.any():
-                return Survey([], float(alone.min()), closed, True)
+                return Survey([], float(alone.min()), retired, True)
+            retired, lift[key] = min(retired, alone[~live].min(initial=math.inf)), float(alone[live].mean())
             cells[:], tables[key] = [cell for cell, kept in zip(cells, live, strict=True) if kept], tables[key][live]
+    base += np.sum([tables[id(cells)][0] for cells in partitions if len(cells) == 1], axis=0)
 
-    retired = closed
-    for cells in partitions:
-        if len(cells) == 1:
-            base += tables[id(cells)][0]
-    # WRAs whose cells differ most go first, which prunes soonest. Twins stay together.
+    # WRAs whose cells lift the bound most go first, which prunes soonest. Twins stay together.
     split = [w for w, cells in enumerate(partitions) if len(cells) > 1]
-    split.sort(key=lambda w: (-tables[id(partitions[w])][:, 2:].max(), partitions[w][0].assembly.at))
-    sums, trail = base[None], []
-    for w in split:
-        table = tables[id(partitions[w])]
-        batch = max(1, _MOST_NUMBERS // table.size)
-        found = np.concatenate([bounds(sums[k : k + batch, None] + table) for k in range(0, len(sums), batch)]).ravel()
-        if clock.expired:
-            return Survey([], -math.inf, retired, False)
-        live = found < cutoff
-        closed = min(closed, found[~live].min(initial=math.inf))
-        links = np.flatnonzero(live)
-        links = links[np.argsort(found[links], kind="stable")]
-        if len(links) > 3 * width:
-            dropped, links = min(dropped, found[links[3 * width]]), links[: 3 * width]
-        sums = sums[links // len(table)] + table[links % len(table)]
-        kept = _undominated(sums, noise) if exact and len(links) else np.arange(len(links))
-        if len(kept) > width:
-            dropped, kept = min(dropped, found[links[kept[width]]]), kept[:width]
-        sums = sums[kept]
-        trail.append(links[kept])
-        if not len(sums):
-            break
-    final = bounds(sums)
+    split.sort(key=lambda w: (-lift[id(partitions[w])], partitions[w][0].assembly.at))
+    found, closed, dropped = _enumerate(
+        base, [tables[id(partitions[w])] for w in split], noise, cutoff, width, wanted, clock
+    )
     combinations = []
-    for state in np.flatnonzero(final < cutoff)[:wanted].tolist():
-        bound, final[state] = float(final[state]), math.inf
+    for bound, picks in found:
         cells = [cells[0] for cells in partitions]
-        for w, links in zip(reversed(split), reversed(trail), strict=True):
-            state, pick = divmod(int(links[state]), len(partitions[w]))
+        for w, pick in zip(split, picks, strict=True):
             cells[w] = partitions[w][pick]
         combinations.append((bound, tuple(cells)))
-    return Survey(combinations, float(min(closed, dropped, final.min(initial=math.inf))), retired, dropped == math.inf)
+    return Survey(combinations, float(min(retired, closed, dropped)), float(retired), bool(dropped == math.inf))
+
+
+def _vector(cell: Cell, goal: Budget | Target, prices: Array) -> Array:
+    """First the least that a cell uses of the limit, then its least objective, then its floors."""
+    cost, value = cell.plans[0].cost, cell.floors[0]
+    floors = np.interp(prices, cell.prices, cell.floors) + np.maximum(0, prices - cell.prices[-1]) * cost
+    return np.concatenate(((cost, value), floors) if isinstance(goal, Budget) else ((value, cost), floors / prices))
+
+
+def _bounds(sums: Array) -> Array:
+    return np.where(sums[..., 0] > 0, math.inf, sums[..., 1:].max(axis=-1))
+
+
+def _enumerate(
+    base: Array, tables: list[Array], noise: Array | None, cutoff: float, width: int, wanted: int, clock: Clock
+) -> tuple[list[tuple[float, list[int]]], float, float]:
+    """Add a row of each table to `base`. Returns the best sums, and the least bounds closed and dropped unseen."""
+    found: list[tuple[float, list[int]]] = []
+    closed = dropped = math.inf
+    stack: list[tuple[Array, Array, Array | None, list[int]]] = [
+        (_bounds(base[None]), np.zeros((1, len(tables)), dtype=np.int32), base[None], list(range(len(tables))))
+    ]
+    while stack:
+        bounds, picks, sums, left = stack.pop()
+        if bounds[0] >= cutoff:
+            closed = min(closed, bounds[0])
+        elif len(found) >= wanted or clock.expired:
+            dropped = min(dropped, bounds[0])
+        elif not left:
+            room = wanted - len(found)
+            found += zip(bounds[:room].tolist(), picks[:room].tolist(), strict=True)
+            dropped = min(dropped, bounds[room:].min(initial=math.inf))
+        else:
+            if sums is None:  # those that wait do not keep their sums
+                sums = base + sum(table[picks[:, k]] for k, table in enumerate(tables) if k not in left)
+            turn = left[0] if len(sums) <= _MANY else _sharpest(sums, tables, left, cutoff)
+            table, left = tables[turn], [k for k in left if k != turn]
+            more = _extended(sums, table)
+            closed = min(closed, more[more >= cutoff].min(initial=math.inf))
+            links = np.flatnonzero(more < cutoff)
+            links = links[np.argsort(more[links], kind="stable")]
+            head, waiting = links[: 3 * width], links[3 * width :]
+            sums = sums[head // len(table)] + table[head % len(table)]
+            kept = np.arange(len(head)) if noise is None or not len(head) else _undominated(sums, noise)
+            links = np.concatenate((head[kept], waiting))
+            if width < WIDEST and len(links) > width:
+                dropped, links = min(dropped, more[links[width]]), links[:width]
+            for start in reversed(range(0, len(links), width)):
+                some = links[start : start + width]
+                longer = picks[some // len(table)]
+                longer[:, turn] = some % len(table)
+                ready = start == 0 and len(kept) >= len(some)
+                stack.append((more[some], longer, sums[kept[:width]] if ready else None, left))
+    return sorted(found), closed, dropped
+
+
+def _extended(sums: Array, table: Array) -> Array:
+    """The bound of each sum with each row."""
+    batch = max(1, _MOST_NUMBERS // table.size)
+    return np.concatenate([_bounds(sums[k : k + batch, None] + table) for k in range(0, len(sums), batch)]).ravel()
+
+
+def _sharpest(sums: Array, tables: list[Array], left: list[int], cutoff: float) -> int:
+    """Of the next few tables, the one that leaves a sample of the sums with the least room below the cutoff."""
+    sample = sums[:: len(sums) // 32]
+    return min(left[:16], key=lambda k: np.maximum(0, cutoff - _extended(sample, tables[k])).sum())
 
 
 def _undominated(sums: Array, noise: Array) -> Array:

@@ -13,7 +13,7 @@ Assume = Annotated[
     Option(metavar="U|SU|NU|palm", help="What is uncertain: everything, the parts needed, nothing; or Palm's store."),
 ]
 Budget = Annotated[float | None, Option(help="The most to spend.")]
-Method = Annotated[str, Option(metavar="exact|hull|greedy|greedy-fill", help="How to find the plan.")]
+Method = Annotated[str, Option(metavar="NAME", help="exact, hull, greedy or greedy-fill.")]
 Overshoot = Annotated[bool, Option("--overshoot", help="Greedy: stop once the budget is passed, as Hodges prints it.")]
 Gap = Annotated[float, Option(help="Exact: the relative gap to prove.")]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Exact: the time to spend.")]

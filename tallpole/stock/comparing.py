@@ -103,6 +103,7 @@ class StockComparison(Comparison[StockResult]):
             wording.headline(best),
             wording.plan_facts(best),
             wording.verdict(best, self["greedy"]),
+            *wording.caution(best),
             self._data(),
             *(replace(table, omitted=0) for table in short if table.rows),
         ]

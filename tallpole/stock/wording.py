@@ -102,8 +102,20 @@ def plan_summary(result: "StockResult") -> list[Block]:
     return [
         headline(result),
         plan_facts(result),
+        *caution(result),
         (bought if bought.rows else tables.wra_table(result)).head(ROWS_SHOWN),
     ]
+
+
+def caution(result: "StockResult") -> list[str]:
+    """Simulation has shown the optimum exploiting this approximation (Hodges 1993, Section A.1.1)."""
+    nodes = result._forest.nodes
+    if result.assume in ("NU", "SU") and ((nodes["count"] > 0) & (nodes["parent"] >= 0)).any():
+        return [
+            f"{result.assume} gives every repair of an SRA its mean time, which can flatter a plan badly. "
+            "Check this one with tallpole stock simulate."
+        ]
+    return []
 
 
 def decision(result: "StockResult") -> str:
@@ -202,7 +214,7 @@ def assumptions(assume: str, *more: tuple[str, str]) -> Facts:
 
 
 def plan_assumptions(result: "StockResult") -> Facts:
-    more = []
+    more = [("SRAs", words) for words in caution(result)]
     if (result._factors != 1).any():
         least, most = result._factors.min(), result._factors.max()
         more.append(("Weights", f"Every figure has each WRA's wait multiplied by a factor, {least:.3g} to {most:.3g}."))
