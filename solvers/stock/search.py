@@ -15,6 +15,8 @@ from tallpole.solvers.stock.market import Crossing, Market, crossing, lagrangian
 from tallpole.solvers.stock.record import Record
 from tallpole.solvers.stock.selections import WIDEST, survey
 
+Combination = tuple[Cell, ...]  # one for each WRA
+
 _SPREAD = np.geomspace(2**-11, 2, 13)  # of the first prices at which combinations are bounded, in logs
 _DIVE = 8  # splits in a row, while the bound stays among the lowest
 
@@ -62,13 +64,14 @@ class Search:
         """Work on the combinations of cells with the lowest bounds, until none is left below the best plan."""
         record = self.record
         width, wanted, retired, combined = 64, 1.0, math.inf, 2.0
-        visits: Counter[tuple[Cell, ...]] = Counter()
-        stuck: set[tuple[Cell, ...]] = set()  # those that rounding lets be neither closed nor split
-        overspent: set[tuple[Cell, ...]] = set()  # those that pass the budget by less than floats can tell
+        visits: Counter[Combination] = Counter()
+        overspent: set[Combination] = set()  # those that pass the budget by less than floats can tell
         while not record.finished:
             if len(self.halves) >= combined:
                 self._combine()
                 combined = len(self.halves) * 1.3 + 2
+            # Rounding can let a combination be neither closed nor split.
+            stuck = {cells for cells, count in visits.items() if count > 2}
             count, prices = int(wanted) + len(stuck) + len(overspent), np.array(sorted(self.prices))
             found = survey(self.partitions, goal, prices, record.cutoff, max(width, count), count, record.clock)
             if rounding(goal) and isinstance(goal, Budget):
@@ -82,18 +85,29 @@ class Search:
                 if found.complete:
                     break
                 width = min(4 * width, WIDEST)
-            needless = 0  # visits that the next survey would have spared
-            for cells in work:
-                if record.clock.expired or needless > 2:
-                    break
-                if self.halves.keys().isdisjoint(cells):
-                    visits[cells] += 1
-                    if visits[cells] > 2:
-                        stuck.add(cells)
-                    known = len(self.prices), len(self.halves)
-                    self._explore(goal, list(cells))
-                    needless += known == (len(self.prices), len(self.halves))
-            wanted = min(wanted * 1.25, 256)
+            self._work(goal, work, visits, patience=2 + width // 256)
+            wanted = min(wanted * 1.25, max(256, width // 8))  # the dearer a survey, the more is done before the next
+
+    def _work(
+        self, goal: Budget | Target, work: list[Combination], visits: Counter[Combination], patience: int
+    ) -> None:
+        """Explore what a survey found, until over `patience` visits were ones that a new survey would spare."""
+        seen = set()
+        for listed in work:
+            if patience < 0 or self.record.clock.expired:
+                break
+            cells = tuple(map(self._lowest_part, listed))
+            if cells not in seen:
+                seen.add(cells)
+                visits[cells] += 1
+                known = len(self.prices), len(self.halves)
+                self._explore(goal, list(cells))
+                patience -= known == (len(self.prices), len(self.halves))
+
+    def _lowest_part(self, cell: Cell) -> Cell:
+        while cell in self.halves:
+            cell = min(self.halves[cell], key=lambda half: half.lower(self.price))
+        return cell
 
     def _explore(self, goal: Budget | Target, cells: list[Cell]) -> None:
         """Close a combination, or split its cell that straddles the limit and go on into the nearer half."""
