@@ -9,7 +9,7 @@ from benchmarks.protocol import CASES, ROOT, Timing, command, python, table, tar
 RADAR = (CASES / "radar-73.csv", "--budget", 1_000_000)
 FLEET = (CASES / "fleet-730.csv", "--budget", 10_000_000)
 GREEDY = ("--method", "greedy")
-_HEADER = "Build, s | Search, s | HiGHS, s | Whole command, s | Peak, MB | Gap | Greedy command, s"
+_HEADER = "Search, s | HiGHS, s | Whole command, s | Peak, MB | Gap | Greedy command, s"
 
 
 def _answers(name: str) -> list[dict[str, str]]:
@@ -22,7 +22,7 @@ def _cells(exact: Timing, greedy: Timing) -> list[object]:
     return [
         *(f"{s:.2f}" for s in seconds),
         f"{exact.megabytes:.0f}",
-        f"{exact.result['gap']:.0e}",
+        f"{exact.result['gap']:.1e}",
         f"{greedy.seconds:.2f}",
     ]
 
@@ -41,7 +41,7 @@ def stocking(scratch: Path, data: Path) -> tuple[str, list]:
             excess = greedy.result["pipeline"] / exact.result["pipeline"] - 1
             rows.append([path.stem, row["assume"], f"{int(row['budget']):,}", *_cells(exact, greedy), f"{excess:.1%}"])
     met = target("Stocking cases proved to 1e-6", f"{proved} of {len(rows)}", "all", proved == len(rows))
-    return table(f"Case | Assume | Budget | {_HEADER} | Greedy's excess", rows), [met]
+    return table(f"Case | Assume | Budget | Build, s | {_HEADER} | Greedy's excess", rows), [met]
 
 
 def ratios(scratch: Path, data: Path) -> tuple[str, list]:
@@ -68,7 +68,7 @@ def ratios(scratch: Path, data: Path) -> tuple[str, list]:
             compiling <= 15 and "Compiling" in first.errors,
         ),
     ]
-    for limit in (3, 6):
+    for limit in (5, 10):
         cut = command("stock", "solve", *FLEET, "--time-limit", limit, "--gap", 0)
         most = 1.1 * limit + 1
         measured = f"{cut.seconds:.1f} s, at a gap of {cut.result['gap']:.0e}"
@@ -114,7 +114,7 @@ def expediting(scratch: Path, data: Path) -> tuple[str, list]:
         exact, greedy = command(*words), command(*words, *GREEDY)
         best = exact.result
         loss = (best["availability"] - greedy.result["availability"]) / (best["availability"] - best["baseline"])
-        rows.append([name, f"{budget:,.0f}", *_cells(exact, greedy), f"{loss:.1%}"])
+        rows.append([name, f"{budget:,.0f}", *_cells(exact, greedy)[1:], f"{loss:.1%}"])
         return exact, greedy
 
     answers = _answers("week-answers.csv")

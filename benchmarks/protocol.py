@@ -4,14 +4,20 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "benchmarks" / "cases"
+
+# A child's peak memory starts at its parent's, so a small process starts each one.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.executable, [sys.executable, *sys.argv[1:]], os.environ), 0)
+print(time.perf_counter() - start, usage.ru_maxrss, status, file=sys.stderr)
+"""
 
 
 @dataclass(frozen=True)
@@ -26,19 +32,18 @@ def python(*words: object, runs: int = 1, env: dict[str, str] | None = None) -> 
     """Run Python, and return the run with the median time."""
     timings = []
     for _ in range(runs):
-        with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
-            start = time.perf_counter()
-            process = subprocess.Popen(
-                [sys.executable, *map(str, words)], stdout=out, stderr=errors, cwd=ROOT, env=os.environ | (env or {})
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds, process.returncode = time.perf_counter() - start, status
-            out.seek(0)
-            errors.seek(0)
-            printed, said = out.read(), errors.read()
+        done = subprocess.run(
+            [sys.executable, "-c", _LAUNCHER, *map(str, words)],
+            capture_output=True,
+            text=True,
+            cwd=ROOT,
+            env=os.environ | (env or {}),
+        )
+        said, _, last = done.stderr.rstrip().rpartition("\n")
+        seconds, kilobytes, status = map(float, last.split())
         if status:
             raise RuntimeError(f"{words} failed:\n{said}")
-        timings.append(Timing(seconds, usage.ru_maxrss / 1024, json.loads(printed or "null"), said))
+        timings.append(Timing(seconds, kilobytes / 1024, json.loads(done.stdout or "null"), said))
     return sorted(timings, key=lambda timing: timing.seconds)[runs // 2]
 
 

@@ -69,8 +69,9 @@ class Tables:
         """Units held at each position, given its place in its table."""
         return self.forest.stock + self.options["added"][self.first[:-1] + levels]  # type: ignore[no-any-return]
 
-    def cost(self, stock: Array) -> int:
-        return sum(units * added for units, added in zip(self.units, (stock - self.forest.stock).tolist(), strict=True))
+    def within(self, budget: float) -> int:
+        """A budget in money units, cut to a size that floats can hold and that no plan reaches."""
+        return min(self.money.within(budget), 10**200)
 
     def _at(self, owner: Array, level: Array) -> tuple[Array, Array, Array]:
         """Units added, sets held and wait, at a level of each of some positions."""

@@ -13,7 +13,6 @@ from tallpole.reports.blocks import Column, Table
 from tallpole.reports.report import Report
 
 METHODS = ("exact", "hull", "greedy", "greedy-fill")
-MODEL_ENDINGS = (".lp", ".mps")
 
 
 class UnreachableError(Exception):
@@ -68,12 +67,13 @@ class Solution(Report):
         """Save `model` as an LP or MPS file."""
         import pyomo.environ  # noqa: F401  # registers the writers
 
-        from tallpole.reports.files import check_target, whole_file
+        from tallpole.reports.files import whole_file
+        from tallpole.requests import check_model_file
 
         target = Path(path)
-        check_target(target, self._sources, MODEL_ENDINGS)
+        check_model_file(target, self.method, self._sources)
         if self.model is None:
-            raise InputError(f"write_model: the method {self.method} has no model. Use the method exact.")
+            raise InputError("write_model: no plan met the target, so there is no model.")
         with whole_file(target) as scratch:
             self.model.write(
                 str(scratch), format=target.suffix.lower()[1:], io_options={"symbolic_solver_labels": True}

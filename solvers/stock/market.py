@@ -107,8 +107,8 @@ class Market:
                 for cell in task:
                     cell.probe(price, allowed / 2 / max(1, rough) * (1 if cell.sras else 0.02))
 
-        helpers = min(self._threads, len(tasks) // 4) - 1 if self._pool else 0
-        running = [self._pool.submit(work) for _ in range(helpers)] if self._pool else []
+        others = min(self._threads, len(tasks) // 4) - 1 if self._pool else 0
+        running = [self._pool.submit(work) for _ in range(others)] if self._pool else []
         work()
         for future in running:
             future.result()

@@ -19,7 +19,6 @@ from tallpole.solvers.week.sweep import Bar, WraSearch
 
 FIRST_WIDTH = 128
 _PRICES = np.array([0.0, 0.25, 0.5, 0.8, 1.0, 1.25, 2.0, 4.0])  # as multiples of the price at which the budget runs out
-_SECONDS_FOR_HIGHS = 2.0  # loading Pyomo cannot be cut short, so it needs this much time in hand
 
 Costs = Sequence[Sequence[int]]  # by WRA and action
 
@@ -65,7 +64,7 @@ def best_plan(outlooks: Sequence[Outlook], costs: Costs, goal: Budget | Target, 
     # A run that is out of time still gets a moment to put its rows together.
     last = clock if clock.left > 0.2 else Clock(0.2)
     settled = all(search.settled for search in searches)
-    best = _better(best, searches, goal, last, quick=clock.left < _SECONDS_FOR_HIGHS)
+    best = _better(best, searches, goal, last, quick=last is not clock)
     if not goal.allows(best.cost, best.value):
         # Rows that could not reach the target were dropped, so the nearest plan takes a search of its own.
         best = min(best, best_plan(outlooks, costs, Budget(most), gap, clock), key=lambda found: found.value)

@@ -1,5 +1,6 @@
 """The `tallpole` command. Each module in `commands/` adds its own, and imports its work only when run."""
 
+import gc
 import pkgutil
 from importlib import import_module
 
@@ -16,4 +17,7 @@ for _group in (stock_app, expedite_app):
 
 
 def main() -> None:
-    app(prog_name="tallpole")
+    try:
+        app(prog_name="tallpole")
+    finally:
+        gc.freeze()  # searching the libraries for cycles on the way out takes up to half a second

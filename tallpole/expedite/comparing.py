@@ -4,20 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from tallpole.expedite import wording
 from tallpole.expedite.methods import run
-from tallpole.expedite.problem import Problem, Stops, check_week, time_left
+from tallpole.expedite.problem import Problem, Stops, check_week
 from tallpole.expedite.result import ExpediteResult
 from tallpole.expedite.solving import check_reached
 from tallpole.instances.arguments import number
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.records import Record
 from tallpole.reports.blocks import Block, Column, Table
-from tallpole.reports.files import check_target
-from tallpole.results import MODEL_ENDINGS, Comparison
+from tallpole.requests import check_model_file, check_stops, time_left
+from tallpole.results import Comparison
 from tallpole.solvers.clock import Clock, Interrupts
 
 if TYPE_CHECKING:
@@ -121,11 +120,10 @@ def compare(
     """The methods exact, hull, greedy and greedy-fill under one stop rule. `overshoot` applies to greedy alone."""
     gap, time_limit, since = number("gap", gap), number("time_limit", time_limit, infinite=True), Clock()
     stops = Stops.checked(budget, max_actions, min_availability)
-    stops.check("exact", overshoot=False)
-    stops.check("greedy", overshoot)
+    check_stops(vars(stops), "exact", overshoot=False)
+    check_stops(vars(stops), "greedy", overshoot)
     depot = as_depot(depot, **reading)
-    if write_model is not None:
-        check_target(Path(write_model), depot.sources, MODEL_ENDINGS)
+    check_model_file(write_model, "exact", depot.sources)
     horizon = check_week(depot, horizon)
 
     def by(method: str, clock: Clock) -> ExpediteResult:
@@ -134,7 +132,7 @@ def compare(
 
     with Interrupts.watching(), Clock().catching_interrupts():
         heuristics = [by(method, Clock()) for method in ("greedy", "greedy-fill")]
-        both = Clock(time_left(time_limit, since))
+        both = Clock(time_left(time_limit, since.seconds))
         hull = by("hull", Clock(both.left / 3))
         best = by("exact", Clock(both.left))
     best = _best_in_hand(best, [hull, *heuristics], gap)

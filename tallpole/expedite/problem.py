@@ -10,7 +10,7 @@ from tallpole.formulas.outlook import members, outlooks
 from tallpole.instances.arguments import number, whole
 from tallpole.instances.cells import shown
 from tallpole.instances.depot import Depot
-from tallpole.instances.errors import InputError, warn
+from tallpole.instances.errors import warn
 from tallpole.instances.records import Action
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.week.picker import ActionPicker
@@ -31,21 +31,6 @@ class Stops:
             None if max_actions is None else whole("max_actions", max_actions),
             None if min_availability is None else number("min_availability", min_availability),
         )
-
-    def check(self, method: str, overshoot: bool) -> None:
-        names = "--budget, --max-actions or --min-availability"
-        given = [name for name, value in vars(self).items() if value is not None]
-        if not given:
-            raise InputError(f"No stop rule was given. Give {names}.")
-        if len(given) > 1 and not method.startswith("greedy"):
-            raise InputError(f"Found {' and '.join(given)}, but the method {method} takes just one of {names}.")
-        if overshoot and (not method.startswith("greedy") or self.budget is None):
-            raise InputError("overshoot: it needs a budget, and the method greedy.")
-
-
-def time_left(time_limit: float, since: Clock) -> float:
-    """Reading counts against the time limit, but never leaves less than a second of it."""
-    return max(time_limit - since.seconds, min(time_limit, 1.0))
 
 
 def check_week(depot: Depot, horizon: object) -> float:

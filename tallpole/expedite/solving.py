@@ -2,18 +2,16 @@
 
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import Unpack
 
 from tallpole.expedite.methods import run
-from tallpole.expedite.problem import Problem, Stops, check_week, time_left
+from tallpole.expedite.problem import Problem, Stops, check_week
 from tallpole.expedite.result import ExpediteResult, valued
 from tallpole.instances.arguments import number, one_of
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
-from tallpole.instances.errors import InputError
 from tallpole.instances.plans import read_action_plan, source_files
-from tallpole.reports.files import check_target
-from tallpole.results import METHODS, MODEL_ENDINGS, UnreachableError
+from tallpole.requests import check_model_file, check_stops, time_left
+from tallpole.results import METHODS, UnreachableError
 from tallpole.solvers.clock import Clock
 
 
@@ -43,14 +41,11 @@ def solve(
     """
     method, stops = one_of("method", method, METHODS), Stops.checked(budget, max_actions, min_availability)
     gap, time_limit, since = number("gap", gap), number("time_limit", time_limit, infinite=True), Clock()
-    stops.check(method, overshoot)
-    if write_model is not None and method != "exact":
-        raise InputError(f"write_model: the method {method} has no model. Use the method exact.")
+    check_stops(vars(stops), method, overshoot)
     depot = as_depot(depot, **reading)
-    if write_model is not None:
-        check_target(Path(write_model), depot.sources, MODEL_ENDINGS)
+    check_model_file(write_model, method, depot.sources)
     horizon = check_week(depot, horizon)
-    with Clock(time_left(time_limit, since)).catching_interrupts() as clock:
+    with Clock(time_left(time_limit, since.seconds)).catching_interrupts() as clock:
         result = run(Problem(depot, horizon), method, stops, clock, gap=gap, overshoot=overshoot)
     check_reached(result, out_of_time=clock.expired)
     if write_model is not None:

@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from tallpole.instances.cells import guard
 from tallpole.instances.errors import InputError
@@ -15,9 +16,33 @@ from tallpole.reports.pictures import write_picture
 from tallpole.reports.report import Report
 from tallpole.reports.workbooks import write_workbook
 
+_ENCODE = json.JSONEncoder(allow_nan=False).encode
+
 
 def to_json(report: Report) -> str:
-    return json.dumps(report.to_dict(), indent=2, allow_nan=False)
+    return _laid_out(report.to_dict(), "\n")
+
+
+def _laid_out(value: Any, margin: str) -> str:
+    """JSON with a table's rows one to a line. That is easier to read than one cell to a line, and far quicker."""
+    inner = margin + "  "
+    if isinstance(value, dict) and (margin == "\n" or any(map(_is_table, value.values()))):
+        lines = (f"{_ENCODE(str(key))}: {_laid_out(item, inner)}" for key, item in value.items())
+        return "{" + inner + f",{inner}".join(lines) + margin + "}"
+    if _is_table(value):
+        nested = any(map(_is_table, value[0].values()))
+        return (
+            "["
+            + inner
+            + f",{inner}".join(_laid_out(row, inner) if nested else _ENCODE(row) for row in value)
+            + margin
+            + "]"
+        )
+    return _ENCODE(value)
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
 def _write_json(report: Report, path: Path) -> None:

@@ -4,12 +4,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from tallpole.curves import Point, thin
+from tallpole.requests import thread_count
 from tallpole.solvers.merge import lower_hull
 from tallpole.solvers.rules import Budget
 from tallpole.solvers.stock.exact import load_kernels
 from tallpole.solvers.stock.frontier import efficient_curve
 from tallpole.stock.clocks import Deadline
-from tallpole.stock.problem import Problem, Stops, started, thread_count
+from tallpole.stock.problem import Problem, Stops, started
 from tallpole.stock.result import StockResult
 
 SECONDS = 6.0  # for each of the efficient curve, the heuristic's path and the rival
@@ -31,7 +32,7 @@ def curves(result: StockResult) -> dict[str, list[Point]]:
     problem, seconds = _problem(result, Stops()), SECONDS / 4 if result.interrupted else SECONDS
     tables, money = problem.tables, problem.tables.money
     reach = _REACH * (result.cost or result.budget or 0.0) or None
-    limit = None if reach is None else Budget(min(money.within(reach), 10**200))
+    limit = None if reach is None else Budget(tables.within(reach))
     gap = 1e-3 if len(problem.depot.positions) <= _SMALL_DEPOT else 1e-2  # no plot could show a finer one
     load_kernels()
     clock = Deadline(seconds)

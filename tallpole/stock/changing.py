@@ -18,13 +18,13 @@ from tallpole.records import Record
 from tallpole.reports.blocks import Block, Chart, Column, Table
 from tallpole.reports.plots import plot_bars, plot_before_after
 from tallpole.reports.report import Report
+from tallpole.requests import thread_count
 from tallpole.solvers.clock import progress
 from tallpole.solvers.rules import Budget, Target
 from tallpole.solvers.stock.exact import load_kernels
 from tallpole.stock import wording
 from tallpole.stock.clocks import Allowance
 from tallpole.stock.matching import LEAST_SAVING, matches
-from tallpole.stock.problem import thread_count
 from tallpole.stock.tables import pipeline_style
 
 if TYPE_CHECKING:
@@ -223,7 +223,7 @@ def _add_stock(rows: Sequence[Record], forest: Forest, time_limit: float, thread
         return
     load_kernels()
     tables = Tables(forest, tail=1e-14 * min(filter(None, targets), default=math.inf))
-    budgets = [Budget(min(tables.money.within(cost), 10**200)) for cost in costs]
+    budgets = [Budget(tables.within(cost)) for cost in costs]
     gap = 1e-6 if len(forest.nodes) <= _SMALL_DEPOT else 1e-3
     with Allowance(time_limit).catching_interrupts() as clock:
         found = matches(tables, [*budgets, *map(Target, targets)], gap=gap, threads=threads, clock=clock)

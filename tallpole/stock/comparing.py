@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
@@ -12,13 +11,13 @@ from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.plans import place_text
 from tallpole.records import Record
 from tallpole.reports.blocks import Block, Column, Table
-from tallpole.reports.files import check_target
-from tallpole.results import MODEL_ENDINGS, Comparison
+from tallpole.requests import check_model_file, check_stops, thread_count
+from tallpole.results import Comparison
 from tallpole.solvers.clock import Interrupts
 from tallpole.solvers.stock.picks import TIES
 from tallpole.stock import wording
 from tallpole.stock.document import document
-from tallpole.stock.problem import Problem, Stops, started, thread_count
+from tallpole.stock.problem import Problem, Stops, started
 from tallpole.stock.result import StockResult
 from tallpole.stock.solving import reached
 
@@ -146,11 +145,10 @@ def compare(
     ties, gap = one_of("ties", ties, TIES), number("gap", gap)
     time_limit, cores = number("time_limit", time_limit, infinite=True), thread_count(threads)
     stops = Stops(budget, target_awp, target_pipeline, min_return)
-    stops.check("exact", overshoot=False)
-    stops.check("greedy", overshoot)
+    check_stops(vars(stops), "exact", overshoot=False)
+    check_stops(vars(stops), "greedy", overshoot)
     problem = Problem(as_depot(depot, **reading), assume, stops)
-    if write_model is not None:
-        check_target(Path(write_model), problem.depot.sources, MODEL_ENDINGS)
+    check_model_file(write_model, "exact", problem.depot.sources)
     with Interrupts.watching():
         # The heuristics go first, so that the search knows how much of the time is left to it.
         others = [problem.by_greedy(m, ties, overshoot and m == "greedy") for m in ("greedy", "greedy-fill")]

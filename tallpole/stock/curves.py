@@ -6,12 +6,13 @@ from typing import Unpack
 from tallpole.curves import Curves, thin
 from tallpole.instances.arguments import number, one_of, whole
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
+from tallpole.requests import thread_count
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.rules import Budget
 from tallpole.solvers.stock.exact import load_kernels
 from tallpole.solvers.stock.frontier import efficient_curve
 from tallpole.solvers.stock.picks import TIES
-from tallpole.stock.problem import Problem, Stops, thread_count
+from tallpole.stock.problem import Problem, Stops
 
 _SMALL_DEPOT = 500  # positions; a larger one's curve is proved less finely, since no plot could show the difference
 
@@ -40,7 +41,7 @@ def curve(
     with clock.catching_interrupts():
         tables = problem.tables
         amount = tables.money.amount
-        limit = None if budget is None else Budget(min(tables.money.within(budget), 10**200))
+        limit = None if budget is None else Budget(tables.within(budget))
         hull = [
             (amount(int(cost)), value)
             for cost, value in efficient_curve(tables, limit, points=points, gap=gap, threads=cores, clock=clock)

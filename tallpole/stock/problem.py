@@ -1,7 +1,6 @@
 """A stocking question with its options checked. It builds the tables once, and any method can then answer it."""
 
 import math
-import os
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,10 +13,11 @@ from tallpole.formulas.compiled import Array, compiling
 from tallpole.formulas.tables import Tables
 from tallpole.formulas.trees import Forest
 from tallpole.formulas.waits import ASSUMPTIONS
-from tallpole.instances.arguments import number, one_of, whole
+from tallpole.instances.arguments import number, one_of
 from tallpole.instances.cells import fold
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
+from tallpole.requests import time_left
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.greedy import Run, greedy
 from tallpole.solvers.knapsack import goal_model, load_highs
@@ -25,7 +25,7 @@ from tallpole.solvers.rules import Budget, Goal, MinReturn, Overshoot, Rule, Tar
 from tallpole.solvers.stock.picks import Shelf
 from tallpole.stock.result import StockResult, valued
 
-_LEAST_SEARCH_SECONDS = 1.0  # start-up counts against the time limit, but never leaves less than this
+_SECONDS_TO_FINISH = 2e-5  # for each position: tidying, valuing and printing the plan
 
 
 @dataclass(frozen=True)
@@ -41,20 +41,6 @@ class Stops:
 
     def given(self) -> dict[str, float]:
         return {name: value for name, value in vars(self).items() if value is not None}
-
-    def check(self, method: str, overshoot: bool) -> None:
-        names = "--budget, --target-awp, --target-pipeline or --min-return"
-        if not self.given():
-            raise InputError(f"No stop rule was given. Give {names}.")
-        if len(self.given()) > 1 and not method.startswith("greedy"):
-            raise InputError(f"Found {' and '.join(self.given())}, but the method {method} takes just one of {names}.")
-        if overshoot and (not method.startswith("greedy") or self.budget is None):
-            raise InputError("overshoot: it needs a budget, and the method greedy.")
-
-
-def thread_count(threads: int | None) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return cores if threads is None else min(whole("threads", threads, least=1), 256)
 
 
 class Problem:
@@ -78,7 +64,9 @@ class Problem:
         shelf = Shelf(self.tables, ties)
         rules: list[Rule] = []
         if stops.budget is not None:
-            rules.append(Overshoot(money.reaching(stops.budget)) if overshoot else Budget(money.within(stops.budget)))
+            rules.append(
+                Overshoot(money.reaching(stops.budget)) if overshoot else Budget(self.tables.within(stops.budget))
+            )
         if stops.target_pipeline is not None:
             rules.append(Target(stops.target_pipeline))
         if stops.min_return is not None:
@@ -113,7 +101,7 @@ class Problem:
         load_kernels()
         if method == "exact":
             load_highs(time_limit / 3)  # now, so that it is not timed as solving, unless the limit is short
-        clock = Clock(max(time_limit - (started() - since), min(time_limit, _LEAST_SEARCH_SECONDS)))
+        clock = Clock(time_left(time_limit, started() - since + _SECONDS_TO_FINISH * len(self.depot.positions)))
         with clock.catching_interrupts():
             with clock.phase("build"):
                 tables, goal = self._goal()
@@ -145,7 +133,7 @@ class Problem:
         if stops.target_pipeline is not None:
             return self.tables, Target(stops.target_pipeline)
         if stops.budget is not None:
-            return self.tables, Budget(min(self.tables.money.within(stops.budget), 10**200))
+            return self.tables, Budget(self.tables.within(stops.budget))
         return self.tables, MinReturn((stops.min_return or 0.0) * self.tables.money.amount(1))
 
     def _tail(self, target: float | None) -> float:

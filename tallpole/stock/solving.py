@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -12,10 +11,10 @@ from tallpole.instances.arguments import number, one_of
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.plans import read_stock_plan, source_files
-from tallpole.reports.files import check_target
-from tallpole.results import METHODS, MODEL_ENDINGS, UnreachableError
+from tallpole.requests import check_model_file, check_stops, thread_count
+from tallpole.results import METHODS, UnreachableError
 from tallpole.solvers.stock.picks import TIES
-from tallpole.stock.problem import Problem, Stops, started, thread_count
+from tallpole.stock.problem import Problem, Stops, started
 from tallpole.stock.result import StockResult
 
 
@@ -52,14 +51,11 @@ def solve(
     method, ties = one_of("method", method, METHODS), one_of("ties", ties, TIES)
     gap, time_limit, cores = number("gap", gap), number("time_limit", time_limit, infinite=True), thread_count(threads)
     stops = Stops(budget, target_awp, target_pipeline, min_return)
-    stops.check(method, overshoot)
+    check_stops(vars(stops), method, overshoot)
     if calibrate and weights:
         raise InputError("calibrate finds the weights itself. Give one of calibrate and weights.")
     depot = as_depot(depot, **reading)
-    if write_model is not None:
-        check_target(Path(write_model), depot.sources, MODEL_ENDINGS)
-        if method != "exact":
-            raise InputError(f"write_model: the method {method} has no model. Use the method exact.")
+    check_model_file(write_model, method, depot.sources)
 
     def answer(factors: Mapping[str, float] | None, since: float) -> StockResult:
         problem = Problem(depot, assume, stops, factors)

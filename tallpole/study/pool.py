@@ -37,10 +37,6 @@ class WorkerHung(Exception):
     pass
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class Pool(Executor):
     """Each thread feeds one process, and replaces it if it dies or spends over `patience` seconds on a task."""
 

@@ -10,13 +10,14 @@ from typing import Unpack
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import ReadOptions
 from tallpole.instances.errors import InputError, warn
+from tallpole.requests import thread_count
 from tallpole.solvers.clock import Clock, progress
 from tallpole.study.cluster import cluster
 from tallpole.study.design import Run
 from tallpole.study.dispatch import ExecutorLost, dispatch
 from tallpole.study.folder import Folder
 from tallpole.study.measuring import FAILED, TIMEOUT
-from tallpole.study.pool import Pool, cores
+from tallpole.study.pool import Pool
 from tallpole.study.publishing import publish
 from tallpole.study.result import Study
 from tallpole.study.studyfile import read_design
@@ -52,7 +53,7 @@ def study(
         waiting = deque(run for run in design.runs() if run.number not in folder.records)
 
         def local() -> Pool:
-            return Pool(int(workers or min(cores(), _MOST_WORKERS)), design.timeout + _GRACE_SECONDS)
+            return Pool(int(workers or min(thread_count(None), _MOST_WORKERS)), design.timeout + _GRACE_SECONDS)
 
         if waiting:
             with clock.catching_interrupts():
