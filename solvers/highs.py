@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from pyomo.contrib.solver.solvers.highs import Highs
@@ -11,7 +12,12 @@ from tallpole.solvers.clock import Clock
 from tallpole.solvers.merge import Array
 
 _MOST_ROWS = 2_000  # presolve ignores the time limit, and HiGHS swallows Ctrl-C, so a solve must be short
-_MOST_NODES = 25  # a count, not a time, so that the same input gives the same plan
+_BRIEF = {
+    "mip_max_nodes": 25,  # a count, not a time, so that the same input gives the same plan
+    # These look for a good plan, which the warm start already is. They would double the time.
+    "mip_allow_restart": False,
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+}
 _SCALE = 1e6  # objective coefficients near 1e-6 give false optima
 _ONE_AT_A_TIME = threading.Lock()  # Pyomo redirects the whole process's output during a solve
 OPTIONS = {"mip_feasibility_tolerance": 1e-9, "presolve": "on"}
@@ -43,8 +49,10 @@ def propose(
     )
     for (c, r), pick in model.pick.items():
         pick.value = int(kept[free[c]][r] == start[free[c]])
-    with _ONE_AT_A_TIME:
-        results = Highs().solve(
+    # HiGHS fixes its number of threads for each thread that calls it, so a new one leaves the caller's choice alone.
+    with _ONE_AT_A_TIME, ThreadPoolExecutor(1) as apart:
+        results = apart.submit(
+            Highs().solve,
             model,
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
@@ -52,8 +60,9 @@ def propose(
             time_limit=min(clock.left, 1e6),
             rel_gap=0.0,
             abs_gap=min(tolerance * scale, 1e15),
-            solver_options={**OPTIONS, "mip_max_nodes": _MOST_NODES},
-        )
+            solver_options=OPTIONS | _BRIEF,
+            threads=1,
+        ).result()
     if results.incumbent_objective is None:
         return None
     results.solution_loader.load_vars()

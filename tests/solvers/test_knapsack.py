@@ -3,8 +3,11 @@ import itertools
 import math
 import random
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
+import highspy
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,7 +15,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 
 from tallpole import InputError
 from tallpole.models import knapsack_model
-from tallpole.solvers import solve_knapsack
+from tallpole.solvers import highs, solve_knapsack
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.highs import OPTIONS, propose
 from tallpole.solvers.knapsack import Rows, choose
@@ -82,8 +85,6 @@ def test_the_model_solves_to_the_same_value():
 
 
 def test_highs_improves_a_poor_start():
-    import numpy as np
-
     weights = [np.array([0, 6]), np.array([0, 5]), np.array([0, 5])]
     values = [np.array([7e-9, 0]), np.array([5e-9, 0]), np.array([5e-9, 0])]
     assert propose(weights, values, 10, [1, 0, 0], 0.0, Clock()) == [0, 1, 1]
@@ -105,3 +106,18 @@ def test_bad_input(classes, budget):
     for use in (solve_knapsack, knapsack_model):
         with pytest.raises(InputError):
             use(classes, budget)
+
+
+def test_highs_knows_every_option():
+    """It ignores a misspelt one in silence."""
+    for name, value in (OPTIONS | highs._BRIEF).items():
+        assert highspy.Highs().setOptionValue(name, value) == highspy.HighsStatus.kOk, name
+
+
+def test_highs_still_answers_after_the_caller_has_used_it_on_other_threads():
+    def both():
+        Highs().solve(knapsack_model([[(0, 0), (1, 1)]], 1), threads=3)
+        test_highs_improves_a_poor_start()
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(both).result()
