@@ -1,6 +1,7 @@
 """What every command shares: `--json`, `--out`, reading options, warnings, progress and exit statuses."""
 
 import inspect
+import os
 import shutil
 import sys
 import warnings
@@ -128,4 +129,7 @@ def _show(report: Report, as_json: bool) -> None:
         to_json(report) if as_json else render(report._summary(), max(80, shutil.get_terminal_size((110, 0)).columns))
     )
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:  # a reader such as `head` has seen enough, but --out must still be written
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

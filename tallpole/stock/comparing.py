@@ -14,6 +14,7 @@ from tallpole.reports.blocks import Block, Column, Table
 from tallpole.requests import check_model_file, check_stops, thread_count
 from tallpole.results import Comparison
 from tallpole.solvers.clock import Interrupts
+from tallpole.solvers.stock.exact import load_kernels
 from tallpole.solvers.stock.picks import TIES
 from tallpole.stock import wording
 from tallpole.stock.document import document
@@ -149,6 +150,7 @@ def compare(
     check_stops(vars(stops), "greedy", overshoot)
     problem = Problem(as_depot(depot, **reading), assume, stops)
     check_model_file(write_model, "exact", problem.depot.sources)
+    load_kernels()  # or the first method's seconds would include it
     with Interrupts.watching():
         # The heuristics go first, so that the search knows how much of the time is left to it.
         others = [problem.by_greedy(m, ties, overshoot and m == "greedy") for m in ("greedy", "greedy-fill")]

@@ -91,3 +91,13 @@ def test_help_imports_nothing_heavy():
     imported = {line.split("|")[-1].strip() for line in shown.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"pyomo", "numba", "pandas", "matplotlib", "numpy", "scipy"}
+
+
+@pytest.mark.skipif(os.name != "posix", reason="closes a POSIX pipe")
+def test_the_file_is_written_even_if_nobody_reads_the_summary(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    words = [sys.executable, "-m", "tallpole", "check", PLAIN, "--out", tmp_path / "read.json"]
+    assert subprocess.run(words, stdout=writing, stderr=subprocess.DEVNULL).returncode == 0
+    os.close(writing)
+    assert json.loads((tmp_path / "read.json").read_text())["wras"] == 2
