@@ -52,7 +52,7 @@ def _cache_folder() -> str | None:
     Numba notices a change only in a kernel's own file, and would keep stale copies of the kernels that it calls.
     """
     sources = [*sorted(_HERE.glob("*.py")), *sorted(_HERE.parent.glob("solvers/**/*.py"))]
-    texts = [text for path in sources if re.search(b"(?m)^@(kernel|inner)", text := path.read_bytes())]
+    texts = [text for path in sources if re.search(b"(?m)^@(kernel|allocating|inner)", text := path.read_bytes())]
     version = hashlib.sha256(b"".join(texts)).hexdigest()[:16]
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     for root in (os.environ.get("NUMBA_CACHE_DIR"), _HERE / "__pycache__", Path(home, "tallpole")):
@@ -68,13 +68,21 @@ def _cache_folder() -> str | None:
 
 
 def kernel(function: F) -> F:
-    """Compile on first use. A kernel releases the interpreter lock, so threads can run it side by side."""
-    return _compiled(function, nogil=True)
+    """Compile on first use. A kernel releases the interpreter lock, so threads can run it side by side.
+
+    It can neither make nor return an array. Without reference counts, it compiles in three quarters of the time.
+    """
+    return _compiled(function, nogil=True, _nrt=False)
+
+
+def allocating(function: F) -> F:
+    """A kernel that makes arrays."""
+    return _compiled(function, nogil=True, _nrt=True)
 
 
 def inner(function: F) -> F:
     """A kernel that only other kernels call, which is quicker to compile."""
-    return _compiled(function, no_cpython_wrapper=True)
+    return _compiled(function, no_cpython_wrapper=True, _nrt=False)
 
 
 def _compiled(function: F, **options: bool) -> F:

@@ -31,7 +31,7 @@ class Cell(Envelope):
             box = low[span], high[span]
             self.sras.append(wider.sras[k].within(*box) if wider else Region(*box, [Cell(sra, *box)]))
         self._box = np.empty((2, len(assembly.order)), dtype=np.int64)
-        self.bought = assembly.offsets + np.array([low, high])[:, assembly.bought]
+        self.bought = assembly.offsets + np.array([low[assembly.bought], high[assembly.bought]])
         self._box[:, : len(assembly.bought)] = self.bought
         self._box[:, -1] = assembly.first[0] + low[0], assembly.first[0] + high[0]
         self._picks = np.empty((3, len(assembly.order)), dtype=np.int64)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from tallpole.formulas.compiled import Array, inner, kernel
+from tallpole.formulas.compiled import Array, allocating, inner
 from tallpole.formulas.poles import WAIT
 from tallpole.formulas.waits import wait_and_slope
 from tallpole.solvers.stock.priced import copy, dearest, solve_priced, stand
@@ -18,7 +18,7 @@ _ROOM = _BEST_FIRST + 256
 _TANGENTS = 40
 
 
-@kernel
+@allocating
 def solve_assembly(
     assume: int,
     nodes: Array,

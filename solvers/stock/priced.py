@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from tallpole.formulas.compiled import Array, inner, kernel
+from tallpole.formulas.compiled import Array, allocating, inner
 from tallpole.formulas.poles import RF, WAIT, area, raise_pole, sort_falling
 from tallpole.solvers.stock.orders import STEP, average, list_steps, reorder, trim, undo
 
@@ -17,7 +17,7 @@ _ORDERS = 200  # the most orders tried for a node's bound
 _REPLIES = 24  # rounds of best replies at a node
 
 
-@kernel
+@allocating
 def solve_priced(
     costs: Array,
     waits: Array,
