@@ -159,6 +159,8 @@ class Search:
                 return at, bound
             last = at.price, doubt
             self.market.sharpen(cells, at.price, upper - lower, max(enough * 0.9, doubt / 30) * worth(goal, at.price))
+            if root:  # the next price may be far from any floor, and the clock may stop before it is probed
+                record.prove(lagrangian(goal, at.price, math.fsum(cell.lower(at.price) for cell in cells)))
 
     def _combine(self, *, highs: bool = False) -> list[Rows]:
         """Every plan met is a row. Let the knapsack combine those whose priced value does not rule them out."""
