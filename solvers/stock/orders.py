@@ -9,7 +9,10 @@ import math
 import numpy as np
 
 from tallpole.formulas.compiled import Array, inner
-from tallpole.formulas.poles import RF, WAIT, area, sort_falling
+from tallpole.formulas.poles import RF, WAIT, area
+
+BLOCK = 6  # 2 to this power is the slices in a block
+_STALE = -1.0
 
 # One entry for each option of each free part, from the richest down. It stands for the step that arrives there, so a
 # part's first entry has no width.
@@ -28,10 +31,8 @@ STEP = np.dtype(
 
 
 @inner
-def list_steps(
-    costs: Array, waits: Array, poles: Array, lo: Array, hi: Array, steps: Array, keys: Array, ranked: Array
-) -> None:
-    """Fill `steps`, given the pole at `hi`. The first order lets the shortest waits rise first."""
+def list_steps(costs: Array, waits: Array, lo: Array, hi: Array, steps: Array, keys: Array) -> None:
+    """Fill `steps`, and key the first order, which lets the shortest waits rise first."""
     s = 0
     for j in range(len(lo)):
         if lo[j] < hi[j]:
@@ -39,29 +40,75 @@ def list_steps(
                 step = steps[s]
                 step.part, step.option, step.mean, step.change = j, k, 0.0, 0.0
                 step.width = costs[k + 1] - costs[k] if k < hi[j] else 0.0
-                keys[s], ranked[s] = waits[k], s
+                keys[s] = -waits[k]
                 s += 1
-    sort_falling(keys, ranked, 0, len(steps))
-    below = 0.0
-    for i in range(len(steps) - 1, -1, -1):
-        above = area(poles, 0, len(lo), max(poles[WAIT, len(lo)], keys[ranked[i]]))
-        steps[ranked[i]].place, steps[i].mass, below = i, above - below, above
-        keys[ranked[i]] = -keys[ranked[i]]
 
 
 @inner
-def undo(poles: Array, price: float, steps: Array, ranked: Array, left: Array) -> tuple[float, int]:
-    """Find each step's change in one order. Every prefix is a plan: returns the best one's change and length."""
+def rank(keys: Array, ranked: Array, spare: Array) -> None:
+    """Order by falling key, then by index. Each part's keys fall already, so merging those runs is quick."""
+    runs, size = 0, len(keys)
+    for s in range(size):
+        ranked[s] = s
+        if s + 1 == size or keys[s] < keys[s + 1]:
+            spare[size + runs] = s + 1  # where each run ends
+            runs += 1
+    while runs > 1:
+        first = 0
+        for run in range(0, runs, 2):
+            middle, end = spare[size + run], spare[size + min(run + 1, runs - 1)]
+            for i in range(first, middle):
+                spare[i] = ranked[i]
+            left, right = first, middle
+            while left < middle:
+                ahead = right < end and keys[ranked[right]] > keys[spare[left]]
+                ranked[left + right - middle] = ranked[right] if ahead else spare[left]
+                left, right = left + 1 - ahead, right + ahead
+            spare[size + (run >> 1)] = first = end
+        runs = (runs + 1) >> 1
+
+
+@inner
+def slice_time(poles: Array, count: int, steps: Array, keys: Array, ranked: Array) -> None:
+    """Cut the time axis at the steps' waits, given the first order and the pole at the richest plan."""
+    below = 0.0
     for i in range(len(steps)):
-        left[i] = steps[i].mass
+        above = area(poles, 0, count, max(poles[WAIT, count], -keys[ranked[i]]))
+        place = len(steps) - 1 - i
+        steps[ranked[i]].place, steps[place].mass, below = place, above - below, above
+
+
+@inner
+def undo(poles: Array, price: float, steps: Array, ranked: Array, left: Array, blocks: Array) -> tuple[float, int]:
+    """Find each step's change in one order. Every prefix is a plan: returns the best one's change and length.
+
+    A step spans about as many slices as there are parts, so whole blocks of slices share a factor and a sum.
+    """
+    for i in range(len(steps)):
+        left[i], blocks[i >> BLOCK, 0], blocks[i >> BLOCK, 1] = steps[i].mass, 1.0, _STALE
     total, least, length = 0.0, 0.0, 0
     for i in range(len(steps)):
         step = steps[ranked[i]]
         if step.width > 0:
             rf, mass = poles[RF, step.part], 0.0
-            for t in range(step.place, steps[ranked[i] - 1].place):
-                mass += left[t]
-                left[t] *= 1.0 - rf
+            t, last = step.place, steps[ranked[i] - 1].place
+            while t < last:
+                block, part = t >> BLOCK, 0.0
+                end = min(last, (block + 1) << BLOCK)
+                if end - t < 1 << BLOCK:
+                    for k in range(t, end):
+                        part += left[k]
+                        left[k] *= 1.0 - rf
+                    mass += part * blocks[block, 0]
+                    blocks[block, 1] = _STALE
+                else:
+                    if blocks[block, 1] == _STALE:
+                        for k in range(t, end):
+                            part += left[k]
+                        blocks[block, 1] = part
+                    mass += blocks[block, 1] * blocks[block, 0]
+                    blocks[block, 0] *= 1.0 - rf
+                t = end
             step.change = rf * mass - price * step.width
             total += step.change
             if total < least:

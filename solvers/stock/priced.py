@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from tallpole.formulas.compiled import Array, allocating, inner
-from tallpole.formulas.poles import RF, WAIT, area, raise_pole, sort_falling
-from tallpole.solvers.stock.orders import STEP, average, list_steps, reorder, trim, undo
+from tallpole.formulas.poles import RF, WAIT, area, raise_pole
+from tallpole.solvers.stock.orders import BLOCK, STEP, average, list_steps, rank, reorder, slice_time, trim, undo
 
 _DEPTH = 96
 _ORDERS = 200  # the most orders tried for a node's bound
@@ -59,19 +59,17 @@ def solve_priced(
             size = 0
             for j in range(count):
                 size += hi[j] - lo[j] + 1 if lo[j] < hi[j] else 0
-            steps, ranked, keys, scratch = (
-                np.empty(size, STEP),
-                np.empty(size, np.int64),
-                np.empty(size),
-                np.empty(size),
-            )
+            steps, ranked, spare = np.empty(size, STEP), np.empty(size, np.int64), np.empty(2 * size, np.int64)
+            keys, scratch, blocks = np.empty(size), np.empty(size), np.empty(((size >> BLOCK) + 1, 2))
             awp, cost = stand(costs, waits, poles, order, hi)
-            list_steps(costs, waits, poles, lo, hi, steps, keys, ranked)
+            list_steps(costs, waits, lo, hi, steps, keys)
             richest = bound = awp + price * cost
             before = math.inf
             for turn in range(_ORDERS):
-                sort_falling(keys, ranked, 0, size)
-                change, length = undo(poles, price, steps, ranked, scratch)
+                rank(keys, ranked, spare)
+                if turn == 0:
+                    slice_time(poles, count, steps, keys, ranked)
+                change, length = undo(poles, price, steps, ranked, scratch, blocks)
                 if richest + change < found[0]:
                     found[0] = richest + change
                     copy(hi, best)
