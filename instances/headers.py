@@ -72,7 +72,7 @@ def claims(headers: Sequence[Cell], schema: Schema, options: Options) -> dict[st
             Claim(
                 CHOSEN,
                 field,
-                known.unit if known and known.field == field else unit_among(words(header), field.kind),
+                known.unit if known and known.field == field else unit_among(header, field.kind),
                 index,
             )
             for field in chosen

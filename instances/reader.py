@@ -1,6 +1,5 @@
 """The one reader: any source, to the header and rows of a table. `columns` then gives the cells their meaning."""
 
-import re
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
@@ -16,10 +15,7 @@ from tallpole.instances.rows import cell_at, data_rows, note_titles, take_units,
 from tallpole.instances.schemas import HISTORY, Schema
 from tallpole.instances.sources import open_grid
 from tallpole.instances.tables import Table
-from tallpole.instances.units import words
-
-# Words that change what a figure means, in a way that no unit here covers.
-_ODD_UNIT = re.compile(r"\b(per \d+|working|business|fortnights?|fortnightly|min|mins|minutes|m|millions?)\b")
+from tallpole.instances.units import is_doubtful
 
 
 def read_table(source: Any, schema: Schema, options: Options) -> Table:
@@ -47,11 +43,11 @@ def read_table(source: Any, schema: Schema, options: Options) -> Table:
     across = list(zip_longest(*rows, fillvalue=""))
     cells = {name: across[c.index] if c.index < len(across) else ("",) * len(rows) for name, c in chosen.items()}
     if "level" in cells and any(cells.get("parent", ())):
-        del cells["level"]
+        del cells["level"], chosen["level"]
         table.unused.append(table.headers.pop("level"))
     fill_columns(table, cells, {name: claim.unit for name, claim in chosen.items()}, grid, options)
     for name, claim in chosen.items():
-        if claim.field.kind in ("rate", "days", "money") and _ODD_UNIT.search(" ".join(words(table.headers[name]))):
+        if is_doubtful(table.headers[name], claim.field.kind):
             header = shown(table.headers[name])
             warn(f"{grid.name}: the unit in {header} is not understood. It is read as {table.readings[name]}.")
     return table

@@ -49,7 +49,7 @@ def note_titles(grid: Grid, top: int, chosen: dict[str, Claim]) -> None:
             warn(f"{grid.name}, row {number}: looks like data, but is not read: the header is in row {top + 1}.")
             return
         for phrase in _UNIT_PHRASE.findall(" ".join(map(str, row))):
-            units = {unit_among(words(phrase), claim.field.kind) for claim in figures}
+            units = {unit_among(phrase, claim.field.kind) for claim in figures}
             if not units & {unit for unit in used if unit.name} and any(unit.factor != 1 for unit in units):
                 warn(f"{grid.name}, row {number}: {shown(phrase)} is not read. A unit belongs in its column's header.")
                 return

@@ -66,6 +66,10 @@ _IDLE: dict[str, set[str]] = {
     "count": {"units", "unit", "each", "ea", "pcs", "pc", "pieces", "qty"},
     "day": {"day", "days"},
 }
+_COUNTABLE = "|".join(word for word, _, _ in _SPELT if len(word) > 1 and not re.search("ly$|^annu|^pa$", word))
+_SPAN = re.compile(rf"\b([1-9]\d{{0,2}}) ?({_COUNTABLE})\b")
+# Words that change what a figure means, in a way that no unit here covers.
+_ODD = re.compile(r"\b(per \d+|working|business|fortnight\w*|mins?|minutes|m|millions?|between|interval|mtb\w+)\b")
 _IDLE_IN_HEADERS = {"in", "mean", "avg", "average", "optional", "required"}
 _SHORT = {"no": "number", "nbr": "number", "num": "number", "nr": "number", "#": "number"}
 
@@ -89,10 +93,36 @@ def unit_of(spelt: Iterable[str], kind: Kind, *, in_cell: bool = False) -> Unit 
     return None if len(found) > 1 else next(iter(found), NO_UNIT)
 
 
-def unit_among(spelt: Iterable[str], kind: Kind) -> Unit:
-    """The last unit in a header that may say anything. A lone letter is not taken for one."""
-    units = _UNITS.get(kind, {})
-    return next((units[word] for word in reversed(list(spelt)) if word in units and not _letter(word)), NO_UNIT)
+def unit_among(header: str, kind: Kind) -> Unit:
+    """The unit in a header that may say anything. Of several, the last.
+
+    A span, as in "last 12 months", is the unit only of a rate that has no other. A lone letter is no unit.
+
+    >>> unit_among("Jobs, last 12 months", "rate").name, unit_among("OST days (12-month mean)", "days").name
+    ('per 12 months', 'days')
+    """
+    found = _units_in(header, kind)
+    return found[-1] if found else NO_UNIT
+
+
+def is_doubtful(header: str, kind: Kind) -> bool:
+    """Whether a header may give its figures another meaning than `unit_among` finds."""
+    rest = _SPAN.sub("", " ".join(words(header)))
+    odd = kind in ("rate", "days", "money") and _ODD.search(rest)
+    return bool(odd) or len({unit.factor for unit in _units_in(header, kind)}) > 1
+
+
+def _units_in(header: str, kind: Kind) -> list[Unit]:
+    text, units = " ".join(words(header)), _UNITS.get(kind, {})
+    if kind == "share":
+        text = re.sub(r"\bper (100|hundred|cent)\b", "%", text)
+    found = [units[word] for word in _SPAN.sub("", text).split() if word in units and not _letter(word)]
+    if found or kind != "rate":
+        return found
+    return [
+        Unit(f"per {count} {_UNITS['days'][word].name}", units[word].factor / int(count))
+        for count, word in _SPAN.findall(text)
+    ]
 
 
 def _letter(word: str) -> bool:

@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
 
@@ -89,7 +89,7 @@ def _tell(prefix: str, message: object) -> None:
     from tallpole.reports.terminal import printable
 
     for line in str(message).split("\n"):
-        print(prefix + printable(line), file=sys.stderr)
+        _print(prefix + printable(line), sys.stderr)
 
 
 def _run(work: Callable[[], Report], as_json: bool, target: Path | None) -> int:
@@ -128,8 +128,12 @@ def _show(report: Report, as_json: bool) -> None:
     text = (
         to_json(report) if as_json else render(report._summary(), max(80, shutil.get_terminal_size((110, 0)).columns))
     )
-    encoding = sys.stdout.encoding or "utf-8"
+    _print(text, sys.stdout)
+
+
+def _print(text: str, stream: TextIO) -> None:
+    encoding = stream.encoding or "utf-8"
     try:
-        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+        print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
     except BrokenPipeError:  # a reader such as `head` has seen enough, but --out must still be written
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -185,9 +185,34 @@ def test_a_row_of_units_beside_the_header(saved, clean, place):
     assert read(saved("\n".join(lines))) == clean
 
 
-def test_a_named_header_with_an_odd_unit_gets_a_warning(saved):
-    with pytest.warns(InputWarning, match='unit in "Per 100" is not understood'):
-        read(saved(CLEAN.replace("price", "Per 100")), column=["price=Per 100"])
+@pytest.mark.parametrize(
+    ("column", "header"),
+    [("price", "Per 100"), ("rate", "Days between jobs"), ("lead_days", "Quoted days (was weeks)")],
+)
+def test_a_named_header_with_an_odd_unit_gets_a_warning(saved, column, header):
+    with pytest.warns(InputWarning, match="is not understood"):
+        read(saved(CLEAN.replace(column, header)), column={column: header})
+
+
+@pytest.mark.parametrize(
+    ("column", "header", "cells"),
+    [
+        ("rate", "Repairs last 12 months", {"0.06": "21.9"}),
+        ("rate", "Jobs 24mo", {"0.06": "43.8"}),
+        ("rate", "Rate (per 2 weeks)", {"0.06": "0.84"}),
+        ("rate", "Usage 90 days", {"0.06": "5.4"}),
+        ("rate", "Weekly mean of 6 months", {"0.06": "0.42"}),
+        ("rate", "FY 25 annual usage", {"0.06": "21.9"}),
+        ("lead_days", "Lead time (12-month average)", {}),
+        ("lead_days", "OST days - last 2 years", {}),
+        ("rf", "Used per 100 repairs", {"0.328": "32.8", ",1,": ",100,"}),
+    ],
+)
+def test_a_number_in_a_named_header_counts(saved, clean, column, header, cells):
+    text = CLEAN.replace(column, header)
+    for old, new in cells.items():
+        text = text.replace(old, new)
+    assert read(saved(text), column={column: header}) == clean
 
 
 def test_any_other_header_is_named_by_an_option(saved, clean, refusal):

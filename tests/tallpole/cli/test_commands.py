@@ -98,6 +98,6 @@ def test_the_file_is_written_even_if_nobody_reads_the_summary(tmp_path):
     reading, writing = os.pipe()
     os.close(reading)
     words = [sys.executable, "-m", "tallpole", "check", PLAIN, "--out", tmp_path / "read.json"]
-    assert subprocess.run(words, stdout=writing, stderr=subprocess.DEVNULL).returncode == 0
+    assert subprocess.run(words, stdout=writing, stderr=writing).returncode == 0
     os.close(writing)
     assert json.loads((tmp_path / "read.json").read_text())["wras"] == 2
