@@ -49,10 +49,10 @@ def ratios(scratch: Path, data: Path) -> tuple[str, list]:
     greedy, exact = command("stock", "solve", *RADAR, *GREEDY, runs=5), command("stock", "solve", *RADAR, runs=5)
     radar, fleet = (command("stock", "solve", *case, "--gap", 1e-4, runs=3) for case in (RADAR, FLEET))
     simulation = command("stock", "simulate", RADAR[0], runs=3)
-    first = command(
-        "stock", "compare", "example:radar", "--budget", 250_000, env={"NUMBA_CACHE_DIR": str(scratch / "new")}
-    )
-    compiling = first.seconds - command("stock", "compare", "example:radar", "--budget", 250_000).seconds
+    readme = ("stock", "compare", "example:radar", "--budget", 250_000)
+    firsts = [command(*readme, env={"NUMBA_CACHE_DIR": str(scratch / f"new-{run}")}) for run in range(3)]
+    first = sorted(firsts, key=lambda timing: timing.seconds)[1]
+    compiling = first.seconds - command(*readme, runs=3).seconds
     targets = [
         _at_most("radar-73: exact command / greedy command", exact.seconds, greedy.seconds, 5),
         _at_most(

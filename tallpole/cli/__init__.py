@@ -17,6 +17,7 @@ for _group in (stock_app, expedite_app):
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # at the usual 700, searching for cycles takes a tenth or more of a run
     try:
         app(prog_name="tallpole")
     finally:
