@@ -107,8 +107,8 @@ def unit_among(header: str, kind: Kind) -> Unit:
 
 def is_doubtful(header: str, kind: Kind) -> bool:
     """Whether a header may give its figures another meaning than `unit_among` finds."""
-    rest = _SPAN.sub("", " ".join(words(header)))
-    odd = kind in ("rate", "days", "money") and _ODD.search(rest)
+    text = " ".join(words(header))
+    odd = kind in ("rate", "days", "money") and _ODD.search(_SPAN.sub("", text) if kind == "rate" else text)
     return bool(odd) or len({unit.factor for unit in _units_in(header, kind)}) > 1
 
 

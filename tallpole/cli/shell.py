@@ -128,12 +128,12 @@ def _show(report: Report, as_json: bool) -> None:
     text = (
         to_json(report) if as_json else render(report._summary(), max(80, shutil.get_terminal_size((110, 0)).columns))
     )
-    _print(text, sys.stdout)
+    encoding = sys.stdout.encoding or "utf-8"
+    _print(text.encode(encoding, "replace").decode(encoding), sys.stdout)
 
 
 def _print(text: str, stream: TextIO) -> None:
-    encoding = stream.encoding or "utf-8"
     try:
-        print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+        print(text, file=stream, flush=True)
     except BrokenPipeError:  # a reader such as `head` has seen enough, but --out must still be written
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

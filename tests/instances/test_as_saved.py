@@ -1,6 +1,7 @@
 """Files as people save them give the clean file's depot, or a message that names the cure."""
 
 import datetime
+import re
 import zipfile
 
 import pytest
@@ -187,11 +188,16 @@ def test_a_row_of_units_beside_the_header(saved, clean, place):
 
 @pytest.mark.parametrize(
     ("column", "header"),
-    [("price", "Per 100"), ("rate", "Days between jobs"), ("lead_days", "Quoted days (was weeks)")],
+    [
+        ("price", "Per 100"),
+        ("price", "Per 12 months"),
+        ("rate", "Days between jobs"),
+        ("lead_days", "Quoted days (was weeks)"),
+    ],
 )
 def test_a_named_header_with_an_odd_unit_gets_a_warning(saved, column, header):
-    with pytest.warns(InputWarning, match="is not understood"):
-        read(saved(CLEAN.replace(column, header)), column={column: header})
+    with pytest.warns(InputWarning, match=re.escape(f'unit in "{header}" is not understood')):
+        read(saved(CLEAN.replace(column, header)), column=[f"{column}={header}"])
 
 
 @pytest.mark.parametrize(

@@ -101,3 +101,11 @@ def test_the_file_is_written_even_if_nobody_reads_the_summary(tmp_path):
     assert subprocess.run(words, stdout=writing, stderr=writing).returncode == 0
     os.close(writing)
     assert json.loads((tmp_path / "read.json").read_text())["wras"] == 2
+
+
+def test_an_error_spells_out_an_id_that_the_terminal_cannot_show(tmp_path):
+    (tmp_path / "parts.csv").write_text("part,parent,price,rf,lead_days\nA,Ω,1,0.5,3\n", encoding="utf-8")
+    words = [sys.executable, "-m", "tallpole", "check", tmp_path / "parts.csv"]
+    assert (
+        rb"\u03a9" in subprocess.run(words, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}).stderr
+    )
