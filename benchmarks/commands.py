@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 
 from benchmarks import weeks
-from benchmarks.protocol import CASES, ROOT, Timing, command, python, table, target
+from benchmarks.protocol import CASES, ROOT, Timing, command, median, python, table, target
 
 RADAR = (CASES / "radar-73.csv", "--budget", 1_000_000)
 FLEET = (CASES / "fleet-730.csv", "--budget", 10_000_000)
@@ -50,8 +50,7 @@ def ratios(scratch: Path, data: Path) -> tuple[str, list]:
     radar, fleet = (command("stock", "solve", *case, "--gap", 1e-4, runs=3) for case in (RADAR, FLEET))
     simulation = command("stock", "simulate", RADAR[0], runs=3)
     readme = ("stock", "compare", "example:radar", "--budget", 250_000)
-    firsts = [command(*readme, env={"NUMBA_CACHE_DIR": str(scratch / f"new-{run}")}) for run in range(3)]
-    first = sorted(firsts, key=lambda timing: timing.seconds)[1]
+    first = median([command(*readme, env={"NUMBA_CACHE_DIR": str(scratch / f"new-{run}")}) for run in range(3)])
     compiling = first.seconds - command(*readme, runs=3).seconds
     targets = [
         _at_most("radar-73: exact command / greedy command", exact.seconds, greedy.seconds, 5),

@@ -44,7 +44,11 @@ def python(*words: object, runs: int = 1, env: dict[str, str] | None = None) -> 
         if status:
             raise RuntimeError(f"{words} failed:\n{said}")
         timings.append(Timing(seconds, kilobytes / 1024, json.loads(done.stdout or "null"), said))
-    return sorted(timings, key=lambda timing: timing.seconds)[runs // 2]
+    return median(timings)
+
+
+def median(timings: list[Timing]) -> Timing:
+    return sorted(timings, key=lambda timing: timing.seconds)[len(timings) // 2]
 
 
 def command(*words: object, runs: int = 1, env: dict[str, str] | None = None) -> Timing:

@@ -85,7 +85,9 @@ def undo(poles: Array, price: float, steps: Array, ranked: Array, left: Array, b
     A step spans about as many slices as there are parts, so whole blocks of slices share a factor and a sum.
     """
     for i in range(len(steps)):
-        left[i], blocks[i >> BLOCK, 0], blocks[i >> BLOCK, 1] = steps[i].mass, 1.0, _STALE
+        left[i] = steps[i].mass
+    for i in range(len(blocks)):
+        blocks[i, 0], blocks[i, 1] = 1.0, _STALE
     total, least, length = 0.0, 0.0, 0
     for i in range(len(steps)):
         step = steps[ranked[i]]

@@ -135,7 +135,7 @@ class Search:
         fraction, exponent = math.frexp(price)
         for bits in (4, 6, 8, 10, 13, 53):
             near = math.ldexp(round(fraction * 2**bits), exponent - bits)
-            if lagrangian(goal, near, math.fsum(cell.lower(near) for cell in cells)) >= self.record.cutoff:
+            if _bound(goal, cells, near) >= self.record.cutoff:
                 break
         self.prices.add(near)
 
@@ -160,7 +160,7 @@ class Search:
             last = at.price, doubt
             self.market.sharpen(cells, at.price, upper - lower, max(enough * 0.9, doubt / 30) * worth(goal, at.price))
             if root:  # the next price may be far from any floor, and the clock may stop before it is probed
-                record.prove(lagrangian(goal, at.price, math.fsum(cell.lower(at.price) for cell in cells)))
+                record.prove(_bound(goal, cells, at.price))
 
     def _combine(self, *, highs: bool = False) -> list[Rows]:
         """Every plan met is a row. Let the knapsack combine those whose priced value does not rule them out."""
@@ -172,3 +172,7 @@ class Search:
             for kept, cell, floor in zip(plans, record.wras, floors, strict=True):
                 kept += [plan for plan in cell.met.values() if plan.priced(price) <= floor + margin]
         return record.combine(plans, width=256, highs=highs)[0]
+
+
+def _bound(goal: Budget | Target, cells: Sequence[Cell], price: float) -> float:
+    return lagrangian(goal, price, math.fsum(cell.lower(price) for cell in cells))
