@@ -2,17 +2,16 @@ import csv
 import json
 import shutil
 import signal
-from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 import tallpole
 from tallpole.cli import app
-from tests.paths import CASES
+from tests.paths import CASES, ROOT
 from tests.study import rigs
 
-STORED = Path(__file__).parent / "format-1"
+STORED = ROOT / "tests" / "stored" / "format-1" / "study"
 OWN = "depots = ['a.csv', '=b.csv']\nbudget_share = [0.2, 0.6]"
 
 

@@ -1,0 +1,150 @@
+"""What a program can see of tallpole: JSON, exit statuses, flags, signatures and attributes.
+
+`python -m tests.released.surface` adds to the record whatever is new. It never changes what is recorded.
+"""
+
+import inspect
+import json
+import shlex
+import tempfile
+from functools import reduce
+from pathlib import Path
+
+import typer.main
+from typer.testing import CliRunner
+
+import tallpole
+from tallpole.cli import app
+from tests.paths import CASES
+
+HERE = Path(__file__).parent
+UNSTABLE = {"seconds", "folder", "files", "file", "versions"}  # these depend on the machine
+
+STOCK, WEEK = "{cases}/stock/full-1.csv", "{cases}/expedite/week-1 --horizon 21"
+METHODS = ("exact", "hull", "greedy", "greedy-fill")
+STOCK_RULES = ("--budget 14000", "--target-awp 12", "--target-pipeline 9000", "--min-return 2")
+EXPEDITE_RULES = ("--budget 900", "--max-actions 2", "--min-availability 12.2")
+COMMANDS = [
+    *(f"stock solve {STOCK} {rule} --method {method}" for rule in STOCK_RULES for method in METHODS),
+    *(f"stock compare {STOCK} --budget 9000 --assume {assume}" for assume in ("U", "SU", "NU", "palm")),
+    *(f"stock solve example:table-1 --budget 450 --method greedy --ties {ties}" for ties in ("shrink", "none")),
+    f"stock solve {STOCK} --budget 900 --method greedy --overshoot",
+    f"stock solve {STOCK} --budget 900 --target-awp 12 --min-return 1 --method greedy",
+    "stock solve example:table-1 --target-pipeline 0",
+    "stock solve example:table-1 --budget 500 --calibrate",
+    "stock compare example:table-1 --target-awp 5",
+    "stock compare example:table-1 --min-return 3",
+    f"stock evaluate {STOCK}",
+    "stock curve example:table-1 --budget 900 --points 8",
+    f"stock explain {STOCK}",
+    "stock what-if example:table-1 --scale lead_days=0.5 --set 0003.rf=0.1",
+    "stock simulate example:table-1 --precision 0.05",
+    "stock simulate example:table-1 --precision 0.05 --assume palm --write-history {out}/jobs.csv --history-days 400",
+    "stock simulate example:table-1 --precision 0.05 --history {out}/jobs.csv",
+    "fit {out}/jobs.csv",
+    *(f"expedite solve {WEEK} {rule} --method {method}" for rule in EXPEDITE_RULES for method in METHODS),
+    f"expedite solve {WEEK} --budget 900 --method greedy --overshoot",
+    f"expedite solve {WEEK} --min-availability 1e6",
+    f"expedite compare {WEEK} --budget 900",
+    f"expedite evaluate {WEEK}",
+    f"expedite curve {WEEK}",
+    f"expedite explain {WEEK}",
+    f"expedite simulate {WEEK} --precision 0.02",
+    "check {cases}/expedite/week-1",
+    "example",
+    "generate {out}/made --wras 2 --parts 3",
+    "study {cases}/../stored/format-1/study/study.toml --out {out}/study --workers 1",
+]
+
+FUNCTIONS = [
+    *("read", "check", "example", "fit", "generate", "study.study", "Depot.from_tables"),
+    *(f"stock.{name}" for name in ("solve", "compare", "evaluate", "curve", "explain", "simulate", "what_if")),
+    *(f"expedite.{name}" for name in ("solve", "compare", "evaluate", "curve", "explain", "simulate")),
+    *("formulas.wait", "formulas.tall_pole", "formulas.zero_wait_quantity"),
+    *("models.direct_model", "models.knapsack_model", "solvers.solve_knapsack"),
+]
+
+
+def stable(value):
+    if isinstance(value, dict):
+        return {key: None if key in UNSTABLE else stable(item) for key, item in value.items()}
+    return [stable(item) for item in value] if isinstance(value, list) else value
+
+
+def outputs(commands):
+    """Each command's exit status and JSON. They run in order, since some read what others write."""
+    found = {}
+    with tempfile.TemporaryDirectory() as out:
+        for command in commands:
+            words = [word.format(cases=CASES, out=out) for word in shlex.split(command)]
+            result = CliRunner().invoke(app, [*words, "--json"])
+            assert result.stdout, f"{command}\n{result.output}{result.exception!r}"
+            found[command] = {"exit": result.exit_code, "json": stable(json.loads(result.stdout))}
+    return found
+
+
+def flags(command=None, path="tallpole"):
+    command = command or typer.main.get_command(app)
+    found = {path: {flag: parameter.required for parameter in command.params for flag in parameter.opts}}
+    for name, child in getattr(command, "commands", {}).items():
+        found |= flags(child, f"{path} {name}")
+    return found
+
+
+def signatures(names):
+    """Each parameter's place if it has one, and its default."""
+
+    def describe(place, parameter):
+        default = "required" if parameter.default is parameter.empty else repr(parameter.default)
+        return {"place": place if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else None, "default": default}
+
+    found = {}
+    for name in names:
+        parameters = inspect.signature(reduce(getattr, name.split("."), tallpole)).parameters
+        found[name] = {each.name: describe(place, each) for place, each in enumerate(parameters.values())}
+    return found
+
+
+def attributes():
+    """The public attributes of each kind of thing that a function returns."""
+    stock, expedite = tallpole.stock, tallpole.expedite
+    depot, week = tallpole.read("example:table-1"), tallpole.read(CASES / "expedite" / "week-1")
+    things = {
+        "tallpole": tallpole,
+        "depot": depot,
+        "position": depot.positions[1],
+        "week": week.week,
+        "action": week.week.actions[0],
+        "check": tallpole.check(depot),
+        "knapsack": tallpole.solvers.solve_knapsack([[(0, 0), (1, 1)]], 1),
+        "stock.solve": stock.solve(depot, budget=500),
+        "stock.compare": stock.compare(depot, budget=500),
+        "stock.curve": stock.curve(depot, points=3),
+        "stock.explain": stock.explain(depot),
+        "stock.what_if": stock.what_if(depot, scale="lead_days=0.5"),
+        "stock.simulate": stock.simulate(depot, precision=0.2),
+        "expedite.solve": expedite.solve(week, horizon=14, budget=900),
+        "expedite.compare": expedite.compare(week, horizon=14, budget=900),
+        "expedite.explain": expedite.explain(week, horizon=14),
+        "expedite.simulate": expedite.simulate(week, horizon=14, precision=0.2),
+    }
+    return {name: {key: True for key in dir(thing) if key[0] != "_"} for name, thing in things.items()}
+
+
+def recorded(name):
+    return json.loads((HERE / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def _extended(old, new):
+    if isinstance(old, dict):
+        return new | {key: _extended(item, new[key]) for key, item in old.items()}
+    return [_extended(*pair) for pair in zip(old, new, strict=True)] if isinstance(old, list) else old
+
+
+if __name__ == "__main__":
+    now = {"outputs": outputs(COMMANDS), "flags": flags(), "signatures": signatures(FUNCTIONS)}
+    for name, found in (now | {"attributes": attributes()}).items():
+        path = HERE / f"{name}.json"
+        merged = _extended(recorded(name), found) if path.exists() else found
+        lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(item)}" for key, item in merged.items())
+        path.write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
