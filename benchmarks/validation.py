@@ -14,11 +14,11 @@ import numpy as np
 import tallpole
 from tallpole import stock
 from tallpole.formulas import tall_pole, wait
-from tallpole.formulas.trees import Forest, Standing
-from tallpole.instances.plans import read_stock_plan
-from tallpole.simulation.runs import Runs
+from tallpole.formulas.stock.propagation import Forest, WaitState
+from tallpole.instances.tables.plans import read_stock_plan
 from tallpole.simulation.sampling import sample_until, total
-from tallpole.simulation.store import flow
+from tallpole.simulation.stock.runs import Runs
+from tallpole.simulation.stock.store import flow
 from tallpole.solvers.clock import Clock
 
 CASES = Path(__file__).parent / "cases"
@@ -40,7 +40,7 @@ def plan(name, budget, assume="U", **options):
 
 
 def predicted(depot, levels, assume):
-    return Standing(Forest(depot, assume), levels)
+    return WaitState(Forest(depot, assume), levels)
 
 
 def simulated(depot, plans, assume, precision, seed=1):

@@ -51,7 +51,7 @@ def _cache_folder() -> str | None:
 
     Numba notices a change only in a kernel's own file, and would keep stale copies of the kernels that it calls.
     """
-    sources = [*sorted(_HERE.glob("*.py")), *sorted(_HERE.parent.glob("solvers/**/*.py"))]
+    sources = [*sorted(_HERE.glob("**/*.py")), *sorted(_HERE.parent.glob("solvers/**/*.py"))]
     texts = [text for path in sources if re.search(b"(?m)^@(kernel|allocating|inner)", text := path.read_bytes())]
     version = hashlib.sha256(b"".join(texts)).hexdigest()[:16]
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")

@@ -9,19 +9,19 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
-from tallpole.instances.cells import shown
 from tallpole.instances.editing import Edits, edited, subtree
 from tallpole.instances.errors import InputError, warn
-from tallpole.instances.indenture import indenture_graph
-from tallpole.instances.options import Options, ReadOptions
-from tallpole.instances.parts import PartsList, read_parts
-from tallpole.instances.places import Places, place_text
-from tallpole.instances.reader import check_renamings, read_table
+from tallpole.instances.files.sources import locate, source_files
+from tallpole.instances.graph import indenture_graph
+from tallpole.instances.reading.input_table import InputTable
+from tallpole.instances.reading.options import Options, ReadOptions
+from tallpole.instances.reading.reader import check_renamings, read_table
+from tallpole.instances.reading.schemas import PARTS, WEEK
 from tallpole.instances.records import Position, Week
-from tallpole.instances.schemas import PARTS, WEEK
-from tallpole.instances.sources import locate, source_files
-from tallpole.instances.tables import Table
-from tallpole.instances.week import build_week, deliveries, shelf
+from tallpole.instances.tables.expedite import build_week, deliveries, shelf
+from tallpole.instances.tables.parts import PartsList, read_parts
+from tallpole.instances.tables.places import Places, place_text
+from tallpole.instances.values.cells import shown
 
 if TYPE_CHECKING:
     import networkx
@@ -183,9 +183,9 @@ def _without_collection() -> Iterator[None]:
 @_without_collection()
 def assemble(
     name: str, sources: Mapping[str, Any], files: tuple[Path, ...], options: Options
-) -> tuple[Depot, list[Table]]:
+) -> tuple[Depot, list[InputTable]]:
     """The depot, and the tables that it came from. Every fault that can be found is raised at once."""
-    tables: dict[str, Table] = {}
+    tables: dict[str, InputTable] = {}
     refusals: list[str] = []
     positions: list[Position] = []
     rows: list[int] = []
@@ -221,7 +221,7 @@ def assemble(
     return Depot(tuple(positions), week, name, files, origin), list(tables.values())
 
 
-def _need_rates(table: Table) -> Table:
+def _need_rates(table: InputTable) -> InputTable:
     for row, (part, parent, rate) in enumerate(zip(table["part"], table["parent"], table["rate"], strict=True)):
         if rate is None and parent is None and part and not table.failed(row, "parent"):
             table.lacks(row, "rate", "stocking needs the inductions per day of each WRA (a row with no parent)")

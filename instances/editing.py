@@ -5,12 +5,12 @@ from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
-from tallpole.instances.cells import shown
 from tallpole.instances.errors import InputError
 from tallpole.instances.indenture import overloaded, with_stock
-from tallpole.instances.parts import APPLIES, role
+from tallpole.instances.reading.schemas import PARTS
 from tallpole.instances.records import Position
-from tallpole.instances.schemas import PARTS
+from tallpole.instances.tables.parts import APPLIES, role
+from tallpole.instances.values.cells import shown
 
 Edits = Mapping[int, Mapping[str, float | None]]
 

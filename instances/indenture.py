@@ -1,29 +1,13 @@
 """The indenture graph, and its expansion into one position for each place where a part sits."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from tallpole.instances import limits
-from tallpole.instances.cells import shown
 from tallpole.instances.errors import InputError
 from tallpole.instances.records import Position
-
-if TYPE_CHECKING:
-    import networkx
-
-
-def indenture_graph(positions: Iterable[Position]) -> "networkx.DiGraph":
-    """Part ids, with an edge from each assembly to each of its parts."""
-    import networkx
-
-    graph = networkx.DiGraph()
-    for position in positions:
-        graph.add_node(position.part, name=position.name, price=position.price)
-        if position.used_on:
-            graph.add_edge(position.used_on[-1], position.part, rf=position.rf, quantity=position.quantity)
-    return networkx.freeze(graph)
+from tallpole.instances.values.cells import shown
 
 
 def apportion(units: int, weights: Sequence[float]) -> list[int]:

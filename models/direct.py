@@ -4,9 +4,9 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from tallpole.formulas.tables import Tables
-from tallpole.formulas.trees import Forest
-from tallpole.formulas.waits import ASSUMPTIONS
+from tallpole.formulas.stock.level_tables import LevelTables
+from tallpole.formulas.stock.propagation import Forest
+from tallpole.formulas.stock.waits import ASSUMPTIONS
 from tallpole.instances.arguments import number, one_of
 from tallpole.instances.depot import DepotSource, as_depot
 from tallpole.instances.errors import InputError
@@ -25,7 +25,7 @@ def direct_model(depot: DepotSource, budget: float, *, assume: str = "U") -> Any
     if sras := [position.part for position in depot.positions if position.children and position.parent is not None]:
         raise InputError(f"{depot.name}: {sras[0]!r} is an SRA, but the direct model takes bought parts only.")
     forest = Forest(depot, one_of("assume", assume, ASSUMPTIONS))
-    tables = Tables(forest)
+    tables = LevelTables(forest)
     money = tables.money.within(budget)
     levels: dict[int, list[tuple[int, float, float]]] = {}  # stock, cost and wait, in falling wait
     for wra, weight in zip(depot.wras, forest.weights.tolist(), strict=True):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from tallpole.solvers.clock import Clock, progress
-from tallpole.solvers.rules import Budget, MaxPicks, MinReturn, Overshoot, Rule, Target, Until
+from tallpole.solvers.goals import Budget, MaxPicks, MinReturn, Overshoot, Rule, Target, Until
 
 NOISE = 1e-12  # a gain below this share of its WRA's value is rounding
 
@@ -41,7 +41,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Run:
+class GreedyRun:
     steps: list[Step]
     cost: int
     value: float
@@ -61,7 +61,7 @@ def best_of(picks: Iterable[Pick], most: float, noise: float) -> Pick | None:
     return min((pick for pick in picks if pick.cost <= most and pick.gain > noise), key=precedence, default=None)
 
 
-def greedy(pickers: Sequence[Picker], rules: Sequence[Rule], *, fill: bool, clock: Clock) -> Run:
+def greedy(pickers: Sequence[Picker], rules: Sequence[Rule], *, fill: bool, clock: Clock) -> GreedyRun:
     """Pick until a rule says stop. With `fill`, a pick that the budget cannot pay for is skipped instead."""
     budget = next((rule for rule in rules if isinstance(rule, Budget)), None)
     target = next((rule for rule in rules if isinstance(rule, Target)), None)
@@ -105,7 +105,7 @@ def greedy(pickers: Sequence[Picker], rules: Sequence[Rule], *, fill: bool, cloc
             progress(f"Greedy: {len(steps) + 1:,} picks")
         steps.append(Step(index, pick, cost, total))
         offer(index)
-    return Run(steps, cost, math.fsum(values), stop)
+    return GreedyRun(steps, cost, math.fsum(values), stop)
 
 
 def _refuses(rule: Rule, pick: Pick, spent: int, taken: int) -> bool:

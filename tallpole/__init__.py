@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from tallpole.generating import generate
     from tallpole.instances.depot import Depot, read
     from tallpole.instances.errors import InputError, InputWarning
-    from tallpole.results import UnreachableError
+    from tallpole.results.solution import UnreachableError
     from tallpole.study.running import study
 
 __all__ = [
@@ -38,7 +38,7 @@ __getattr__, __dir__ = lazy_names(
         "read": "instances.depot",
         "InputError": "instances.errors",
         "InputWarning": "instances.errors",
-        "UnreachableError": "results",
+        "UnreachableError": "results.solution",
         "check": "checking",
         "example": "examples",
         "fit": "fitting",

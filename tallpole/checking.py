@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
 
-from tallpole.instances import tables
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot, assemble
 from tallpole.instances.errors import InputError, InputWarning, warn
-from tallpole.instances.options import Options
-from tallpole.instances.parts import BOUGHT, SRA, role
-from tallpole.instances.sources import locate
+from tallpole.instances.files.sources import locate
+from tallpole.instances.reading.input_table import InputTable
+from tallpole.instances.reading.options import Options
+from tallpole.instances.tables.parts import BOUGHT, SRA, role
 from tallpole.reports.blocks import Block, Column, Facts, Table, counted
 from tallpole.reports.report import Report
 
@@ -111,7 +111,7 @@ def check(depot: DepotSource, **reading: Unpack[ReadOptions]) -> Checkup:
         with warnings.catch_warnings(record=True) as heard:
             warnings.simplefilter("always", InputWarning)
             if isinstance(depot, Depot):
-                sound, read = as_depot(depot, **reading), list[tables.Table]()
+                sound, read = as_depot(depot, **reading), list[InputTable]()
             else:
                 options = Options.of(reading)
                 sound, read = assemble(*locate(depot, options), options)
@@ -130,7 +130,7 @@ def check(depot: DepotSource, **reading: Unpack[ReadOptions]) -> Checkup:
     return Checkup(sound, [_describe(table) for table in read], messages)
 
 
-def _describe(table: tables.Table) -> dict[str, Any]:
+def _describe(table: InputTable) -> dict[str, Any]:
     columns = []
     for name, read_as in table.readings.items():
         values = [value for value in table[name] if value is not None]

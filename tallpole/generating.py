@@ -12,8 +12,8 @@ from tallpole.instances.arguments import whole
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.generator import Recipe, Row, draw_tables
-from tallpole.instances.generator.week import HORIZON
-from tallpole.instances.schemas import PARTS, WEEK
+from tallpole.instances.generator.expedite import HORIZON
+from tallpole.instances.reading.schemas import PARTS, WEEK
 from tallpole.reports.blocks import Block, Column, Facts, Table
 from tallpole.reports.files import whole_file
 from tallpole.reports.report import Report

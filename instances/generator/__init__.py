@@ -1,9 +1,9 @@
 """Seeded synthetic depots, as the tables that a user would write."""
 
 from tallpole.instances.generator.draws import Row
+from tallpole.instances.generator.expedite import draw_actions, draw_schedule, draw_supply
 from tallpole.instances.generator.parts import draw_wra
 from tallpole.instances.generator.recipe import Recipe
-from tallpole.instances.generator.week import draw_actions, draw_schedule, draw_supply
 
 __all__ = ["Recipe", "Row", "draw_tables"]
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from tallpole.formulas.compiled import Array, inner, kernel
-from tallpole.formulas.poles import WAIT, raise_pole
-from tallpole.formulas.tables import Tables
-from tallpole.formulas.trees import Standing, carry, restock, wait_of
-from tallpole.instances.cells import fold
+from tallpole.formulas.stock.level_tables import LevelTables
+from tallpole.formulas.stock.propagation import WaitState, carry, restock, wait_of
+from tallpole.formulas.stock.tall_pole import WAIT, raise_pole
+from tallpole.instances.values.cells import fold
 from tallpole.solvers.greedy import NOISE, Pick
 
 TIES = ("each", "shrink", "none")
@@ -17,18 +17,18 @@ _TIED = 1 - 1e-9  # waits this close are the same wait, reached by different sum
 LADDER = np.dtype([("now", "i8"), ("last", "i8"), ("to", "i8"), ("rank", "i8")])
 
 
-class Shelf:
+class GreedyStock:
     """The stock that one greedy run has reached. Its `pickers` are the WRAs."""
 
-    def __init__(self, tables: Tables, ties: str) -> None:
+    def __init__(self, tables: LevelTables, ties: str) -> None:
         forest, nodes = tables.forest, tables.forest.nodes
         self.tables = tables
         self.together = ties == "each"
-        self.true = self.ranked = Standing(forest, forest.stock)
+        self.true = self.ranked = WaitState(forest, forest.stock)
         if ties == "shrink":
             sure = (nodes["rf"] == 1) & (nodes["parent"] >= 0)
             rivals = np.bincount(nodes["parent"][sure], minlength=len(nodes))[nodes["parent"]] > 1
-            self.ranked = Standing(forest, forest.stock, np.where(sure & rivals, _SHRUNK_RF, nodes["rf"]))
+            self.ranked = WaitState(forest, forest.stock, np.where(sure & rivals, _SHRUNK_RF, nodes["rf"]))
         self.ladder = np.zeros(len(nodes), dtype=LADDER)
         self.ladder["now"], self.ladder["last"] = tables.first[:-1], tables.first[1:] - 1
         ids = [fold(position.part) for position in forest.depot.positions]
@@ -48,7 +48,7 @@ class Shelf:
 class _Picker:
     """A pick's `move` lists (position, option, units added)."""
 
-    def __init__(self, shelf: Shelf, root: int, weight: float, awp: float) -> None:
+    def __init__(self, shelf: GreedyStock, root: int, weight: float, awp: float) -> None:
         self._shelf, self._root, self._weight = shelf, root, weight
         self._noise = NOISE * awp
         self._arrays = (*shelf.ranked.arrays, shelf.tables.options, shelf.ladder, shelf.members)

@@ -3,16 +3,16 @@
 import numpy as np
 
 from tallpole.formulas.compiled import Array, kernel
-from tallpole.formulas.tables import Tables
-from tallpole.formulas.trees import Standing, carry, restock, wait_of
-from tallpole.solvers.rules import Goal, Target
+from tallpole.formulas.stock.level_tables import LevelTables
+from tallpole.formulas.stock.propagation import WaitState, carry, restock, wait_of
+from tallpole.solvers.goals import Goal, Target
 
 _NO_LOSS = 1e-12  # of the pipeline: a smaller loss is lost in rounding when a user values the plan
 
 
-def tidy(tables: Tables, levels: Array, goal: Goal, gap: float) -> Array:
+def tidy(tables: LevelTables, levels: Array, goal: Goal, gap: float) -> Array:
     """The levels, each lowered as far as it goes at no loss."""
-    standing = Standing(tables.forest, tables.stock(levels))
+    standing = WaitState(tables.forest, tables.stock(levels))
     pipeline = standing.pipeline
     # All such losses together must not use up the gap, or miss the target.
     room = (goal.limit - pipeline) / 2 if isinstance(goal, Target) else max(gap / 100, 1e-14) * pipeline

@@ -15,7 +15,7 @@ from tallpole.cli.progress import showing_progress
 from tallpole.cli.reading import reading_options
 from tallpole.instances.errors import InputError, InputWarning
 from tallpole.reports.report import Report
-from tallpole.results import UnreachableError
+from tallpole.results.solution import UnreachableError
 from tallpole.solvers.clock import Interrupts
 
 UNREACHABLE, BAD_INPUT, INTERRUPTED = 1, 2, 130

@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from tallpole.expedite.comparing import compare
     from tallpole.expedite.curves import curve
     from tallpole.expedite.explaining import explain
+    from tallpole.expedite.simulating import simulate
     from tallpole.expedite.solving import evaluate, solve
-    from tallpole.simulation.week import simulate
 
 __all__ = ["compare", "curve", "evaluate", "explain", "simulate", "solve"]
 
@@ -20,7 +20,7 @@ __getattr__, __dir__ = lazy_names(
         "curve": "expedite.curves",
         "evaluate": "expedite.solving",
         "explain": "expedite.explaining",
-        "simulate": "simulation.week",
+        "simulate": "expedite.simulating",
         "solve": "expedite.solving",
     },
 )

@@ -13,10 +13,10 @@ from tallpole.expedite.result import ExpediteResult
 from tallpole.expedite.solving import check_reached
 from tallpole.instances.arguments import number
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
-from tallpole.records import Record
 from tallpole.reports.blocks import Block, Column, Table
 from tallpole.requests import check_model_file, check_stops, time_left
-from tallpole.results import Comparison
+from tallpole.results.records import Record
+from tallpole.results.solution import Comparison
 from tallpole.solvers.clock import Clock, Interrupts
 
 if TYPE_CHECKING:

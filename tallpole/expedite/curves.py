@@ -8,10 +8,10 @@ from tallpole.expedite.problem import Problem, check_week
 from tallpole.instances.arguments import number, whole
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.solvers.clock import Clock
+from tallpole.solvers.expedite.hull import hulls
+from tallpole.solvers.expedite.staircase import edges
+from tallpole.solvers.goals import Budget
 from tallpole.solvers.greedy import greedy
-from tallpole.solvers.rules import Budget
-from tallpole.solvers.week.hull import hulls
-from tallpole.solvers.week.staircase import edges
 
 
 def curve(

@@ -11,13 +11,13 @@ import numpy as np
 
 from tallpole.expedite.problem import Problem, check_week
 from tallpole.expedite.wording import BARS_SHOWN, assumptions, day_text
-from tallpole.formulas.blame import Blame, blames
-from tallpole.formulas.outlook import Outlook, members
+from tallpole.formulas.expedite.availability import WraAvailability, members
+from tallpole.formulas.expedite.blame import Blame, blames
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
-from tallpole.instances.plans import place_text, read_action_plan, source_files
-from tallpole.records import Record
+from tallpole.instances.tables.plans import place_text, read_action_plan, source_files
 from tallpole.reports.blocks import Block, Chart, Column, Table
 from tallpole.reports.report import Report
+from tallpole.results.records import Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -153,7 +153,7 @@ def explain(
     )
 
 
-def _part(outlook: Outlook, plan: int, blame: Blame) -> Record:
+def _part(outlook: WraAvailability, plan: int, blame: Blame) -> Record:
     at, held = blame.part.position, float(blame.chances.sum())
     lots = Counter(outlook.due[at.index])
     for place in members(plan & outlook.acting_on.get(at.index, 0)):
@@ -176,7 +176,7 @@ def _part(outlook: Outlook, plan: int, blame: Blame) -> Record:
     )
 
 
-def _jobs(outlook: Outlook, plan: int, found: Sequence[Blame]) -> Iterator[Record]:
+def _jobs(outlook: WraAvailability, plan: int, found: Sequence[Blame]) -> Iterator[Record]:
     late = (1.0 - outlook.factors(plan).prod(axis=0)).tolist()
     chances = np.array([blame.chances for blame in found]).reshape(len(found), outlook.live).T
     for place, job in enumerate(outlook.jobs):

@@ -7,10 +7,10 @@ from functools import partial
 from tallpole.expedite.problem import Problem, Stops
 from tallpole.expedite.result import ExpediteResult, valued
 from tallpole.formulas.money import Money
-from tallpole.records import Record
+from tallpole.results.records import Record
 from tallpole.solvers.clock import Clock
+from tallpole.solvers.goals import Budget, MaxPicks, Overshoot, Rule, Target
 from tallpole.solvers.greedy import greedy
-from tallpole.solvers.rules import Budget, MaxPicks, Overshoot, Rule, Target
 
 
 def run(problem: Problem, method: str, stops: Stops, clock: Clock, *, gap: float, overshoot: bool) -> ExpediteResult:
@@ -50,10 +50,10 @@ def _greedy(problem: Problem, method: str, stops: Stops, overshoot: bool, clock:
 
 
 def _searched(problem: Problem, method: str, stops: Stops, gap: float, clock: Clock) -> ExpediteResult:
-    from tallpole.solvers.knapsack import goal_model
-    from tallpole.solvers.week.hull import hull_plan
-    from tallpole.solvers.week.search import best_plan
-    from tallpole.solvers.week.trim import trimmed
+    from tallpole.solvers.expedite.hull import hull_plan
+    from tallpole.solvers.expedite.search import best_plan
+    from tallpole.solvers.expedite.trim import trimmed
+    from tallpole.solvers.knapsack.choice import goal_model
 
     outlooks, costs, money = problem.outlooks, problem.costs, problem.money
     goal: Budget | Target

@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from tallpole.formulas.chances import day_before
+from tallpole.formulas.expedite.availability import members, outlooks
+from tallpole.formulas.expedite.chances import day_before
 from tallpole.formulas.money import Money
-from tallpole.formulas.outlook import members, outlooks
 from tallpole.instances.arguments import number, whole
-from tallpole.instances.cells import shown
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import warn
 from tallpole.instances.records import Action
+from tallpole.instances.values.cells import shown
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.week.picker import ActionPicker
+from tallpole.solvers.expedite.picker import ActionPicker
 
 _MOST_NAMED = 5  # WRAs in one warning
 

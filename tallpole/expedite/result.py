@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from tallpole.expedite import wording
 from tallpole.expedite.problem import Problem, Stops
-from tallpole.formulas.outlook import members
+from tallpole.formulas.expedite.availability import members
 from tallpole.instances.depot import Depot
 from tallpole.instances.records import Action
-from tallpole.records import Record
 from tallpole.reports.blocks import Block, Column, Table
-from tallpole.results import Solution, grade
-from tallpole.solvers.rules import Target
+from tallpole.results.records import Record
+from tallpole.results.solution import Solution, grade
+from tallpole.solvers.goals import Target
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

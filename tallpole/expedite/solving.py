@@ -9,9 +9,9 @@ from tallpole.expedite.problem import Problem, Stops, check_week
 from tallpole.expedite.result import ExpediteResult, valued
 from tallpole.instances.arguments import number, one_of
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
-from tallpole.instances.plans import read_action_plan, source_files
+from tallpole.instances.tables.plans import read_action_plan, source_files
 from tallpole.requests import check_model_file, check_stops, time_left
-from tallpole.results import METHODS, UnreachableError
+from tallpole.results.solution import METHODS, UnreachableError
 from tallpole.solvers.clock import Clock
 
 

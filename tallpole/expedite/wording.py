@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from tallpole.instances.depot import Depot
-from tallpole.instances.plans import place_text
+from tallpole.instances.tables.plans import place_text
 from tallpole.reports.blocks import Column, Facts, Table, counted
 
 if TYPE_CHECKING:

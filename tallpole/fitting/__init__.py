@@ -7,10 +7,10 @@ from tallpole.fitting.given import Given
 from tallpole.fitting.result import Fit
 from tallpole.fitting.rows import fitted_rows
 from tallpole.instances.errors import InputError
-from tallpole.instances.history import read_history
-from tallpole.instances.options import ReadOptions
-from tallpole.instances.parts import read_partial_parts
-from tallpole.instances.plans import source_files
+from tallpole.instances.reading.options import ReadOptions
+from tallpole.instances.tables.history import read_history
+from tallpole.instances.tables.parts import read_partial_parts
+from tallpole.instances.tables.plans import source_files
 
 __all__ = ["Fit", "fit"]
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from tallpole.fitting.given import Given
-from tallpole.instances.cells import fold, shown
 from tallpole.instances.errors import warn
 from tallpole.instances.records import Usage
-from tallpole.simulation.past import PastJob, Tree, jobs_by_wra, latest_date, some_of
+from tallpole.instances.values.cells import fold, shown
+from tallpole.simulation.stock.past import PastJob, Tree, jobs_by_wra, latest_date, some_of
 
 
 class Counts:

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from tallpole.instances.cells import fold
 from tallpole.instances.errors import warn
-from tallpole.simulation.past import some_of
+from tallpole.instances.values.cells import fold
+from tallpole.simulation.stock.past import some_of
 
 Row = dict[str, Any]
 Use = tuple[str | None, str]  # the folded ids of a row's parent, None for a WRA, and of its part

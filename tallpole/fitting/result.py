@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from tallpole.fitting.rows import FEW
-from tallpole.records import Record
 from tallpole.reports.blocks import Block, Column, Facts, Table, counted
 from tallpole.reports.report import Report
-from tallpole.simulation.past import some_of
+from tallpole.results.records import Record
+from tallpole.simulation.stock.past import some_of
 
 _ROWS_SHOWN = 12
 _TEXT = ("part", "name", "parent", "missing", "flags")

@@ -6,8 +6,8 @@ from tallpole.fitting.counts import Counts
 from tallpole.fitting.given import Given, Row, Use
 from tallpole.fitting.lead_times import mean_lead_days
 from tallpole.instances.indenture import apportion
-from tallpole.instances.schemas import PARTS
-from tallpole.records import Record
+from tallpole.instances.reading.schemas import PARTS
+from tallpole.results.records import Record
 
 FEW = 10  # a count under this has a standard error of a third or more
 

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from tallpole.instances.cells import guard
 from tallpole.instances.errors import InputError
+from tallpole.instances.values.cells import guard
 from tallpole.reports.pages import write_page
 from tallpole.reports.pictures import write_picture
 from tallpole.reports.report import Report

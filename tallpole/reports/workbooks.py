@@ -8,8 +8,8 @@ from copy import copy
 from pathlib import Path
 from typing import Any
 
-from tallpole.instances.cells import guard, shown
 from tallpole.instances.errors import InputError
+from tallpole.instances.values.cells import guard, shown
 from tallpole.reports.blocks import Amount, Block, Chart, Facts, Figures, Table
 from tallpole.reports.pictures import picture
 from tallpole.reports.report import Report

@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tallpole.records import Record
 from tallpole.reports.blocks import Block, Chart, Figures
 from tallpole.reports.report import Report
+from tallpole.results.records import Record
 from tallpole.simulation.plots import plot_against_prediction
 
 Interval = tuple[float, float]

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from tallpole._lazy import lazy_names
 
 if TYPE_CHECKING:
-    from tallpole.simulation.stock import simulate
     from tallpole.stock.changing import what_if
     from tallpole.stock.comparing import compare
     from tallpole.stock.curves import curve
     from tallpole.stock.explaining import explain
+    from tallpole.stock.simulating import simulate
     from tallpole.stock.solving import evaluate, solve
 
 __all__ = ["compare", "curve", "evaluate", "explain", "simulate", "solve", "what_if"]
@@ -23,6 +23,6 @@ __getattr__, __dir__ = lazy_names(
         "curve": "stock.curves",
         "explain": "stock.explaining",
         "what_if": "stock.changing",
-        "simulate": "simulation.stock",
+        "simulate": "stock.simulating",
     },
 )

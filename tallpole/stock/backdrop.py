@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from tallpole.curves import Point, thin
 from tallpole.requests import thread_count
-from tallpole.solvers.merge import lower_hull
-from tallpole.solvers.rules import Budget
+from tallpole.solvers.goals import Budget
+from tallpole.solvers.knapsack.merge import lower_hull
+from tallpole.solvers.stock.clocks import Deadline
+from tallpole.solvers.stock.curve import efficient_curve
 from tallpole.solvers.stock.exact import load_kernels
-from tallpole.solvers.stock.frontier import efficient_curve
-from tallpole.stock.clocks import Deadline
 from tallpole.stock.problem import Problem, Stops, started
 from tallpole.stock.result import StockResult
 

@@ -6,25 +6,25 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from tallpole.formulas.tables import Tables
-from tallpole.formulas.trees import Forest, Standing
-from tallpole.formulas.waits import ASSUMPTIONS
+from tallpole.formulas.stock.level_tables import LevelTables
+from tallpole.formulas.stock.propagation import Forest, WaitState
+from tallpole.formulas.stock.waits import ASSUMPTIONS
 from tallpole.instances.arguments import number, one_of
-from tallpole.instances.changes import Change, Settings, read_changes
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError, warn
-from tallpole.instances.plans import read_stock_plan, source_files
-from tallpole.records import Record
+from tallpole.instances.tables.changes import Change, Settings, read_changes
+from tallpole.instances.tables.plans import read_stock_plan, source_files
 from tallpole.reports.blocks import Block, Chart, Column, Table
 from tallpole.reports.plots import plot_bars, plot_before_after
 from tallpole.reports.report import Report
 from tallpole.requests import thread_count
+from tallpole.results.records import Record
 from tallpole.solvers.clock import progress
-from tallpole.solvers.rules import Budget, Target
+from tallpole.solvers.goals import Budget, Target
+from tallpole.solvers.stock.clocks import Allowance
 from tallpole.solvers.stock.exact import load_kernels
+from tallpole.solvers.stock.matching import LEAST_SAVING, matches
 from tallpole.stock import wording
-from tallpole.stock.clocks import Allowance
-from tallpole.stock.matching import LEAST_SAVING, matches
 from tallpole.stock.tables import pipeline_style
 
 if TYPE_CHECKING:
@@ -164,7 +164,7 @@ def what_if(
 
 
 def _pipelines(forest: Forest) -> list[float]:
-    return (Standing(forest, forest.stock).awp_days * forest.weights).tolist()  # type: ignore[no-any-return]
+    return (WaitState(forest, forest.stock).awp_days * forest.weights).tolist()  # type: ignore[no-any-return]
 
 
 def _valued(depot: Depot, change: Change, assume: str, before: dict[int, float]) -> Record:
@@ -222,7 +222,7 @@ def _add_stock(rows: Sequence[Record], forest: Forest, time_limit: float, thread
     if not costs and not targets:
         return
     load_kernels()
-    tables = Tables(forest, tail=1e-14 * min(filter(None, targets), default=math.inf))
+    tables = LevelTables(forest, tail=1e-14 * min(filter(None, targets), default=math.inf))
     budgets = [Budget(tables.within(cost)) for cost in costs]
     gap = 1e-6 if len(forest.nodes) <= _SMALL_DEPOT else 1e-3
     with Allowance(time_limit).catching_interrupts() as clock:

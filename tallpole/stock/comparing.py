@@ -8,11 +8,11 @@ import numpy as np
 
 from tallpole.instances.arguments import number, one_of
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
-from tallpole.instances.plans import place_text
-from tallpole.records import Record
+from tallpole.instances.tables.plans import place_text
 from tallpole.reports.blocks import Block, Column, Table
 from tallpole.requests import check_model_file, check_stops, thread_count
-from tallpole.results import Comparison
+from tallpole.results.records import Record
+from tallpole.results.solution import Comparison
 from tallpole.solvers.clock import Interrupts
 from tallpole.solvers.stock.exact import load_kernels
 from tallpole.solvers.stock.picks import TIES

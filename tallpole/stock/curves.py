@@ -8,9 +8,9 @@ from tallpole.instances.arguments import number, one_of, whole
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.requests import thread_count
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.rules import Budget
+from tallpole.solvers.goals import Budget
+from tallpole.solvers.stock.curve import efficient_curve
 from tallpole.solvers.stock.exact import load_kernels
-from tallpole.solvers.stock.frontier import efficient_curve
 from tallpole.solvers.stock.picks import TIES
 from tallpole.stock.problem import Problem, Stops
 

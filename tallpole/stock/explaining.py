@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from tallpole.formulas.trees import Standing
-from tallpole.instances.cells import shown
+from tallpole.formulas.stock.propagation import WaitState
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
-from tallpole.instances.places import Places, place_text
 from tallpole.instances.records import Position
-from tallpole.records import Record
+from tallpole.instances.tables.places import Places, place_text
+from tallpole.instances.values.cells import shown
 from tallpole.reports.blocks import Block, Chart, Column, Facts, Table, counted
 from tallpole.reports.plots import plot_bars
 from tallpole.reports.report import Report
+from tallpole.results.records import Record
 from tallpole.stock import tables, wording
 from tallpole.stock.result import StockResult
 from tallpole.stock.solving import evaluate
@@ -196,7 +196,7 @@ def _totals(rows: Sequence[Record], keys: Sequence[str]) -> dict[str, float]:
     return {key: (sum if key == "stock" else math.fsum)([row[key] for row in rows]) for key in keys}
 
 
-def _row(standing: Standing, p: Position, stock: int, weight: float) -> Record:
+def _row(standing: WaitState, p: Position, stock: int, weight: float) -> Record:
     sets, wait, awp = standing.state[p.index].item()
     step = p.step if p.max_stock is None or stock + p.step <= p.max_stock else 0
     saving = 0.0 - weight * standing.awp_change(p.index, standing.wait_with(p.index, stock + step)) if step else 0.0

@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 
 from tallpole.formulas.compiled import Array, compiling
-from tallpole.formulas.tables import Tables
-from tallpole.formulas.trees import Forest
-from tallpole.formulas.waits import ASSUMPTIONS
+from tallpole.formulas.stock.level_tables import LevelTables
+from tallpole.formulas.stock.propagation import Forest
+from tallpole.formulas.stock.waits import ASSUMPTIONS
 from tallpole.instances.arguments import number, one_of
-from tallpole.instances.cells import fold
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
+from tallpole.instances.values.cells import fold
 from tallpole.requests import time_left
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.greedy import Run, greedy
-from tallpole.solvers.knapsack import goal_model, load_highs
-from tallpole.solvers.rules import Budget, Goal, MinReturn, Overshoot, Rule, Target, Until
-from tallpole.solvers.stock.picks import Shelf
+from tallpole.solvers.goals import Budget, Goal, MinReturn, Overshoot, Rule, Target, Until
+from tallpole.solvers.greedy import GreedyRun, greedy
+from tallpole.solvers.knapsack.choice import goal_model, load_highs
+from tallpole.solvers.stock.picks import GreedyStock
 from tallpole.stock.result import StockResult, valued
 
 _SECONDS_TO_FINISH = 2e-5  # for each position: tidying, valuing and printing the plan
@@ -53,15 +53,15 @@ class Problem:
         self.forest = Forest(depot, self.assume, self.factors * rates * [wra.price for wra in depot.wras])
 
     @cached_property
-    def tables(self) -> Tables:
-        return Tables(self.forest, tail=self._tail(self.stops.target_pipeline))
+    def tables(self) -> LevelTables:
+        return LevelTables(self.forest, tail=self._tail(self.stops.target_pipeline))
 
     def result(self, stock: Array, method: str, **more: Any) -> StockResult:
         return valued(self.forest, self.factors, stock, method=method, _stops=self.stops.given(), **more)
 
-    def heuristic(self, ties: str, *, fill: bool, overshoot: bool, clock: Clock) -> tuple[Shelf, Run]:
+    def heuristic(self, ties: str, *, fill: bool, overshoot: bool, clock: Clock) -> tuple[GreedyStock, GreedyRun]:
         money, stops = self.tables.money, self.stops
-        shelf = Shelf(self.tables, ties)
+        shelf = GreedyStock(self.tables, ties)
         rules: list[Rule] = []
         if stops.budget is not None:
             rules.append(
@@ -125,11 +125,11 @@ class Problem:
                 results.append(result)
         return results
 
-    def _goal(self) -> tuple[Tables, Goal]:
+    def _goal(self) -> tuple[LevelTables, Goal]:
         stops = self.stops
         if stops.target_awp is not None:
             forest = Forest(self.depot, self.assume, self.job_shares)
-            return Tables(forest, tail=self._tail(stops.target_awp)), Target(stops.target_awp)
+            return LevelTables(forest, tail=self._tail(stops.target_awp)), Target(stops.target_awp)
         if stops.target_pipeline is not None:
             return self.tables, Target(stops.target_pipeline)
         if stops.budget is not None:

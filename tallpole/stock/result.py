@@ -10,13 +10,13 @@ import numpy as np
 
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.money import Money
-from tallpole.formulas.trees import Forest, Standing
-from tallpole.formulas.waits import ASSUMPTIONS
-from tallpole.instances.plans import place_text
-from tallpole.records import Record
+from tallpole.formulas.stock.propagation import Forest, WaitState
+from tallpole.formulas.stock.waits import ASSUMPTIONS
+from tallpole.instances.tables.plans import place_text
 from tallpole.reports.blocks import Block, Column, Table
 from tallpole.reports.plots import Point, plot_bars, plot_before_after, plot_curves
-from tallpole.results import Solution, grade
+from tallpole.results.records import Record
+from tallpole.results.solution import Solution, grade
 from tallpole.stock import tables, wording
 
 if TYPE_CHECKING:
@@ -126,12 +126,12 @@ class StockResult(Solution):
         return bool(((self._stock != self._forest.stock) & (self._forest.nodes["parent"] >= 0)).any())
 
     @cached_property
-    def _after(self) -> Standing:
-        return Standing(self._forest, self._stock)
+    def _after(self) -> WaitState:
+        return WaitState(self._forest, self._stock)
 
     @cached_property
-    def _before(self) -> Standing:
-        return Standing(self._forest, self._forest.stock)
+    def _before(self) -> WaitState:
+        return WaitState(self._forest, self._forest.stock)
 
     @property
     def _objective(self) -> float:
@@ -166,7 +166,7 @@ class StockResult(Solution):
 def valued(forest: Forest, factors: Array, stock: Array, **more: Any) -> StockResult:
     """The result for some stock levels. Stock taken away earns nothing back."""
     depot = forest.depot
-    after = Standing(forest, stock)
+    after = WaitState(forest, stock)
     added = np.maximum(0, stock - forest.stock)
     added[forest.roots] = 0
     bought = [(depot.positions[at].price, int(added[at])) for at in np.flatnonzero(added).tolist()]
@@ -175,7 +175,7 @@ def valued(forest: Forest, factors: Array, stock: Array, **more: Any) -> StockRe
         assume=ASSUMPTIONS[forest.assume],
         budget=more["_stops"].get("budget"),
         cost=money.amount(sum(money.units(price) * units for price, units in bought)),
-        baseline=Standing(forest, forest.stock).pipeline,
+        baseline=WaitState(forest, forest.stock).pipeline,
         pipeline=after.pipeline,
         awp_days=wording.mean_awp_days(after, factors),
         _stock=stock,

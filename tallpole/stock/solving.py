@@ -10,9 +10,9 @@ import numpy as np
 from tallpole.instances.arguments import number, one_of
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
-from tallpole.instances.plans import read_stock_plan, source_files
+from tallpole.instances.tables.plans import read_stock_plan, source_files
 from tallpole.requests import check_model_file, check_stops, thread_count
-from tallpole.results import METHODS, UnreachableError
+from tallpole.results.solution import METHODS, UnreachableError
 from tallpole.solvers.stock.picks import TIES
 from tallpole.stock.problem import Problem, Stops, started
 from tallpole.stock.result import StockResult
@@ -65,7 +65,7 @@ def solve(
 
     result = answer(weights, since)
     if calibrate and not result.interrupted:
-        from tallpole.simulation.calibration import weights as simulated
+        from tallpole.stock.calibration import weights as simulated
 
         try:
             factors = simulated(depot, result._stock.tolist(), assume=result.assume, seed=seed)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tallpole.instances.cells import fold
 from tallpole.instances.depot import Depot
-from tallpole.instances.plans import place_text
+from tallpole.instances.tables.plans import place_text
+from tallpole.instances.values.cells import fold
 from tallpole.reports.blocks import Column, Table
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, Context
 from typing import TYPE_CHECKING
 
 from tallpole.formulas.compiled import Array
-from tallpole.formulas.trees import Standing
+from tallpole.formulas.stock.propagation import WaitState
 from tallpole.reports.blocks import Block, Facts, Table, counted
 from tallpole.stock import tables
 
@@ -45,7 +45,7 @@ _ASSUMED = {
 }
 
 
-def mean_awp_days(standing: Standing, factors: Array) -> float:
+def mean_awp_days(standing: WaitState, factors: Array) -> float:
     rates = standing.forest.nodes["rate"][standing.forest.roots]
     return float((standing.awp_days * factors) @ rates / (rates.sum() or 1.0))
 

@@ -9,9 +9,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from tallpole.instances.cells import guard
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.generator import Row
+from tallpole.instances.values.cells import guard
 from tallpole.reports.files import whole_file
 from tallpole.study.design import Design
 from tallpole.study.measuring import Entry, versions

@@ -13,8 +13,8 @@ import tallpole
 from tallpole.generating import depot_of
 from tallpole.instances.depot import Depot
 from tallpole.instances.generator import Recipe, Row, draw_tables
-from tallpole.instances.generator.week import HORIZON
-from tallpole.results import Solution
+from tallpole.instances.generator.expedite import HORIZON
+from tallpole.results.solution import Solution
 from tallpole.solvers.clock import Interrupts
 from tallpole.study.design import Run
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from tallpole.generating import write_tables
-from tallpole.instances.cells import guard
 from tallpole.instances.errors import InputError
 from tallpole.instances.generator import draw_tables
+from tallpole.instances.values.cells import guard
 from tallpole.reports.files import whole_file
 from tallpole.reports.pictures import picture
 from tallpole.study.result import Study

@@ -6,9 +6,9 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from tallpole.records import Record
 from tallpole.reports.blocks import Block, Chart, Column, Facts, Table
 from tallpole.reports.report import Report
+from tallpole.results.records import Record
 from tallpole.study.design import Design
 from tallpole.study.folder import columns, rows_of
 from tallpole.study.measuring import FAILED, TIMEOUT, Entry

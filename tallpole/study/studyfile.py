@@ -11,11 +11,11 @@ from typing import Any
 
 from tallpole.expedite.problem import check_week
 from tallpole.instances.arguments import number, one_of, whole
-from tallpole.instances.cells import shown
 from tallpole.instances.depot import Depot, ReadOptions, read
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.generator.recipe import SHAPE, Recipe, checked_option
-from tallpole.results import METHODS
+from tallpole.instances.values.cells import shown
+from tallpole.results.solution import METHODS
 from tallpole.study.design import Design
 
 MOST_RUNS = 1_000_000

@@ -12,7 +12,7 @@ ALL = "all"
 _NOISE = 1e-6  # a smaller loss counts as none
 
 
-class Estimate(NamedTuple):
+class Mean(NamedTuple):
     """The mean lies from `mean` to `mean_high`, which differ where optima are only bounded. Its 95% interval runs
     from `low` to `high`. None is unknown."""
 
@@ -22,14 +22,14 @@ class Estimate(NamedTuple):
     high: float | None = None
 
 
-def estimate(rows: Iterable[Row], measure: str) -> Estimate:
+def estimate(rows: Iterable[Row], measure: str) -> Mean:
     """Runs that share a seed, or a depot of the user's, are not independent, so each such group counts once."""
     groups = defaultdict(list)
     for row in rows:
         if row[measure] is not None:
             groups[row.get("depot"), row["seed"]].append(row)
     if not groups:
-        return Estimate()
+        return Mean()
 
     def mean_and_margin(column: str) -> tuple[float | None, float | None]:
         if any(row[column] is None for group in groups.values() for row in group):
@@ -40,7 +40,7 @@ def estimate(rows: Iterable[Row], measure: str) -> Estimate:
     (mean, below), (most, above) = mean_and_margin(measure), mean_and_margin(f"{measure}_high")
     low = None if mean is None or below is None else max(0.0, mean - below)
     high = None if most is None or above is None else min(most + above, 1.0 if measure == "loss" else math.inf)
-    return Estimate(mean, most, low, high)
+    return Mean(mean, most, low, high)
 
 
 def _margin(means: Sequence[float]) -> float | None:

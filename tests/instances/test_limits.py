@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 from tallpole import Depot, InputError, read
 from tallpole.instances import limits
-from tallpole.instances.changes import read_changes
-from tallpole.instances.history import read_history
-from tallpole.instances.plans import read_action_plan, read_stock_plan
-from tallpole.instances.schemas import ACTIONS, CHANGES, HISTORY, PARTS, SCHEDULE, STOCK_PLAN, SUPPLY
-from tallpole.instances.sources import Contents
+from tallpole.instances.files.sources import Contents
+from tallpole.instances.reading.schemas import ACTIONS, CHANGES, HISTORY, PARTS, SCHEDULE, STOCK_PLAN, SUPPLY
+from tallpole.instances.tables.changes import read_changes
+from tallpole.instances.tables.history import read_history
+from tallpole.instances.tables.plans import read_action_plan, read_stock_plan
 from tests.paths import CASES
 
 pytestmark = pytest.mark.filterwarnings("ignore::tallpole.InputWarning")

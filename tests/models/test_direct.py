@@ -3,7 +3,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 
 import tallpole
 from tallpole.models import direct_model
-from tallpole.solvers.highs import OPTIONS
+from tallpole.solvers.knapsack.highs import OPTIONS
 from tests.stock_by_hand import frontier, random_depot
 
 

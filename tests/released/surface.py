@@ -18,7 +18,7 @@ from tallpole.cli import app
 from tests.paths import CASES
 
 HERE = Path(__file__).parent
-UNSTABLE = {"seconds", "folder", "files", "file", "versions"}  # these depend on the machine
+UNSTABLE = {"seconds", "seconds_median", "folder", "files", "file", "versions"}  # these depend on the machine
 
 STOCK, WEEK = "{cases}/stock/full-1.csv", "{cases}/expedite/week-1 --horizon 21"
 METHODS = ("exact", "hull", "greedy", "greedy-fill")

@@ -32,7 +32,7 @@ def simulate_stock(
     **reading: Any,
 ) -> Report:
     """Check the predicted pipeline, and a plan's saving, by playing out the depot job by job."""
-    from tallpole.simulation.stock import simulate
+    from tallpole.stock.simulating import simulate
 
     return simulate(
         depot,
@@ -59,6 +59,6 @@ def simulate_week(
     **reading: Any,
 ) -> Report:
     """Check the predicted availability, and a plan's gain, by playing out the schedule many times."""
-    from tallpole.simulation.week import simulate
+    from tallpole.expedite.simulating import simulate
 
     return simulate(depot, horizon=horizon, plan=plan, precision=precision, seed=seed, time_limit=time_limit, **reading)

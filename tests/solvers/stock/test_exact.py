@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import tallpole
 from tallpole import stock
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.stock import search
+from tallpole.solvers.stock.master import search
 from tests.paths import CASES, ROOT, SHARED, needs_shared
 from tests.stock_by_hand import disagreements, frontier, random_depot
 
@@ -153,8 +153,8 @@ def test_the_hull_and_the_curve_are_the_vertices_of_brute_force(seed, assume):
         assert values[round(cost, 2)] == pytest.approx(value)
 
 
-def _return(lean, rich):
-    return (lean[1] - rich[1]) / (rich[0] - lean[0])
+def _return(cheaper, dearer):
+    return (cheaper[1] - dearer[1]) / (dearer[0] - cheaper[0])
 
 
 def test_any_number_of_threads_gives_the_same_plan():

@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from tallpole.cli import app
-from tallpole.solvers.stock.search import Search
+from tallpole.solvers.stock.master.search import Search
 from tests.paths import CASES
 
 PLAIN = str(CASES / "stock" / "plain-1.csv")
@@ -69,7 +69,7 @@ def test_ctrl_c_prints_the_best_plan_so_far(monkeypatch):
 
     def interrupted(search):
         os.kill(os.getpid(), signal.SIGINT)
-        while not search.record.clock.interrupted:
+        while not search.incumbent.clock.interrupted:
             pass
         return close(search)
 

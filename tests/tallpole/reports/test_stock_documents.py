@@ -15,8 +15,8 @@ from tallpole.cli import app
 from tallpole.formulas.compiled import compiling
 from tallpole.reports.blocks import Chart, Table
 from tallpole.solvers.clock import Interrupts
+from tallpole.solvers.stock.clocks import Deadline
 from tallpole.stock import backdrop
-from tallpole.stock.clocks import Deadline
 from tests.stock_by_hand import frontier
 
 # The heuristic first buys the cheap part, and then cannot afford the one that matters.

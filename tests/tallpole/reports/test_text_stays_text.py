@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tallpole import InputError, expedite, stock
-from tallpole.instances.cells import PLACEHOLDERS, fold, trim
+from tallpole.instances.values.cells import PLACEHOLDERS, fold, trim
 from tallpole.reports.blocks import Chart, Column, Table
 from tallpole.reports.plots import plot_bars
 from tallpole.reports.report import Report

@@ -1,0 +1,63 @@
+"""How many of a run of jobs need a part: binomial chances, for every length of the run at once."""
+
+import math
+from functools import cache
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+NEGLIGIBLE = 1e-30  # smaller chances count as 0, which keeps products clear of slow subnormal numbers
+
+
+@cache
+def _log_factorials(size: int) -> Floats:
+    return np.array([math.lgamma(count + 1) for count in range(size)])
+
+
+class DemandCounts:
+    """Entry i of each array is for a run of i jobs, from 0 up to `jobs` - 1. The arrays are shared: never write to one.
+
+    >>> DemandCounts(rf=0.5, jobs=4).at_least(2).round(6).tolist()
+    [0.0, 0.0, 0.25, 0.5]
+    """
+
+    def __init__(self, rf: float, jobs: int) -> None:
+        self.rf, self.jobs = rf, jobs
+        self._tails: dict[int, Floats] = {}
+
+    def exactly(self, count: int) -> Floats:
+        chances, runs = np.zeros(self.jobs), self.jobs - count
+        if runs <= 0:
+            return chances
+        if self.rf == 1:
+            chances[count] = 1.0
+        elif self.rf == 0:
+            chances[:] = count == 0
+        else:
+            logs = _log_factorials(1 << self.jobs.bit_length())
+            others = np.arange(runs) * math.log1p(-self.rf) + (count * math.log(self.rf) - logs[count])
+            chances[count:] = np.exp(logs[count : self.jobs] - logs[:runs] + others)
+        return chances
+
+    def at_least(self, count: int) -> Floats:
+        if count not in self._tails:
+            tail = np.zeros(self.jobs) if count else np.ones(self.jobs)
+            if 0 < count < self.jobs:
+                # Summed over the job that makes demand number `count`.
+                tail[1:] = np.minimum(self.rf * self.exactly(count - 1)[:-1].cumsum(), 1.0)
+            self._tails[count] = tail
+        return self._tails[count]
+
+    def table(self) -> Floats:
+        """`exactly`, with a column for each count that is not negligible."""
+        chances = np.zeros((self.jobs, self.jobs))
+        chances[0, 0] = 1.0
+        for run in range(1, self.jobs):
+            row = chances[run]
+            row[:] = (1 - self.rf) * chances[run - 1]
+            row[1:] += self.rf * chances[run - 1, :-1]
+            row[row < NEGLIGIBLE] = 0.0
+        return chances[:, : np.flatnonzero(chances[-1])[-1] + 1].copy()

@@ -1,0 +1,1 @@
+"""The long run: waits, the tall pole, their propagation, and the marginal-value tables."""

@@ -1,0 +1,100 @@
+"""The marginal-value tables: each position's stock levels that are worth considering, with their costs and waits."""
+
+import numpy as np
+
+from tallpole.formulas.compiled import Array
+from tallpole.formulas.money import Money
+from tallpole.formulas.stock.propagation import Forest, WaitState
+from tallpole.formulas.stock.waits import fill_waits
+from tallpole.instances.errors import InputError
+from tallpole.instances.limits import STOCK_LEVELS
+
+OPTION = np.dtype([("added", "i8"), ("sets", "i8"), ("cost", "f8"), ("wait", "f8")])
+
+_TAIL = 1e-16  # of the baseline: the most that all the levels left out could gain together
+_CHUNK = 2**16  # levels valued at once
+_NO_LIMIT = 2**52
+
+
+class LevelTables:
+    """Position k's options are `options[first[k]:first[k + 1]]`, from the stock in hand upwards.
+
+    A bought part's waits fall strictly. An SRA's wait depends on its children, so its table holds every level that
+    adds a set, and the waits there are those with the children's stock in hand. Costs are in whole money units.
+    No plan is better than the best one in the tables by more than `tail`.
+    """
+
+    def __init__(self, forest: Forest, *, tail: float = np.inf) -> None:
+        self.forest = forest
+        positions = forest.depot.positions
+        self.money = Money(position.price for position in positions if position.parent is not None)
+        self.units = [0 if position.parent is None else self.money.units(position.price) for position in positions]
+        if max(self.units) > 1e100:
+            raise InputError(f"{forest.depot.name}, column price: the prices differ by more than a factor of 1e80.")
+        self.in_hand = WaitState(forest, forest.stock)
+        self.baseline = self.in_hand.pipeline
+        nodes = forest.nodes
+        self._step = np.array([position.step for position in positions], dtype=np.int64)
+        self._lead = nodes["lead"] + nodes["kept"] * self.in_hand.state["awp"]
+        ceiling = np.array([_NO_LIMIT if p.max_stock is None else p.max_stock for p in positions], dtype=np.int64)
+        weight = np.repeat(forest.weights, nodes["end"][forest.roots] - forest.roots) * nodes["share"]
+        weight[forest.roots] = 0.0
+        allowed = np.maximum(0, (ceiling - forest.stock) // self._step) * (weight > 0) * (self.baseline > 0)
+        # Counted in steps, or in sets where a step is less than a set.
+        most = np.minimum(
+            allowed, (forest.stock + allowed * self._step) // forest.quantity - self.in_hand.state["sets"]
+        )
+        last, left = self._last_useful(most, weight, min(_TAIL * self.baseline, tail))
+        self.tail = float(left[last < most].sum())
+        if last.sum() > STOCK_LEVELS:
+            worst = positions[int(last.argmax())]
+            raise InputError(
+                f"{forest.depot.name}: there are {last.sum():,} stock levels to weigh, but the limit is "
+                f"{STOCK_LEVELS:,}. {worst.part!r} has the most: give it a larger step or a max_stock."
+            )
+        owner = np.repeat(np.arange(len(nodes)), last + 1)
+        level = np.arange(len(owner)) - np.repeat(np.cumsum(last + 1) - last - 1, last + 1)
+        pieces = [self._at(owner[k : k + _CHUNK], level[k : k + _CHUNK]) for k in range(0, len(owner), _CHUNK)]
+        added, sets, waits = map(np.concatenate, zip(*pieces, strict=True))
+        del pieces
+        # Only the first level can stand below a hump; after it, waits fall until they reach their floor.
+        falls = (waits < self.in_hand.state["wait"][owner]) & (waits < np.roll(waits, 1))
+        kept = (level == 0) | falls | (nodes["count"] > 0)[owner]
+        self.options = np.empty(int(kept.sum()), dtype=OPTION)
+        self.options["added"], self.options["sets"], self.options["wait"] = added[kept], sets[kept], waits[kept]
+        self.options["cost"] = added[kept] * np.array(self.units, dtype=float)[owner[kept]]
+        self.first = np.searchsorted(owner[kept], np.arange(len(nodes) + 1))
+
+    def stock(self, levels: Array) -> Array:
+        """Units held at each position, given its place in its table."""
+        return self.forest.stock + self.options["added"][self.first[:-1] + levels]  # type: ignore[no-any-return]
+
+    def within(self, budget: float) -> int:
+        """A budget in money units, cut to a size that floats can hold and that no plan reaches."""
+        return min(self.money.within(budget), 10**200)
+
+    def _at(self, owner: Array, level: Array) -> tuple[Array, Array, Array]:
+        """Units added, sets held and wait, at a level of each of some positions."""
+        forest, step = self.forest, self._step[owner]
+        stock, quantity = forest.stock[owner], forest.quantity[owner]
+        to_fill = (stock // quantity + level) * quantity - stock
+        added = step * np.maximum(level, -(-to_fill // step) * (step < quantity))
+        sets = (stock + added) // quantity
+        cases = np.empty((len(owner), 5))
+        cases[:, 2], cases[:, 3] = self._lead[owner], sets
+        for column, name in ((0, "share"), (1, "rate"), (4, "batch")):
+            cases[:, column] = forest.nodes[name][owner]
+        waits = np.empty(len(owner))
+        fill_waits(forest.assume, cases, waits)
+        return added, sets, waits
+
+    def _last_useful(self, most: Array, weight: Array, tail: float) -> tuple[Array, Array]:
+        """By doubling and bisection, the first level at which a position has next to nothing left to gain."""
+        enough = tail / len(most)
+        low, high = np.zeros_like(most), most.copy()
+        high[weight * self.in_hand.state["wait"] <= enough] = 0
+        while len(open_ := np.flatnonzero(low + 1 < high)):
+            trial = np.minimum(4 * low[open_] + 32, (low[open_] + high[open_]) // 2)
+            done = weight[open_] * self._at(open_, trial)[2] <= enough
+            high[open_[done]], low[open_[~done]] = trial[done], trial[~done]
+        return high, weight * self._at(np.arange(len(most)), high)[2]

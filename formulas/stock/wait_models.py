@@ -1,0 +1,78 @@
+"""The models of waiting that `--assume` names. This file loads no heavy library, since `--help` reads it."""
+
+from dataclasses import dataclass
+
+from tallpole.instances.arguments import one_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class WaitModel:
+    """What is left to chance in a depot, and so how long a job waits for a part that it needs.
+
+    The flags say how the simulator plays such a depot.
+    """
+
+    name: str
+    summary: str  # a few words, for the help
+    description: str  # a few sentences, for a report
+    random_arrivals: bool  # jobs come as a Poisson stream, not evenly
+    random_needs: bool  # a job needs a part by chance, not at even intervals
+    random_lead_times: bool  # lead and repair times are exponential, not fixed
+    oldest_first: bool  # the first unit in goes to the oldest demand, not to the one that its order is tied to
+
+    @property
+    def reaches_zero(self) -> bool:
+        """Whether enough stock brings a wait to exactly 0."""
+        return not (self.random_arrivals or self.random_lead_times)
+
+
+U = WaitModel(
+    name="U",
+    summary="everything is uncertain",
+    description="Jobs arrive at random, each needs a part by chance, and lead and repair times vary widely about their "
+    "means. Each order is tied to the job that it will fill, which is cautious: a store that hands the first unit in "
+    "to the oldest job waits less.",
+    random_arrivals=True,
+    random_needs=True,
+    random_lead_times=True,
+    oldest_first=False,
+)
+SU = WaitModel(
+    name="SU",
+    summary="only the parts needed are uncertain",
+    description="Jobs arrive evenly, and lead and repair times are fixed. Only which parts a job needs is left to "
+    "chance. A depot with uneven work or unreliable suppliers will wait longer.",
+    random_arrivals=False,
+    random_needs=True,
+    random_lead_times=False,
+    oldest_first=False,
+)
+NU = WaitModel(
+    name="NU",
+    summary="nothing is uncertain",
+    description="Nothing is left to chance: demands for each part arrive evenly, and lead and repair times are fixed. "
+    "This is a best case, and a real depot will wait longer.",
+    random_arrivals=False,
+    random_needs=False,
+    random_lead_times=False,
+    oldest_first=False,
+)
+PALM = WaitModel(
+    name="palm",
+    summary="jobs come at random, and the oldest is served first",
+    description="Jobs arrive at random, and each needs a part by chance. The store hands the first unit in to the "
+    "oldest job that waits for one (Palm's theorem).",
+    random_arrivals=True,
+    random_needs=True,
+    random_lead_times=False,
+    oldest_first=True,
+)
+
+WAIT_MODELS = {model.name: model for model in (U, SU, NU, PALM)}
+
+
+def wait_model(assume: object) -> WaitModel:
+    """The model that a user named."""
+    if isinstance(assume, WaitModel):
+        return assume
+    return WAIT_MODELS[one_of("assume", assume, tuple(WAIT_MODELS))]

@@ -1,0 +1,1 @@
+"""From bytes, folders and frames to grids of cells."""

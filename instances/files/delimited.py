@@ -1,0 +1,119 @@
+"""Text files: their encoding, their separator and their quotes."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from tallpole.instances import limits
+from tallpole.instances.errors import InputError
+from tallpole.instances.files.grids import Grid, check_extent
+from tallpole.instances.reading.headers import find_header
+from tallpole.instances.reading.options import Options
+from tallpole.instances.reading.schemas import Schema
+from tallpole.instances.values.cells import trim
+
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", "~": "tildes", "^": "carets", ":": "colons"}
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_USUAL_CODE_PAGE = "cp1252"
+_SAMPLE = 100_000
+_END = "\0"  # a last line of our own, which an unclosed quote swallows
+
+
+def decode(name: str, data: bytes, asked: str | None) -> tuple[str, str, bool]:
+    """The text, its encoding, and whether that is a guess. `asked` is for files that are not plainly Unicode."""
+    marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    head = data[:400].rstrip(b"\0")
+    if not marked and head.count(0) > len(head) / 4:
+        width = 32 if b"\0\0\0" in head else 16
+        marked = f"utf-{width}-le" if head[0::2].count(0) < head[1::2].count(0) else f"utf-{width}-be"
+    for encoding in [marked] if marked else ["utf-8", asked or _USUAL_CODE_PAGE]:
+        try:
+            text = data.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
+        except UnicodeError as error:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            if not asked and encoding == "utf-8" and _mostly_utf8(data):
+                raise InputError(
+                    f"{name}, row {line}: holds a byte that is not UTF-8, though the rest of the file seems to be. "
+                    "Retype that cell, or name the file's code page with --encoding."
+                ) from None
+            continue
+        if "\0" in text:
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise InputError(f"{name}, row {line}: holds a NUL byte, so it is not text. A table is CSV or .xlsx.")
+        return text, encoding, encoding == _USUAL_CODE_PAGE and not asked
+    advice = "The file is damaged." if marked else "Name its code page with --encoding, such as cp850 or shift_jis."
+    raise InputError(f"{name}, row {line}: is not text in {marked or asked or 'UTF-8 or Windows-1252'}. {advice}")
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd")
+
+
+def _records(text: str, separator: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _separator(text: str, schema: Schema, options: Options) -> str:
+    """The one under which some row reads best as the header."""
+    if declared := re.match(r'"?sep=([^\s"]|\t)"?[\r\n]', text, re.IGNORECASE):
+        return declared[1]
+    sample = text[:_SAMPLE]
+    best, most = ",", (0, 0)
+    for separator in filter(sample.__contains__, SEPARATORS):
+        with suppress(csv.Error):
+            rows = (row[: limits.COLUMNS] for row in _records(sample, separator))
+            _, named = find_header(rows, schema, options)
+            if (score := (len(named), sample.count(separator) if separator in ",;\t|" else 0)) > most:
+                best, most = separator, score
+            if len(named) > 2:
+                break
+    return best
+
+
+def text_grid(name: str, data: bytes, schema: Schema, options: Options) -> Grid:
+    text, encoding, guessed = decode(name, data, options.encoding)
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
+        raise InputError(f"{name}: is a web page or XML. Open it in a spreadsheet, and save it as .xlsx or CSV.")
+    separator = _separator(text, schema, options)
+    lines = max(text.count("\n"), text.count("\r"))
+    check_extent(name, lines - 1, 0, text.count(separator))
+    clean = str.strip if text.isascii() else trim
+    rows: list[list[Any]] = []
+    try:
+        rows.extend(list(map(clean, record)) for record in _records(f"{text}\n{_END}", separator))
+        closed = rows[-1] == [_END]
+    except csv.Error:  # a cell past the csv module's size limit
+        rows.append([])
+        closed = False
+    if not closed:
+        raise InputError(f'{name}, row {len(rows)}: a quote (") is never closed, or a cell is far too long.')
+    rows.pop()
+    check_extent(name, 0, max(map(len, rows), default=0), 0)
+    if '"' in text:
+        _check_quotes(name, rows, separator)
+    form = f"{encoding} text, separated by {SEPARATORS.get(separator, separator)}"
+    return Grid(name, form, rows, separator=separator, guessed_encoding=encoding if guessed else None)
+
+
+def _check_quotes(name: str, rows: list[list[str]], separator: str) -> None:
+    """Two stray quotes make one cell of all the rows between them."""
+    for number, row in enumerate(rows, 1):
+        for cell in row:
+            if ("\n" in cell or "\r" in cell) and cell.count(separator) >= max(2, len(row) - 1):
+                unspaced = len(re.findall(re.escape(separator) + r"(?! )", cell))  # unlike the commas of prose
+                if unspaced >= max(2, len(row) - 1):
+                    raise InputError(
+                        f'{name}, row {number}: a quote (") that opens here runs on into the rows below. '
+                        'Close it, or write "" for a quote inside a quoted cell.'
+                    )

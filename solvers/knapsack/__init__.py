@@ -1,0 +1,1 @@
+"""The multiple-choice knapsack that ends every exact run."""

@@ -1,0 +1,1 @@
+"""The pricing problem: one WRA's least value + price × cost."""

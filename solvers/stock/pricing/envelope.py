@@ -1,0 +1,127 @@
+"""What is known about a set of plans: some of the plans, and proved floors under value + price × cost."""
+
+from bisect import bisect_left, bisect_right
+from typing import NamedTuple
+
+import numpy as np
+
+from tallpole.solvers.knapsack.merge import Array
+
+ROUNDING = 1e-13  # no tolerance is finer than this share of a priced value
+
+
+class Plan(NamedTuple):
+    cost: float
+    value: float
+    levels: Array
+
+    def priced(self, price: float) -> float:
+        return self.value + price * self.cost
+
+
+class Envelope:
+    """The least priced value is concave in the price. Real plans bound it above, and chords between floors below.
+
+    Each chord is a line in the price, and so reads as an imaginary plan: a *corner*. The corners' hull lies on or
+    below every real plan.
+    """
+
+    def __init__(self, cheapest: Plan, lowest: Plan) -> None:
+        self.plans = [cheapest]  # the lower hull of the plans met, cheapest first
+        self._switches: list[float] = []  # minus the price at which each plan gives way to the next
+        self.prices, self.floors = [0.0], [lowest.value]
+        self._corners: Array | None = None
+        self._points: Array | None = None
+        self.add(lowest)
+
+    def best(self, price: float) -> Plan:
+        return self.plans[bisect_left(self._switches, -price)]
+
+    def upper(self, price: float) -> float:
+        return self.best(price).priced(price)
+
+    def lower(self, price: float) -> float:
+        k = bisect_right(self.prices, price) - 1
+        return self.floors[k] + (price - self.prices[k]) * self._slope(k)
+
+    def add(self, plan: Plan) -> None:
+        plans = self.plans
+        k = bisect_right(plans, plan.cost, key=lambda known: known.cost)
+        if k and (plans[k - 1].value <= plan.value or (k < len(plans) and not _below(plans[k - 1], plan, plans[k]))):
+            return
+        left, right = k - (k > 0 and plans[k - 1].cost == plan.cost), k
+        while left > 1 and not _below(plans[left - 2], plans[left - 1], plan):
+            left -= 1
+        while right < len(plans) and (
+            plans[right].value >= plan.value or (right + 1 < len(plans) and not _below(plan, *plans[right : right + 2]))
+        ):
+            right += 1
+        plans[left:right] = [plan]
+        near = range(max(0, left - 1), min(left + 1, len(plans) - 1))
+        self._switches[near.start : right] = [-rate_of_return(plans[i], plans[i + 1]) for i in near]
+        self._points = None
+
+    def prove(self, price: float, floor: float) -> None:
+        """Incumbent that no plan's priced value is below `floor`."""
+        if floor <= self.lower(price):
+            return
+        prices, floors = self.prices, self.floors
+        k = bisect_left(prices, price)
+        same = k < len(prices) and prices[k] == price
+        prices[k : k + same], floors[k : k + same] = [price], [floor]
+        while k + 1 < len(prices) and self._slope(k) <= self._slope(k + 1):
+            del prices[k + 1], floors[k + 1]
+        while k > 1 and self._slope(k - 2) <= self._slope(k - 1):
+            k -= 1
+            del prices[k], floors[k]
+        self._corners = None
+
+    def inherit(self, wider: "Envelope") -> None:
+        """Take the floors of a set that holds this one."""
+        for price, floor in zip(wider.prices, wider.floors, strict=True):
+            self.prove(price, floor)
+
+    def corners(self) -> Array:
+        """Rows of the corners' costs and values. Costs rise and values fall."""
+        if self._corners is None:
+            rows: list[tuple[float, float]] = []
+            for k in range(len(self.prices) - 1, -1, -1):
+                cost = max(self._slope(k), self.plans[0].cost)
+                value = max(self.floors[0], self.floors[k] - self.prices[k] * cost)
+                if rows and cost <= rows[-1][0]:  # rounding
+                    cost, last = rows.pop()
+                    value = min(value, last)
+                if not rows or value < rows[-1][1]:
+                    rows.append((cost, value))
+            self._corners = np.array(rows).T.copy()
+        return self._corners
+
+    def points(self) -> Array:
+        """Rows of the plans' costs and values."""
+        if self._points is None:
+            self._points = np.array([[plan.cost for plan in self.plans], [plan.value for plan in self.plans]])
+        return self._points
+
+    def edge(self, value: float) -> tuple[Plan, Plan]:
+        """The neighbouring plans whose values lie on either side of one. There must be two plans."""
+        k = bisect_left(self.plans, -value, lo=1, hi=len(self.plans) - 1, key=lambda plan: -plan.value)
+        return self.plans[k - 1], self.plans[k]
+
+    def cost_at(self, value: float) -> float:
+        """The least that a plan with this value can cost."""
+        costs, values = self.corners()
+        return float(np.interp(value, values[::-1], costs[::-1]))
+
+    def _slope(self, k: int) -> float:
+        if k + 1 == len(self.prices):
+            return self.plans[0].cost
+        return (self.floors[k + 1] - self.floors[k]) / (self.prices[k + 1] - self.prices[k])
+
+
+def rate_of_return(cheaper: Plan, dearer: Plan) -> float:
+    return (cheaper.value - dearer.value) / (dearer.cost - cheaper.cost)
+
+
+def _below(a: Plan, b: Plan, c: Plan) -> bool:
+    """Whether b lies strictly below the line from a to c."""
+    return (a.value - b.value) * (c.cost - b.cost) > (b.value - c.value) * (b.cost - a.cost)

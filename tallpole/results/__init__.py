@@ -1,0 +1,1 @@
+"""What commands find, as plain, frozen data. Nothing here solves anything, or words anything."""

@@ -1,0 +1,1 @@
+"""The short run: a schedule played against what is due in."""

@@ -1,0 +1,1 @@
+"""The long run: a stream of jobs played against a stock."""

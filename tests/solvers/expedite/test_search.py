@@ -1,0 +1,133 @@
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tallpole import expedite
+from tallpole.expedite.methods import run
+from tallpole.expedite.problem import Problem, Stops
+from tallpole.solvers.clock import Clock
+from tallpole.solvers.expedite import search
+from tallpole.solvers.expedite.sweep import WraSearch
+from tests.expedite_by_hand import HORIZON, every_plan, random_week
+
+seeds = st.integers(0, 10**6)
+shapes = st.sampled_from(
+    [
+        {"actions": 9, "bought": 3, "pieces": 2},
+        {"actions": 9, "bought": 4, "sras": 0, "bundles": 0.7},
+        {"actions": 9, "bought": 0, "pieces": 3, "bundles": 0.5},
+        {"actions": 9, "bought": 1, "sras": 0},
+        {"actions": 3, "wras": 3, "bought": 1},
+    ]
+)
+
+
+def listed(depot):
+    """The ids, cost and availability of every subset of the actions that can be taken together."""
+    problem = Problem(depot, HORIZON)
+    return [
+        (
+            {action.id for action in actions},
+            float(sum(Fraction(str(action.cost)) for action in actions)),
+            math.fsum(o.availability(plan) for o, plan in zip(problem.outlooks, problem.plans(actions), strict=True)),
+        )
+        for actions in every_plan(depot)
+    ]
+
+
+class Countdown(Clock):
+    """Runs out after it has been looked at so many times."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    @property
+    def left(self):
+        self.looks -= 1
+        return 1.0 if self.looks > 0 else 0.0
+
+
+def solved(depot, stops, method="exact", looks=math.inf):
+    return run(Problem(depot, HORIZON), method, stops, Countdown(looks), gap=1e-9, overshoot=False)
+
+
+def check_every_rule(seed, shape, width):
+    depot = random_week(seed, jobs=5, **shape)
+    plans = listed(depot)
+    values = {frozenset(ids): value for ids, _, value in plans}
+    _, budget, target = plans[seed % len(plans)]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "FIRST_WIDTH", width)
+        results = [solved(depot, stops) for stops in (Stops(budget), Stops(None, seed % 4), Stops(None, None, target))]
+    within, few, cheapest = results
+    assert within.availability == pytest.approx(max(v for _, cost, v in plans if cost <= budget), rel=1e-9, abs=1e-12)
+    assert few.availability == pytest.approx(max(v for ids, _, v in plans if len(ids) <= seed % 4), rel=1e-9, abs=1e-12)
+    assert cheapest.cost == min(cost for _, cost, value in plans if value >= target * (1 - 1e-12))
+    assert within.cost <= budget and len(few.actions) <= seed % 4 and cheapest.availability >= target * (1 - 1e-12)
+    for result in results:
+        ids = frozenset(result.actions)
+        assert result.status == "optimal"
+        assert result.availability == pytest.approx(values[ids], abs=1e-12)
+        assert all(values[ids - {action}] < values[ids] for action in ids)
+
+
+@settings(max_examples=60)
+@given(seeds, shapes, st.sampled_from([2, 128]))
+def test_exact_matches_every_subset_under_each_stop_rule(seed, shape, width):
+    check_every_rule(seed, shape, width)
+
+
+@settings(max_examples=40)
+@given(seeds, shapes, st.sampled_from([1, 2, 4, 8]))
+def test_a_narrow_sweep_still_covers_every_plan(seed, shape, width):
+    depot = random_week(seed, jobs=5, **shape | {"wras": 1})
+    problem = Problem(depot, HORIZON)
+    wra = WraSearch(problem.outlooks[0], problem.costs[0], sum(problem.costs[0]))
+    if not wra.settled:
+        wra.sweep(width, None, Clock())
+    for _, cost, value in listed(depot):
+        assert wra.cover().at(problem.money.within(cost)) >= value - 1e-11
+
+
+@settings(max_examples=40)
+@given(seeds, shapes, st.integers(0, 150), st.sampled_from(["exact", "hull"]))
+def test_the_bound_is_true_whenever_time_runs_out(seed, shape, looks, method):
+    depot = random_week(seed, jobs=5, **shape)
+    plans = listed(depot)
+    _, budget, target = plans[seed % len(plans)]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "FIRST_WIDTH", 2)
+        within, cheapest = (solved(depot, stops, method, looks) for stops in (Stops(budget), Stops(None, None, target)))
+    assert within.cost <= budget and set(within.actions) in [ids for ids, _, _ in plans]
+    assert within.bound >= max(value for _, cost, value in plans if cost <= budget) - 1e-10
+    if cheapest.bound is not None:
+        assert cheapest.bound <= min(cost for _, cost, value in plans if value >= target)
+
+
+@settings(max_examples=20)
+@given(seeds, shapes)
+def test_the_curve_is_the_hull_of_every_subset(seed, shape):
+    depot = random_week(seed, jobs=5, **shape)
+    plans, points = listed(depot), expedite.curve(depot, horizon=HORIZON).curves["hull"]
+    for price in (0, 0.003, 0.03, 0.1, 0.3, 1, 100):
+        best = max(value - price * cost for _, cost, value in plans)
+        assert max(point["availability"] - price * point["cost"] for point in points) == pytest.approx(best, abs=1e-10)
+
+
+@settings(max_examples=20)
+@given(seeds, shapes, st.sampled_from([2, 128]))
+def test_money_and_menus_too_large_for_machine_integers_change_nothing(seed, shape, width):
+    depot, budget = random_week(seed, jobs=5, **shape), seed % 12
+    actions = [replace(action, cost=action.cost * 1e10) for action in depot.week.actions]
+    idle = [replace(actions[0], id=f"idle-{number}", cost=1e-9, moves=()) for number in range(70)]
+    large = replace(depot, week=replace(depot.week, actions=(*idle, *actions)))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "FIRST_WIDTH", width)
+        result = solved(large, Stops(budget * 1e10 + 1))
+    assert result.status == "optimal"
+    assert result.availability == pytest.approx(solved(depot, Stops(budget)).availability, rel=1e-9, abs=1e-12)
