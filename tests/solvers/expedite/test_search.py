@@ -7,11 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tallpole import expedite
-from tallpole.expedite.methods import run
-from tallpole.expedite.problem import Problem, Stops
+from tallpole.formulas.expedite.availability import members, outlooks
+from tallpole.formulas.money import Money
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.expedite import search
+from tallpole.solvers.expedite.hull import hull_plan
 from tallpole.solvers.expedite.sweep import WraSearch
+from tallpole.solvers.goals import Budget, Target
 from tests.expedite_by_hand import HORIZON, every_plan, random_week
 
 seeds = st.integers(0, 10**6)
@@ -26,17 +28,26 @@ shapes = st.sampled_from(
 )
 
 
+def inputs(depot):
+    """What the solvers take: the WRAs, and their actions' costs in whole units of the money that comes third."""
+    wras, money = outlooks(depot.positions, depot.week, HORIZON), Money(action.cost for action in depot.week.actions)
+    return wras, [[money.units(action.cost) for action in wra.actions] for wra in wras], money
+
+
 def listed(depot):
     """The ids, cost and availability of every subset of the actions that can be taken together."""
-    problem = Problem(depot, HORIZON)
-    return [
-        (
-            {action.id for action in actions},
-            float(sum(Fraction(str(action.cost)) for action in actions)),
-            math.fsum(o.availability(plan) for o, plan in zip(problem.outlooks, problem.plans(actions), strict=True)),
-        )
-        for actions in every_plan(depot)
-    ]
+    wras, _, _ = inputs(depot)
+    plans = []
+    for actions in every_plan(depot):
+        ids = {action.id for action in actions}
+        bits = [sum(1 << place for place, action in enumerate(wra.actions) if action.id in ids) for wra in wras]
+        cost = float(sum(Fraction(str(action.cost)) for action in actions))
+        plans.append((ids, cost, math.fsum(wra.availability(plan) for wra, plan in zip(wras, bits, strict=True))))
+    return plans
+
+
+def ids_of(wras, plans):
+    return {wra.actions[place].id for wra, plan in zip(wras, plans, strict=True) for place in members(plan)}
 
 
 class Countdown(Clock):
@@ -52,8 +63,14 @@ class Countdown(Clock):
         return 1.0 if self.looks > 0 else 0.0
 
 
-def solved(depot, stops, method="exact", looks=math.inf):
-    return run(Problem(depot, HORIZON), method, stops, Countdown(looks), gap=1e-9, overshoot=False)
+def solved(depot, **rule):
+    return expedite.solve(depot, horizon=HORIZON, gap=1e-9, **rule)
+
+
+def searched(method, wras, costs, goal, clock, gap=1e-9):
+    if method == "hull":
+        return hull_plan(wras, costs, goal, clock)
+    return search.best_plan(wras, costs, goal, gap, clock)
 
 
 def check_every_rule(seed, shape, width):
@@ -63,13 +80,14 @@ def check_every_rule(seed, shape, width):
     _, budget, target = plans[seed % len(plans)]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "FIRST_WIDTH", width)
-        results = [solved(depot, stops) for stops in (Stops(budget), Stops(None, seed % 4), Stops(None, None, target))]
-    within, few, cheapest = results
+        within = solved(depot, budget=budget)
+        few = solved(depot, max_actions=seed % 4)
+        cheapest = solved(depot, min_availability=target)
     assert within.availability == pytest.approx(max(v for _, cost, v in plans if cost <= budget), rel=1e-9, abs=1e-12)
     assert few.availability == pytest.approx(max(v for ids, _, v in plans if len(ids) <= seed % 4), rel=1e-9, abs=1e-12)
     assert cheapest.cost == min(cost for _, cost, value in plans if value >= target * (1 - 1e-12))
     assert within.cost <= budget and len(few.actions) <= seed % 4 and cheapest.availability >= target * (1 - 1e-12)
-    for result in results:
+    for result in (within, few, cheapest):
         ids = frozenset(result.actions)
         assert result.status == "optimal"
         assert result.availability == pytest.approx(values[ids], abs=1e-12)
@@ -86,12 +104,12 @@ def test_exact_matches_every_subset_under_each_stop_rule(seed, shape, width):
 @given(seeds, shapes, st.sampled_from([1, 2, 4, 8]))
 def test_a_narrow_sweep_still_covers_every_plan(seed, shape, width):
     depot = random_week(seed, jobs=5, **shape | {"wras": 1})
-    problem = Problem(depot, HORIZON)
-    wra = WraSearch(problem.outlooks[0], problem.costs[0], sum(problem.costs[0]))
+    wras, costs, money = inputs(depot)
+    wra = WraSearch(wras[0], costs[0], sum(costs[0]))
     if not wra.settled:
         wra.sweep(width, None, Clock())
     for _, cost, value in listed(depot):
-        assert wra.cover().at(problem.money.within(cost)) >= value - 1e-11
+        assert wra.cover().at(money.within(cost)) >= value - 1e-11
 
 
 @settings(max_examples=40)
@@ -102,11 +120,13 @@ def test_the_bound_is_true_whenever_time_runs_out(seed, shape, looks, method):
     _, budget, target = plans[seed % len(plans)]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "FIRST_WIDTH", 2)
-        within, cheapest = (solved(depot, stops, method, looks) for stops in (Stops(budget), Stops(None, None, target)))
-    assert within.cost <= budget and set(within.actions) in [ids for ids, _, _ in plans]
-    assert within.bound >= max(value for _, cost, value in plans if cost <= budget) - 1e-10
+        wras, costs, money = inputs(depot)
+        within = searched(method, wras, costs, Budget(money.within(budget)), Countdown(looks))
+        cheapest = searched(method, wras, costs, Target(-target), Countdown(looks))
+    assert ids_of(wras, within.plans) in [ids for ids, cost, _ in plans if cost <= budget]
+    assert -within.bound >= max(value for _, cost, value in plans if cost <= budget) - 1e-10
     if cheapest.bound is not None:
-        assert cheapest.bound <= min(cost for _, cost, value in plans if value >= target)
+        assert money.amount(math.ceil(cheapest.bound)) <= min(cost for _, cost, value in plans if value >= target)
 
 
 @settings(max_examples=20)
@@ -128,6 +148,6 @@ def test_money_and_menus_too_large_for_machine_integers_change_nothing(seed, sha
     large = replace(depot, week=replace(depot.week, actions=(*idle, *actions)))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "FIRST_WIDTH", width)
-        result = solved(large, Stops(budget * 1e10 + 1))
+        result = solved(large, budget=budget * 1e10 + 1)
     assert result.status == "optimal"
-    assert result.availability == pytest.approx(solved(depot, Stops(budget)).availability, rel=1e-9, abs=1e-12)
+    assert result.availability == pytest.approx(solved(depot, budget=budget).availability, rel=1e-9, abs=1e-12)
