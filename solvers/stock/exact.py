@@ -21,11 +21,11 @@ from tallpole.solvers.greedy import greedy
 from tallpole.solvers.knapsack.choice import Rows
 from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.lagrangian import LagrangianDual
-from tallpole.solvers.stock.master.listing import rows_within
 from tallpole.solvers.stock.master.search import Search
 from tallpole.solvers.stock.picks import GreedyStock
 from tallpole.solvers.stock.pricing.assembly import SearchContext
 from tallpole.solvers.stock.pricing.boxes import Box, whole_wra
+from tallpole.solvers.stock.pricing.enumeration import plans_within
 from tallpole.solvers.stock.pricing.envelope import Plan
 from tallpole.solvers.stock.tidy import tidy
 
@@ -98,7 +98,7 @@ def load_kernels() -> None:
     tables = LevelTables(Forest(Depot.from_tables(parts=parts), "U"))
     box = whole_wra(SearchContext(tables), 0, 9.0)
     box.probe(1.0, 0.0)
-    rows_within(box.sras[0].boxes[0], 1.0, 1.0)
+    plans_within(box.sras[0].boxes[0], 1.0, 1.0)
     tidy(tables, _by_greedy(tables, Budget(1), Clock()), Budget(1), 0.0)
 
 

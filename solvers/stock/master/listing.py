@@ -2,17 +2,14 @@
 
 import math
 
-import numpy as np
-
 from tallpole.solvers.goals import Budget, Target
-from tallpole.solvers.knapsack.merge import frontier
 from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.lagrangian import lagrangian, worth
 from tallpole.solvers.stock.pricing.boxes import Box
+from tallpole.solvers.stock.pricing.enumeration import plans_within
 from tallpole.solvers.stock.pricing.envelope import Plan
-from tallpole.solvers.stock.pricing.priced_problem import solve_priced
 
-_MOST_ROWS, _MOST_ROWS_EACH = 100_000, 1_000
+_MOST_ROWS = 100_000
 
 
 def close_by_listing(incumbent: Incumbent, goal: Budget | Target, price: float) -> None:
@@ -24,7 +21,7 @@ def close_by_listing(incumbent: Incumbent, goal: Budget | Target, price: float) 
     while not incumbent.finished:
         listed: dict[Box, list[Plan]] = {}
         for box in dict.fromkeys(incumbent.wras):
-            plans = rows_within(box, price, margin * worth(goal, price))
+            plans = plans_within(box, price, margin * worth(goal, price))
             if plans is None or (spare := spare - len(plans)) < 0 or incumbent.clock.expired:
                 return
             listed[box] = plans
@@ -37,29 +34,3 @@ def close_by_listing(incumbent: Incumbent, goal: Budget | Target, price: float) 
         if among_rows < min(floor + margin, incumbent.cutoff) or wider <= margin:
             return  # the merge fell short, not the list
         margin = wider
-
-
-def rows_within(box: Box, price: float, margin: float) -> list[Plan] | None:
-    """A box's undominated plans within `margin` of its least priced value, or None if there are too many."""
-    assembly = box.assembly
-    if not len(assembly.bought) or not assembly.scale:
-        return box.plans
-    rows = np.empty((_MOST_ROWS_EACH, len(assembly.bought)), dtype=np.int64)
-    price, margin = price / assembly.scale, margin / assembly.scale
-    arrays = (
-        assembly.costs,
-        assembly.waits,
-        assembly.convex,
-        assembly.poles,
-        assembly.order,
-        box.bought[0],
-        box.bought[1],
-    )
-    least, unseen, used = solve_priced(*arrays, price, -margin, rows, assembly.context.halt)
-    if unseen < least + margin:
-        return None
-    levels = np.zeros((used, len(box.low)), dtype=np.int64)
-    levels[:, assembly.bought] = rows[:used] - assembly.offsets
-    plans = [assembly.plan(row) for row in levels]
-    kept = frontier(np.array([plan.cost for plan in plans]), np.array([plan.value for plan in plans]))
-    return [plans[k]._replace(levels=levels[k].copy()) for k in kept.tolist()]
