@@ -1,8 +1,13 @@
 """The tallpole command, with each plan's seconds by phase added to its JSON."""
 
-from tallpole.cli import main
-from tallpole.reports import files
+from tallpole.cli import main, shell
+from tallpole.reports.formats import to_json
+
+
+def _show(report, as_json):
+    print(to_json(report.to_dict() | {"phases": getattr(report, "_phases", {})}))
+
 
 if __name__ == "__main__":
-    files.to_json = lambda report: files._laid_out(report.to_dict() | {"phases": getattr(report, "_phases", {})}, "\n")
+    shell._show = _show
     main()

@@ -5,6 +5,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from rich.console import Console
+from rich.text import Text
+
+from tallpole.cli.streams import tell
+from tallpole.reports.terminal import printable
 from tallpole.solvers.clock import listener
 
 _SECONDS_BETWEEN_LINES = 5.0
@@ -19,24 +24,18 @@ def showing_progress() -> Iterator[None]:
 
 
 def _spinner(stack: ExitStack) -> Callable[[str], None]:
-    from rich.console import Console
-    from rich.text import Text
-
-    from tallpole.reports.terminal import printable
-
-    status = stack.enter_context(Console(stderr=True).status("Working"))
+    console = Console(stderr=True)
+    status = stack.enter_context(console.status("Working", spinner="line" if console.options.ascii_only else "dots"))
     return lambda message: status.update(Text(printable(message)))
 
 
 def _log() -> Callable[[str], None]:
-    from tallpole.reports.terminal import printable
-
     last = time.monotonic()
 
     def show(message: str) -> None:
         nonlocal last
         if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
             last = time.monotonic()
-            print(printable(message), file=sys.stderr, flush=True)
+            tell(message)
 
     return show

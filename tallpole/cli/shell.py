@@ -1,20 +1,23 @@
 """What every command shares: `--json`, `--out`, reading options, warnings, progress and exit statuses."""
 
 import inspect
-import os
 import shutil
 import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, TextIO
+from typing import Annotated, Any
 
 import typer
 
 from tallpole.cli.progress import showing_progress
 from tallpole.cli.reading import reading_options
+from tallpole.cli.streams import stdout_to_stderr, tell, write_line
 from tallpole.instances.errors import InputError, InputWarning
+from tallpole.reports.files import check_target
+from tallpole.reports.formats import to_json
 from tallpole.reports.report import Report
+from tallpole.reports.terminal import encoding_of, render
 from tallpole.results.solution import UnreachableError
 from tallpole.solvers.clock import Interrupts
 
@@ -70,11 +73,11 @@ def command(
         reading = list(inspect.signature(reading_options).parameters.values()) if own != parameters else []
 
         def run(**given: Any) -> None:
-            as_json, target = given.pop("json"), given.pop("out") if out else None
+            as_json = given.pop("json")
+            target = given.pop("out") if out else None
             settings = {parameter.name: given.pop(parameter.name) for parameter in reading}
-            raise typer.Exit(
-                _run(lambda: work(**given, **reading_options(**settings) if reading else {}), as_json, target)
-            )
+            keywords = given | reading_options(**settings)
+            raise typer.Exit(_run(lambda: work(**keywords), as_json, target))
 
         shown = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own + output + reading]
         run.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
@@ -85,55 +88,36 @@ def command(
     return register
 
 
-def _tell(prefix: str, message: object) -> None:
-    from tallpole.reports.terminal import printable
-
-    for line in str(message).split("\n"):
-        _print(prefix + printable(line), sys.stderr)
-
-
 def _run(work: Callable[[], Report], as_json: bool, target: Path | None) -> int:
-    from tallpole.reports.files import check_target
-
     with warnings.catch_warnings(), Interrupts.watching() as interrupts:
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: _tell("warning: ", message)
+        warnings.showwarning = lambda message, *_, **__: tell(message, "warning: ")
         try:
             if target:
                 check_target(target)
-            with showing_progress():
+            with stdout_to_stderr(), showing_progress():
                 report = work()
             _show(report, as_json)
             if target:
-                with showing_progress():
+                with stdout_to_stderr(), showing_progress():
                     report.write(target)
-                _tell("", f"Wrote {target}")
+                tell(f"Wrote {target}")
         except InputError as error:
-            _tell("error: ", error)
+            tell(error, "error: ")
             return BAD_INPUT
         except UnreachableError as error:
             _show(error.nearest, as_json)
-            _tell("", error)
+            tell(error)
             return UNREACHABLE
         except KeyboardInterrupt:
-            _tell("", "Interrupted before there was a result.")
+            tell("Interrupted before there was a result.")
             return INTERRUPTED
     return INTERRUPTED if interrupts.seen else 0
 
 
 def _show(report: Report, as_json: bool) -> None:
-    from tallpole.reports.files import to_json
-    from tallpole.reports.terminal import render
-
-    text = (
-        to_json(report) if as_json else render(report._summary(), max(80, shutil.get_terminal_size((110, 0)).columns))
-    )
-    encoding = sys.stdout.encoding or "utf-8"
-    _print(text.encode(encoding, "replace").decode(encoding), sys.stdout)
-
-
-def _print(text: str, stream: TextIO) -> None:
-    try:
-        print(text, file=stream, flush=True)
-    except BrokenPipeError:  # a reader such as `head` has seen enough, but --out must still be written
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    width = max(80, shutil.get_terminal_size((110, 0)).columns)
+    encoding = encoding_of(sys.stdout)
+    with stdout_to_stderr():
+        text = to_json(report.to_dict()) if as_json else render(report._summary(), width, encoding)
+    write_line(text, sys.stdout)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -92,5 +93,17 @@ class Chart:
 Block = str | Facts | Figures | Table | Chart  # a string is a paragraph
 
 
+class Described(Protocol):
+    """What the writers of files ask of a result. `Report` says what each method gives."""
+
+    def to_dict(self) -> dict[str, Any]: ...
+    def _data(self) -> Table: ...
+    def _document(self) -> list[Block]: ...
+    def _sheets(self) -> list[Table]: ...
+    def _title(self) -> str: ...
+    def _origin(self) -> str: ...
+    def _inputs(self) -> tuple[Path, ...]: ...
+
+
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

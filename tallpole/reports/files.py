@@ -1,99 +1,117 @@
-"""Writing results to files: whole or not at all, and never over an input."""
+"""Writing files: whole or not at all, never over an input, and with the permissions that a user expects."""
 
-import csv
-import json
 import os
+import shutil
+import stat
+import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from tallpole.instances.errors import InputError
-from tallpole.instances.values.cells import guard
-from tallpole.reports.pages import write_page
-from tallpole.reports.pictures import write_picture
-from tallpole.reports.report import Report
-from tallpole.reports.workbooks import write_workbook
+from tallpole.reports.blocks import Described
+from tallpole.reports.formats import WRITERS
 
-_ENCODE = json.JSONEncoder(allow_nan=False).encode
+_ANYONE_WRITES = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
-def to_json(report: Report) -> str:
-    return _laid_out(report.to_dict(), "\n")
-
-
-def _laid_out(value: Any, margin: str) -> str:
-    """JSON with a table's rows one to a line. That is easier to read than one cell to a line, and far quicker."""
-    inner = margin + "  "
-    if isinstance(value, dict) and (margin == "\n" or any(map(_is_table, value.values()))):
-        lines = (f"{_ENCODE(str(key))}: {_laid_out(item, inner)}" for key, item in value.items())
-        return "{" + inner + f",{inner}".join(lines) + margin + "}"
-    if _is_table(value):
-        nested = any(map(_is_table, value[0].values()))
-        return (
-            "["
-            + inner
-            + f",{inner}".join(_laid_out(row, inner) if nested else _ENCODE(row) for row in value)
-            + margin
-            + "]"
-        )
-    return _ENCODE(value)
-
-
-def _is_table(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
-
-
-def _write_json(report: Report, path: Path) -> None:
-    path.write_text(to_json(report) + "\n", encoding="utf-8")
-
-
-def _write_csv(report: Report, path: Path) -> None:
-    table = report._data()
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(guard(column.key) for column in table.columns)
-        writer.writerows([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in table.rows)
-
-
-WRITERS: dict[str, Callable[[Report, Path], None]] = {
-    ".csv": _write_csv,
-    ".json": _write_json,
-    ".xlsx": write_workbook,
-    ".html": write_page,
-    ".png": write_picture,
-    ".svg": write_picture,
-}
+def write_report(report: Described, path: Path) -> None:
+    check_target(path, report._inputs())
+    with whole_file(path) as scratch:
+        WRITERS[path.suffix.lower()](report, scratch)
 
 
 def check_target(path: Path, inputs: Iterable[Path] = (), endings: Iterable[str] = WRITERS) -> None:
     """Refuse a file that cannot or must not be written. Call it before long work, too."""
     if path.suffix.lower() not in endings:
         raise InputError(f"{path}: cannot write this kind of file. End its name with one of {', '.join(endings)}.")
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder. Name a file.")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist.")
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-        raise InputError(f"{path}: is an input of this run, and would be overwritten. Choose another name.")
+    with _explaining_errors(path):
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise InputError(f"{path}: is an input of this run, and would be overwritten. Choose another name.")
+        if not _is_stream(_existing(path)):
+            with _scratch_beside(path) as scratch:
+                scratch.touch()  # only the file system knows which names it takes, and from whom
 
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
-    """A scratch path that takes the place of `path` only once it is complete."""
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".tallpole-") as folder:
-            scratch = Path(folder, path.name)
+    """A scratch path of the same name, which becomes `path` only once it is complete.
+
+    A symbolic link is followed. A file that is replaced keeps its permissions. A pipe or device is sent the bytes.
+    """
+    with _explaining_errors(path):
+        old = _existing(path)
+        if _is_stream(old):
+            with tempfile.TemporaryDirectory() as folder:  # its owner-only access does not follow a copy
+                scratch = Path(folder, path.name)
+                yield scratch
+                with scratch.open("rb") as source, path.open("wb") as stream:
+                    shutil.copyfileobj(source, stream)
+            return
+        with _scratch_beside(path) as scratch:
+            if old:
+                scratch.touch(0o600)  # the old file may be private
             yield scratch
-            os.replace(scratch, path)
+            destination = os.path.realpath(path)
+            if old:
+                _copy_permissions(destination, old, scratch)
+            os.replace(scratch, destination)
+
+
+@contextmanager
+def _explaining_errors(path: Path) -> Iterator[None]:
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r}: cannot be written: a file's name cannot hold a null character.")
+    try:
+        yield
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from error
     except UnicodeEncodeError as error:
         raise InputError(f"{path}: cannot be written: {error.object[:60]!a} is not valid Unicode.") from error
 
 
-def write_report(report: Report, path: Path) -> None:
-    check_target(path, report._inputs())
-    with whole_file(path) as scratch:
-        WRITERS[path.suffix.lower()](report, scratch)
+def _existing(path: Path) -> os.stat_result | None:
+    """What is at `path` now, if anything. It must be something that we may write."""
+    try:
+        found = path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    if stat.S_ISDIR(found.st_mode):
+        raise InputError(f"{path}: is a folder. Name a file.")
+    if not (stat.S_ISREG(found.st_mode) or _is_stream(found)):
+        raise InputError(f"{path}: is a socket or a disk. Name a file.")
+    # A rename needs no leave from the file that it replaces, so the system would not refuse this for us.
+    if not (found.st_mode & _ANYONE_WRITES and os.access(path, os.W_OK)):
+        raise InputError(f"{path}: is read-only. Make it writable, or choose another name.")
+    return found
+
+
+def _is_stream(found: os.stat_result | None) -> bool:
+    return found is not None and (stat.S_ISFIFO(found.st_mode) or stat.S_ISCHR(found.st_mode))
+
+
+@contextmanager
+def _scratch_beside(path: Path) -> Iterator[Path]:
+    """A path in a new folder beside the file that `path` leads to, since a rename cannot cross file systems."""
+    parent = Path(os.path.realpath(path)).parent if path.is_symlink() else path.parent
+    if not parent.is_dir():
+        raise InputError(f"{path}: the folder {parent} does not exist.")
+    folder = parent / f".tallpole-{os.urandom(6).hex()}"
+    folder.mkdir()  # not mkdtemp: on Windows, a file keeps that folder's owner-only access when it is moved out
+    try:
+        yield folder / path.name
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _copy_permissions(source: str, old: os.stat_result, scratch: Path) -> None:
+    """As far as this user and this file system allow."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.chown(scratch, -1, old.st_gid)  # any member may set the group
+            os.chown(scratch, old.st_uid, -1)
+    with suppress(OSError):
+        shutil.copystat(source, scratch)  # the mode, and on Linux any access list
+    with suppress(OSError):
+        os.utime(scratch)  # that copied the old times too

@@ -9,9 +9,8 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tallpole.reports.blocks import Block, Chart, Table
+from tallpole.reports.blocks import Block, Chart, Described, Table
 from tallpole.reports.pictures import picture
-from tallpole.reports.report import Report
 from tallpole.reports.terminal import printable
 
 if TYPE_CHECKING:
@@ -23,7 +22,7 @@ _GROUP_ID = re.compile(r'(?<=<g) id="[^"]*"')  # the same in every chart, and ne
 _SVG_START = re.compile(r'.*?<svg [^>]*(viewBox="[^"]*")[^>]*>\s*(<defs>\s*<style.*?</defs>)?', re.DOTALL)
 
 
-def write_page(report: Report, path: Path) -> None:
+def write_page(report: Described, path: Path) -> None:
     style, script = ((_TEMPLATES / name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
     blocks = [
         block.head(_MOST_BRIEF_ROWS if block.brief else _MOST_ROWS) if isinstance(block, Table) else block

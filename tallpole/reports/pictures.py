@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from tallpole.instances.errors import InputError
-from tallpole.reports.blocks import Chart
+from tallpole.reports.blocks import Chart, Described
 from tallpole.reports.plots import INK, literal
-from tallpole.reports.report import Report
 
 _STYLE = {
     "font.size": 9.5,
@@ -53,7 +52,7 @@ def _fonts() -> list[str]:
     return ["DejaVu Sans", *sorted(set(_WIDER_FONTS) & set(get_font_names()))]
 
 
-def write_picture(report: Report, path: Path) -> None:
+def write_picture(report: Described, path: Path) -> None:
     chart = next((block for block in report._document() if isinstance(block, Chart)), None)
     if chart is None:
         raise InputError(f"{path.name}: this result has no plot. Write it as .csv, .json, .xlsx or .html.")

@@ -52,7 +52,9 @@ def plot_curves(
             clip_on=False,
             label=literal(_CURVES.get(method, method)),
         )
-    marks = plan if isinstance(plan, Mapping) else {} if plan is None else {"This plan": plan}
+    marks: Mapping[str, Point] = {}
+    if plan is not None:
+        marks = plan if isinstance(plan, Mapping) else {"This plan": plan}
     for rank, (name, (cost, value)) in enumerate(marks.items()):
         colour = ORANGE if "greedy" in name.lower() else INK
         ax.plot(

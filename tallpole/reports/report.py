@@ -1,5 +1,6 @@
 """What every result can do: print itself, become a frame, and write itself to a file."""
 
+import sys
 from abc import ABC, abstractmethod
 from datetime import date
 from os import PathLike
@@ -7,6 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tallpole.reports.blocks import Block, Table
+from tallpole.reports.files import write_report
+from tallpole.reports.pages import fragment
+from tallpole.reports.terminal import encoding_of, render
 
 if TYPE_CHECKING:
     import pandas
@@ -58,18 +62,12 @@ class Report(ABC):
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write a whole file or nothing, in the format that its ending names."""
-        from tallpole.reports.files import write_report
-
         write_report(self, Path(path))
 
     def __str__(self) -> str:
-        from tallpole.reports.terminal import render
-
-        return render(self._summary())
+        return render(self._summary(), encoding=encoding_of(sys.stdout))  # so that `print` never fails
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        from tallpole.reports.pages import fragment
-
         return fragment(self._summary())

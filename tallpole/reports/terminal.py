@@ -12,6 +12,8 @@ from rich.text import Text
 from tallpole.reports.blocks import Block, Facts, Table
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_PLAIN_SIGNS = {"×": "x", "÷": "/"}
+_ASCII_RULES = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True)
 
 
 def printable(text: str) -> str:
@@ -19,19 +21,36 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
-def render(blocks: Sequence[Block], width: int = 110) -> str:
+def encoding_of(stream: object) -> str:
+    return getattr(stream, "encoding", None) or "utf-8"
+
+
+def encodable(text: str, encoding: str) -> str:
+    r"""A sentence for a stream that lacks some characters. Signs become plain ones, and the rest are spelt out.
+
+    >>> print(encodable("2 × Ψ", "ascii"))
+    2 x \u03a8
+    """
+    for sign, plain in _PLAIN_SIGNS.items():
+        if not _can_encode(sign, encoding):
+            text = text.replace(sign, plain)
+    return _escaped(text, encoding)
+
+
+def render(blocks: Sequence[Block], width: int = 110, encoding: str = "utf-8") -> str:
+    """The text holds only characters that `encoding` has."""
     page = io.StringIO()
-    console = Console(file=page, width=width, color_system=None, force_jupyter=False)
+    console = Console(file=page, width=width, color_system=None, force_jupyter=False, legacy_windows=False)
     for block in blocks:
         if isinstance(block, str):
-            console.print(Text(printable(block)))
+            console.print(_words(block, encoding))
         elif isinstance(block, Facts):
             if block.title:
-                console.print(Text(printable(block.title)))
-            console.print(_facts(block))
+                console.print(_words(block.title, encoding))
+            console.print(_facts(block, encoding))
         elif isinstance(block, Table):
-            console.print(Text(printable(block.title)))
-            console.print(_grid(block))
+            console.print(_words(block.title, encoding))
+            console.print(_grid(block, encoding))
             if block.omitted:
                 console.print(Text(f"... and {block.omitted:,} more; --out writes them all."))
         else:
@@ -40,17 +59,33 @@ def render(blocks: Sequence[Block], width: int = 110) -> str:
     return "\n".join(line.rstrip() for line in page.getvalue().splitlines()).strip("\n")
 
 
-def _facts(facts: Facts) -> Grid:
+def _escaped(text: str, encoding: str) -> str:
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def _can_encode(text: str, encoding: str) -> bool:
+    return _escaped(text, encoding) == text
+
+
+def _words(text: str, encoding: str) -> Text:
+    return Text(encodable(printable(text), encoding))
+
+
+def _facts(facts: Facts, encoding: str) -> Grid:
     grid = Grid(box=None, show_header=False, padding=(0, 0, 0, 2))
+    grid.add_column(overflow="fold")  # a long id or path is folded, not cut short
+    grid.add_column(overflow="fold")
     for label, value in facts.items:
-        grid.add_row(Text(printable(label)), Text(printable(value)))
+        grid.add_row(_words(label, encoding), _words(value, encoding))
     return grid
 
 
-def _grid(table: Table) -> Grid:
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
+def _grid(table: Table, encoding: str) -> Grid:
+    rules = box.SIMPLE_HEAD if _can_encode(str(box.SIMPLE_HEAD), encoding) else _ASCII_RULES
+    grid = Grid(box=rules, show_edge=False, collapse_padding=True)
     for column in table.columns:
-        grid.add_column(Text(printable(column.title)), justify="right" if column.style else "left", overflow="fold")
+        grid.add_column(_words(column.title, encoding), justify="right" if column.style else "left", overflow="fold")
     for row in table.cells():
-        grid.add_row(*(Text(printable(cell)) for cell in row))
+        # Cells hold ids, which a plain sign could turn into another id.
+        grid.add_row(*(Text(_escaped(printable(cell), encoding)) for cell in row))
     return grid

@@ -10,9 +10,8 @@ from typing import Any
 
 from tallpole.instances.errors import InputError
 from tallpole.instances.values.cells import guard, shown
-from tallpole.reports.blocks import Amount, Block, Chart, Facts, Figures, Table
+from tallpole.reports.blocks import Amount, Block, Chart, Described, Facts, Figures, Table, counted
 from tallpole.reports.pictures import picture
-from tallpole.reports.report import Report
 from tallpole.solvers.clock import progress
 
 _MOST_ROWS, _LONGEST_TEXT, _LONGEST_NAME = 1_048_575, 32_767, 31  # the format's own limits
@@ -23,7 +22,7 @@ _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-
 _SPEC = re.compile(r"(?P<sign>\+?)z?(?P<comma>,?)(?:\.(?P<places>\d+))?(?P<kind>[dfe%])")
 
 
-def write_workbook(report: Report, path: Path) -> None:
+def write_workbook(report: Described, path: Path) -> None:
     from openpyxl import Workbook
 
     blocks = report._document()
@@ -34,10 +33,10 @@ def write_workbook(report: Report, path: Path) -> None:
         _check_lengths(path, table)
     book = Workbook(write_only=True)
     book.properties.creator = "tallpole"
-    _write_summary(_Sheet(book, "Summary"), report, blocks, sheets)
+    _write_summary(_SheetWriter(book, "Summary"), report, blocks, sheets)
     for name, table in sheets.items():
         progress(f"Writing the sheet {name}")
-        _write_table(_Sheet(book, name), table)
+        _write_table(_SheetWriter(book, name), table)
     book.save(path)
 
 
@@ -80,7 +79,7 @@ def _number_format(style: str) -> str:
     return f"+{digits};-{digits};0" if spec["sign"] else digits
 
 
-class _Sheet:
+class _SheetWriter:
     """Makes the cells of one sheet. Text is stored as text, whatever it looks like."""
 
     def __init__(self, book: Any, name: str) -> None:
@@ -123,7 +122,7 @@ class _Sheet:
         return cell
 
 
-def _write_table(out: _Sheet, table: Table) -> None:
+def _write_table(out: _SheetWriter, table: Table) -> None:
     from openpyxl.utils import get_column_letter
 
     sheet, sample = out.sheet, table.head(2_000).cells()
@@ -148,7 +147,7 @@ def _write_table(out: _Sheet, table: Table) -> None:
         sheet.append([out.cell(value, style) for value, style in zip(row, styles, strict=True)])
 
 
-def _write_summary(out: _Sheet, report: Report, blocks: Sequence[Block], tables: dict[str, Table]) -> None:
+def _write_summary(out: _SheetWriter, report: Described, blocks: Sequence[Block], tables: dict[str, Table]) -> None:
     from openpyxl.drawing.image import Image
 
     sheet, row = out.sheet, 0
@@ -162,9 +161,11 @@ def _write_summary(out: _Sheet, report: Report, blocks: Sequence[Block], tables:
         """Without a label, the text spans every column. Merged cells do not grow by themselves."""
         nonlocal row
         row += 1
-        width = (_TEXT_WIDTH + _LABEL_WIDTH * (label is None)) * 11 / size
+        columns_width = _LABEL_WIDTH + _TEXT_WIDTH if label is None else _TEXT_WIDTH
+        width = columns_width * 11 / size
         lines = max(1, math.ceil(len(text) / width), math.ceil(len(label or "") / _LABEL_WIDTH))
-        sheet.row_dimensions[row].height = min(409, 1.36 * size * lines + 3 * bool(text))
+        padding = 3 if text else 0
+        sheet.row_dimensions[row].height = min(409, 1.36 * size * lines + padding)
         if text:
             sheet.merged_cells.add(f"{'A' if label is None else 'B'}{row}:C{row}")
         sheet.append([out.cell(text, style)] if label is None else [out.cell(label, bold), out.cell(text, style)])
@@ -200,7 +201,7 @@ def _write_summary(out: _Sheet, report: Report, blocks: Sequence[Block], tables:
     facts("The other sheets", [(name, _contents(name, table)) for name, table in tables.items()])
 
 
-def _figure(out: _Sheet, figure: Amount | str) -> Any:
+def _figure(out: _SheetWriter, figure: Amount | str) -> Any:
     if isinstance(figure, str):
         return out.cell(figure, out.style(bold=True))
     return out.cell(figure.value, out.style(f'{_number_format(figure.style)}"{figure.unit}"', bold=True))
@@ -209,4 +210,4 @@ def _figure(out: _Sheet, figure: Amount | str) -> Any:
 def _contents(name: str, table: Table) -> str:
     left_out = f", and {table.omitted:,} more that are left out" if table.omitted else ""
     title = "" if table.title == name else f"{table.title}: "
-    return f"{title}{len(table.rows):,} row{'s' * (len(table.rows) != 1)}{left_out}. {table.note}".strip()
+    return f"{title}{counted(len(table.rows), 'row')}{left_out}. {table.note}".strip()

@@ -1,0 +1,61 @@
+"""The formats that a result can be written in, by the ending of the file's name."""
+
+import csv
+import json
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from tallpole.instances.values.cells import guard
+from tallpole.reports.blocks import Described
+from tallpole.reports.pages import write_page
+from tallpole.reports.pictures import write_picture
+from tallpole.reports.workbooks import write_workbook
+
+_ENCODE = json.JSONEncoder(allow_nan=False).encode
+
+
+def to_json(content: dict[str, Any]) -> str:
+    return _laid_out(content, "\n")
+
+
+def _laid_out(value: Any, margin: str) -> str:
+    """JSON with a table's rows one to a line. That is easier to read than one cell to a line, and far quicker."""
+    inner = margin + "  "
+    if isinstance(value, dict) and (margin == "\n" or any(map(_is_table, value.values()))):
+        lines = (f"{_ENCODE(str(key))}: {_laid_out(item, inner)}" for key, item in value.items())
+        return "{" + inner + f",{inner}".join(lines) + margin + "}"
+    if _is_table(value):
+        nested = any(map(_is_table, value[0].values()))
+        rows = (_laid_out(row, inner) if nested else _ENCODE(row) for row in value)
+        return "[" + inner + f",{inner}".join(rows) + margin + "]"
+    return _ENCODE(value)
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _write_json(report: Described, path: Path) -> None:
+    path.write_text(to_json(report.to_dict()) + "\n", encoding="utf-8")
+
+
+def _write_csv(report: Described, path: Path) -> None:
+    table = report._data()
+    write_rows(path, [[column.key for column in table.columns], *table.rows])
+
+
+def write_rows(path: Path, rows: Iterable[Iterable[Any]], *, append: bool = False) -> None:
+    """Write a CSV file in which no text can be taken for a formula."""
+    with path.open("a" if append else "w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+
+
+WRITERS: dict[str, Callable[[Described, Path], None]] = {
+    ".csv": _write_csv,
+    ".json": _write_json,
+    ".xlsx": write_workbook,
+    ".html": write_page,
+    ".png": write_picture,
+    ".svg": write_picture,
+}
