@@ -9,17 +9,21 @@ from tallpole.instances.errors import InputError
 
 
 def number(name: str, value: object, *, least: float = 0.0, infinite: bool = False) -> float:
-    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
-        found = float(value)
-        if found >= least and (infinite or math.isfinite(found)):
-            return found
-    raise InputError(f"{name}: found {value!r}, but it is a{'' if infinite else ' finite'} number, {least:g} or more.")
+    if not isinstance(value, Real | Decimal) or isinstance(value, bool) or math.isnan(value):
+        need = f"a number, {least:g} or more"
+    elif float(value) < least:
+        need = f"{least:g} or more"
+    elif math.isinf(value) and not infinite:
+        need = "a finite number"
+    else:
+        return float(value)
+    raise InputError(f"{name}: found {value!r}, but it must be {need}.")
 
 
 def whole(name: str, value: object, *, least: int = 0) -> int:
     if isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer() and float(value) >= least:
         return int(value)  # type: ignore[call-overload,no-any-return]
-    raise InputError(f"{name}: found {value!r}, but it is a whole number, {least} or more.")
+    raise InputError(f"{name}: found {value!r}, but it must be a whole number, {least} or more.")
 
 
 def one_of(name: str, value: object, allowed: Sequence[str]) -> str:
@@ -27,4 +31,4 @@ def one_of(name: str, value: object, allowed: Sequence[str]) -> str:
     for spelling in allowed:
         if isinstance(value, str) and value.strip().lower().replace("_", "-") == spelling.lower():
             return spelling
-    raise InputError(f"{name}: found {value!r}, but it is one of {', '.join(allowed)}.")
+    raise InputError(f"{name}: found {value!r}, but it must be one of {', '.join(allowed)}.")

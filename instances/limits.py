@@ -10,6 +10,7 @@ UNITS_ON_ORDER = 100_000  # mean demands at one position during its longest resu
 STOCK_LEVELS = 40_000_000  # worth weighing, over all positions
 JOBS_PER_WRA = 2_000
 UNITS = 1_000_000_000  # in any count of units
+PLANNED_UNITS = 9 * 10**15  # in a plan, which may hold many sets of that many units: floats are still exact
 BATCH = 100_000  # demands in one order or repair batch
 DAYS = 1_000_000  # in any time
 RATE = 1_000_000  # inductions per day

@@ -1,40 +1,14 @@
 """`tallpole example`: the depots that ship with the package."""
 
 import shutil
-from dataclasses import dataclass
 from importlib.resources import files
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from tallpole.instances.arguments import one_of
 from tallpole.instances.errors import InputError
-from tallpole.reports.blocks import Block, Column, Table
-from tallpole.reports.report import Report
-
-EXAMPLES = {
-    "radar": "A synthetic radar depot of ten WRAs with SRAs, and a week of work to expedite.",
-    "table-1": "The four parts in Table 1 of Hodges (1993). Its prices and rate are made up.",
-}
-
-
-@dataclass(frozen=True, repr=False)
-class Examples(Report):
-    names: tuple[str, ...]
-    files: tuple[Path, ...] = ()  # the copies made
-
-    def to_dict(self) -> dict[str, Any]:
-        listed = [{"name": name, "description": EXAMPLES[name]} for name in self.names]
-        return {"examples": listed, "files": [str(path) for path in self.files]}
-
-    def _data(self) -> Table:
-        columns = [Column("name", "Name"), Column("description", "What it is")]
-        return Table("Examples", columns, [(name, EXAMPLES[name]) for name in self.names])
-
-    def _summary(self) -> list[Block]:
-        if self.files:
-            return [f"Copied {', '.join(path.name for path in self.files)} to {self.files[0].parent}."]
-        return [self._data(), "Use one as example:NAME, or copy it with: tallpole example NAME FOLDER"]
+from tallpole.reports.example import Examples
+from tallpole.results.example import EXAMPLES
 
 
 def example(name: str | None = None, folder: str | PathLike[str] | None = None) -> Examples:

@@ -3,20 +3,16 @@
 import csv
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.generator import Recipe, Row, draw_tables
-from tallpole.instances.generator.expedite import HORIZON
 from tallpole.instances.reading.schemas import PARTS, WEEK
-from tallpole.reports.blocks import Block, Column, Facts, Table
 from tallpole.reports.files import whole_file
-from tallpole.reports.report import Report
 
 __all__ = ["generate"]
 
@@ -56,7 +52,7 @@ def generate(
     """
     options = {name: value for name, value in locals().items() if name not in ("folder", "seed")}
     if not isinstance(folder, str | PathLike | None):
-        raise InputError(f"folder: found {folder!r}, but it is the name of a folder, or None.")
+        raise InputError(f"folder: found {folder!r}, but it must be the name of a folder, or None.")
     tables = draw_tables(Recipe.checked(options), whole("seed", seed))
     depot = depot_of(tables)
     if folder is None:
@@ -96,35 +92,3 @@ def _csv(rows: Sequence[Row], order: Sequence[str]) -> bytes:
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue().encode()
-
-
-@dataclass(frozen=True, repr=False)
-class Generated(Report):
-    """What the command prints."""
-
-    folder: Path
-    seed: int
-    depot: Depot
-
-    def to_dict(self) -> dict[str, Any]:
-        week = self.depot.week
-        return {
-            "folder": str(self.folder),
-            "seed": self.seed,
-            "files": [path.name for path in self.depot.sources],
-            "wras": len(self.depot.wras),
-            "positions": len(self.depot.positions) - len(self.depot.wras),
-            "jobs": sum(map(len, week.jobs.values())) if week else 0,
-            "actions": len(week.actions) if week else 0,
-        }
-
-    def _summary(self) -> list[Block]:
-        made = self.to_dict()
-        facts = [("WRAs", f"{made['wras']:,}"), ("Places to stock", f"{made['positions']:,}")]
-        if self.depot.week:
-            facts.append(("Week", f"{made['jobs']:,} jobs and {made['actions']:,} actions, for --horizon {HORIZON}"))
-        files = ", ".join(made["files"])
-        return [f"Wrote a synthetic depot from seed {self.seed} to {self.folder}: {files}.", Facts(facts)]
-
-    def _data(self) -> Table:
-        return Table("Files", [Column("file", "File")], [[str(path)] for path in self.depot.sources])

@@ -4,19 +4,17 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
 from tallpole.instances import limits
 from tallpole.instances.errors import InputError
 from tallpole.instances.files.grids import Grid, check_extent
-from tallpole.instances.reading.headers import find_header
-from tallpole.instances.reading.options import Options
-from tallpole.instances.reading.schemas import Schema
-from tallpole.instances.values.cells import trim
+from tallpole.instances.values.cells import Cell, trim
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", "~": "tildes", "^": "carets", ":": "colons"}
+_USUAL_SEPARATORS = ",;\t|"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,14 +26,12 @@ _USUAL_CODE_PAGE = "cp1252"
 _SAMPLE = 100_000
 _END = "\0"  # a last line of our own, which an unclosed quote swallows
 
+HeaderScore = Callable[[Iterable[Sequence[Cell]]], int]  # how many columns the best header among some rows names
+
 
 def decode(name: str, data: bytes, asked: str | None) -> tuple[str, str, bool]:
     """The text, its encoding, and whether that is a guess. `asked` is for files that are not plainly Unicode."""
-    marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    head = data[:400].rstrip(b"\0")
-    if not marked and head.count(0) > len(head) / 4:
-        width = 32 if b"\0\0\0" in head else 16
-        marked = f"utf-{width}-le" if head[0::2].count(0) < head[1::2].count(0) else f"utf-{width}-be"
+    marked = _wide_or_marked_encoding(data)
     for encoding in [marked] if marked else ["utf-8", asked or _USUAL_CODE_PAGE]:
         try:
             text = data.decode(encoding).lstrip("\ufeff").rstrip("\0\x1a")
@@ -49,10 +45,23 @@ def decode(name: str, data: bytes, asked: str | None) -> tuple[str, str, bool]:
             continue
         if "\0" in text:
             line = text.count("\n", 0, text.index("\0")) + 1
-            raise InputError(f"{name}, row {line}: holds a NUL byte, so it is not text. A table is CSV or .xlsx.")
+            raise InputError(f"{name}, row {line}: holds a NUL byte, so it is not text. A table must be CSV or .xlsx.")
         return text, encoding, encoding == _USUAL_CODE_PAGE and not asked
     advice = "The file is damaged." if marked else "Name its code page with --encoding, such as cp850 or shift_jis."
     raise InputError(f"{name}, row {line}: is not text in {marked or asked or 'UTF-8 or Windows-1252'}. {advice}")
+
+
+def _wide_or_marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte order mark names, or that the zero bytes of UTF-16 and UTF-32 give away."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400].rstrip(b"\0")
+    if head.count(0) <= len(head) / 4:
+        return None
+    width = 32 if b"\0\0\0" in head else 16
+    order = "le" if head[0::2].count(0) < head[1::2].count(0) else "be"
+    return f"utf-{width}-{order}"
 
 
 def _mostly_utf8(data: bytes) -> bool:
@@ -64,7 +73,7 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
 
 
-def _separator(text: str, schema: Schema, options: Options) -> str:
+def _separator(text: str, columns_named: HeaderScore) -> str:
     """The one under which some row reads best as the header."""
     if declared := re.match(r'"?sep=([^\s"]|\t)"?[\r\n]', text, re.IGNORECASE):
         return declared[1]
@@ -73,19 +82,20 @@ def _separator(text: str, schema: Schema, options: Options) -> str:
     for separator in filter(sample.__contains__, SEPARATORS):
         with suppress(csv.Error):
             rows = (row[: limits.COLUMNS] for row in _records(sample, separator))
-            _, named = find_header(rows, schema, options)
-            if (score := (len(named), sample.count(separator) if separator in ",;\t|" else 0)) > most:
-                best, most = separator, score
-            if len(named) > 2:
+            named = columns_named(rows)
+            uses = sample.count(separator) if separator in _USUAL_SEPARATORS else 0
+            if (named, uses) > most:
+                best, most = separator, (named, uses)
+            if named > 2:
                 break
     return best
 
 
-def text_grid(name: str, data: bytes, schema: Schema, options: Options) -> Grid:
-    text, encoding, guessed = decode(name, data, options.encoding)
+def text_grid(name: str, data: bytes, asked_encoding: str | None, columns_named: HeaderScore) -> Grid:
+    text, encoding, guessed = decode(name, data, asked_encoding)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
         raise InputError(f"{name}: is a web page or XML. Open it in a spreadsheet, and save it as .xlsx or CSV.")
-    separator = _separator(text, schema, options)
+    separator = _separator(text, columns_named)
     lines = max(text.count("\n"), text.count("\r"))
     check_extent(name, lines - 1, 0, text.count(separator))
     clean = str.strip if text.isascii() else trim

@@ -82,15 +82,17 @@ def memory_grid(name: str, source: Any) -> Grid:
         if len(set(map(len, columns))) > 1:
             raise InputError(f"{name}: its columns differ in length. Give None for a blank.")
     elif is_list(source):
-        records = [getattr(row, "_asdict", lambda row=row: row)() for row in islice(source, limits.ROWS + 1)]
+        records = [row._asdict() if hasattr(row, "_asdict") else row for row in islice(source, limits.ROWS + 1)]
         for number, record in enumerate(records, 1):
             if not isinstance(record, Mapping):
-                raise InputError(f"{name}, row {number}: found {shown(record)}, but a row is a dict of its columns.")
+                raise InputError(
+                    f"{name}, row {number}: found {shown(record)}, but a row must be a dict of its columns."
+                )
         headers = list(dict.fromkeys(key for record in records for key in record))
         check_extent(name, len(records), len(headers), len(records) * len(headers))
         columns = [[record.get(header) for record in records] for header in headers]
     else:
-        raise InputError(f"{name}: found {shown(source)}, but a table is a file, a data frame or a list of dicts.")
+        raise InputError(f"{name}: found {shown(source)}, but a table must be a file, a data frame or a list of dicts.")
     check_extent(name, max(map(len, columns), default=0), len(columns), sum(map(len, columns)))
     rows = [list(row) for row in zip(*(map(plain, column) for column in columns), strict=True)]
     return Grid(name, form, [[plain(header) for header in headers], *rows], first_row=0)

@@ -67,9 +67,11 @@ class Recipe:
     def _clashes(self) -> list[str]:
         faults = []
         if self.sras and self.depth == 1:
-            faults.append(f"depth: found 1, but with sras = {self.sras} it is 2 or more: an SRA has parts below it.")
+            faults.append(
+                f"depth: found 1, but with sras = {self.sras} it must be 2 or more: an SRA has parts below it."
+            )
         if self.sras > self.parts:
-            faults.append(f"sras: found {self.sras}, but each needs a part, so it is at most parts, {self.parts}.")
+            faults.append(f"sras: found {self.sras}, but each needs a part, so it must be at most parts, {self.parts}.")
         if (size := self.wras * (1 + self.parts + self.sras)) > limits.POSITIONS:
             faults.append(f"wras, parts and sras: make {size:,} positions, but the limit is {limits.POSITIONS:,}.")
         if self.jobs and (size := self.wras * max(self.jobs, 2 * self.actions)) > limits.ROWS:
@@ -81,5 +83,5 @@ def checked_option(name: str, value: object) -> float:
     least, most = _COUNTS.get(name, (0, _MOST.get(name, 1)))
     found = whole(name, value, least=least) if name in _COUNTS else number(name, value)
     if found > most:
-        raise InputError(f"{name}: found {value!r}, but it lies between {least} and {most:,}.")
+        raise InputError(f"{name}: found {value!r}, but it must lie between {least} and {most:,}.")
     return found

@@ -1,36 +1,38 @@
 """Cells to values, a column at a time. Each distinct cell is read once."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from tallpole.instances.files.grids import Grid
+from tallpole.instances.reading.cell_checks import check_numbers, check_text, is_date_number, rows_where, warn_of
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.reading.options import Options
-from tallpole.instances.reading.schemas import Field
 from tallpole.instances.values.cells import PLACEHOLDERS, Bad, Cell, Formula, Percent, shown, trim, unguard
-from tallpole.instances.values.dates import ORDERS, DateReader, is_serial, ways
-from tallpole.instances.values.numbers import NumberReader, all_plain, currencies, is_ambiguous, is_number, marks_shown
-from tallpole.instances.values.units import PERCENT, Unit
+from tallpole.instances.values.dates import ORDERS, DateReader, ways
+from tallpole.instances.values.fields import Field
+from tallpole.instances.values.numbers import NumberReader, all_plain, marks_shown
+from tallpole.instances.values.units import Unit
 
 _ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}")
 _DATED = ("day", "date")
 
 
 def fill_columns(
     table: InputTable, cells: Mapping[str, Sequence[Cell]], units: Mapping[str, Unit], grid: Grid, options: Options
 ) -> None:
+    """Give the table a typed column for each column of cells, and a fault for each cell that cannot be read."""
     fields = [table.schema[name] for name in cells]
-    distinct = {name: set(column) - {""} for name, column in cells.items()}
-    for field in fields:
-        no_part = (table.schema.name, field.name) == ("history", "part")  # a job that used nothing
-        if no_part or (not field.is_text and not all_plain(distinct[field.name])):
-            distinct[field.name] -= _placeholders(table, field.name, cells[field.name], distinct[field.name])
-    days = {f.name: {c for c in distinct[f.name] if _is_date(c, f, options)} for f in fields if f.kind in _DATED}
-    dates = DateReader(set().union(*days.values()), options.dates)
-    figures = {f.name: distinct[f.name] - days.get(f.name, set()) for f in fields if not f.is_text}
+    distinct = {field.name: _distinct_cells(table, field, cells) for field in fields}
+
+    # The order of day and month, and the decimal mark, are settled from all of the table's columns together.
+    dated = {
+        field.name: {cell for cell in distinct[field.name] if _is_date(cell, field, options)}
+        for field in fields
+        if field.kind in _DATED
+    }
+    dates = DateReader(set().union(*dated.values()), options.dates)
+    figures = {field.name: distinct[field.name] - dated.get(field.name, set()) for field in fields if not field.is_text}
     marks = {name: marks_shown(column) for name, column in figures.items()}
     table.plain = grid.separator in (None, ",")
     table.marks = set().union(*marks.values())
@@ -40,9 +42,8 @@ def fill_columns(
         read: Callable[[Cell], Any]
         values: dict[Cell, Any] | None = None
         if field.is_text:
-            read = _text_reader(
-                field, grid, errors=grid.first_row > 0 and name != "name" and table.schema.name != "plan"
-            )
+            may_be_error = grid.first_row > 0 and name != "name" and table.schema.name != "plan"
+            read = _text_reader(field, grid, errors=may_be_error)
             table.readings[name] = "levels of an indented list" if field.kind == "level" else "text"
         elif field.kind == "any":
             read, table.readings[name] = (lambda cell: cell), "as its column"
@@ -51,38 +52,47 @@ def fill_columns(
         else:
             numbers = NumberReader(field, marks[name] or table.marks, units[name], options.decimal, table.plain)
             read, table.readings[name] = numbers.read, _numbers_in_words(numbers, figures[name])
-            _check_numbers(table, numbers, cells[name], figures[name], marks[name])
-            if days.get(name):
-                read = _day_reader(table, numbers, dates, cells[name], days[name], options.today)
+            check_numbers(table, numbers, cells[name], figures[name], marks[name])
+            if dated.get(name):
+                read = _day_reader(table, numbers, dates, cells[name], dated[name], options.today)
             else:
                 values = numbers.read_plain(distinct[name])
         _store(table, name, cells[name], values or {cell: read(cell) for cell in distinct[name]})
         if field.kind == "text":
-            _check_text(table, name, cells[name], distinct[name], grid)
+            check_text(table, name, cells[name], distinct[name], grid)
     if dates.looks_swapped():
-        name = next(name for name in days if any(isinstance(cell, date) for cell in days[name]))
+        name = next(name for name in dated if any(isinstance(cell, date) for cell in dated[name]))
         table.caution(
-            _rows(cells[name], lambda cell: isinstance(cell, date)),
+            rows_where(cells[name], lambda cell: isinstance(cell, date)),
             name,
             "only dates up to the 12th are stored as dates, so the spreadsheet may have swapped their day and month.",
         )
 
 
-def _rows(cells: Sequence[Cell], test: Callable[[Any], object]) -> list[int]:
-    return [row for row, cell in enumerate(cells) if test(cell)]
+def _distinct_cells(table: InputTable, field: Field, cells: Mapping[str, Sequence[Cell]]) -> set[Cell]:
+    """A column's distinct cells, less its blanks and the placeholders that stand for blanks."""
+    column = cells[field.name]
+    distinct = set(column) - {""}
+    if (table.schema.name, field.name) == ("history", "part"):  # it is blank for a job that used nothing
+        return distinct - _placeholders(table, field.name, column, distinct - _ordered_parts(cells))
+    if field.is_text or all_plain(distinct):
+        return distinct
+    return distinct - _placeholders(table, field.name, column, distinct)
 
 
-def _doubt(table: InputTable, name: str, cells: Sequence[Cell], doubtful: Set[Cell], message: str) -> list[int]:
-    """Warn of the doubtful cells, quoting the first, and give their rows."""
-    rows = _rows(cells, doubtful.__contains__) if doubtful else []
-    if rows:
-        table.caution(rows, name, f"{shown(cells[rows[0]])} {message}")
-    return rows
+def _ordered_parts(history: Mapping[str, Sequence[Cell]]) -> set[Cell]:
+    """The ids that look like placeholders, but have an order date and so are parts, such as NA for sodium."""
+    orders = zip(history["part"], history.get("ordered", ()), strict=False)
+    return {part for part, ordered in orders if _is_placeholder(part) and ways(ordered)}
+
+
+def _is_placeholder(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 8 and cell.lower() in PLACEHOLDERS
 
 
 def _placeholders(table: InputTable, name: str, cells: Sequence[Cell], distinct: set[Cell]) -> set[Cell]:
-    found: set[Cell] = {c for c in distinct if isinstance(c, str) and len(c) < 8 and c.lower() in PLACEHOLDERS}
-    for row in _doubt(table, name, cells, found, "is read as a blank."):
+    found = set(filter(_is_placeholder, distinct))
+    for row in warn_of(table, name, cells, found, "is read as a blank."):
         table.placeholders[table.rows[row], name] = str(cells[row])
     return found
 
@@ -116,63 +126,15 @@ def _text_reader(field: Field, grid: Grid, *, errors: bool) -> Callable[[Cell], 
         if isinstance(cell, int | float) and abs(cell) < (1e15 if isinstance(cell, float) else 1e100):
             return str(int(cell)) if cell == int(cell) else repr(cell)
         return Bad(
-            f"{field.noun} is text. A spreadsheet turns some ids into dates or numbers unless the column is text."
+            f"{field.noun} must be text. A spreadsheet turns some ids into dates or numbers unless the column is text."
         )
 
     return read
 
 
-def _check_text(table: InputTable, name: str, cells: Sequence[Cell], distinct: set[Cell], grid: Grid) -> None:
-    if grid.guessed_encoding and (rows := _rows(cells, lambda cell: not cell.isascii())):
-        foreign = _rows(cells, _NOT_WESTERN.search)
-        guess = f"the file is not UTF-8, and as Windows-1252 this is {shown(cells[(foreign or rows)[0]])}."
-        if foreign:
-            table.fault(foreign[0], name, f"{guess} Name its code page with --encoding, such as cp1251 or gbk.")
-        else:
-            table.caution(rows, name, f"{guess} If that is wrong, name its code page with --encoding.")
-    if Formula in set(map(type, distinct)):
-        formulas = {cell for cell in distinct if isinstance(cell, Formula)}
-        _doubt(table, name, cells, formulas, "is a formula with no saved value, so it is read as text.")
-    if name != "name":
-        rounded = {cell for cell in distinct if isinstance(cell, str) and "E+" in cell and is_number(cell)}
-        _doubt(table, name, cells, rounded, "looks like a long id that a spreadsheet has rounded.")
-
-
-def _check_numbers(
-    table: InputTable, numbers: NumberReader, cells: Sequence[Cell], distinct: set[Cell], marks: set[str]
-) -> None:
-    field = numbers.field
-    if len(marks) > 1 and not numbers.given:
-        commas = {cell for cell in distinct if marks_shown([cell]) == {","}}
-        _doubt(table, field.name, cells, commas, "is read with a decimal comma, but others have a point.")
-    elif len(table.marks) > 1 and marks and not numbers.given:
-        reading = (
-            f"is read with this column's decimal mark, {shown(numbers.mark)}, though another column uses the other."
-        )
-        _doubt(table, field.name, cells, set(filter(is_ambiguous, distinct)), reading)
-    if field.kind == "money" and len(signs := currencies(distinct)) > 1:
-        rows = _rows(cells, lambda cell: currencies([cell]))
-        row = next((row for row in rows if currencies([cells[row]]) != currencies([cells[rows[0]]])), rows[0])
-        mixed = " and ".join(sorted(signs))
-        table.fault(row, field.name, f"found {shown(cells[row])}, but the column mixes {mixed}. Use one currency.")
-    if numbers.unit == PERCENT:
-        bare = {cell: numbers.read(cell) for cell in distinct if is_number(cell) and not isinstance(cell, Percent)}
-        if 0 < max((value for value in bare.values() if not isinstance(value, Bad)), default=0) <= 0.01:
-            reading = "is read as a percentage. If these are fractions, take the percent out of the header."
-            _doubt(table, field.name, cells, {cell for cell in bare if bare[cell]}, reading)
-    if field.kind == "day":
-        reading = "is read as a count of days. If it is a spreadsheet's date, give --today."
-        _doubt(table, field.name, cells, set(filter(_is_serial, distinct)), reading)
-
-
-def _is_serial(cell: Cell) -> bool:
-    number = int(cell) if isinstance(cell, str) and len(cell) == 5 and cell.isdecimal() else cell
-    return isinstance(number, int | float) and is_serial(number)
-
-
 def _is_date(cell: Cell, field: Field, options: Options) -> bool:
     """A column of days may hold counts of days, dates, or both."""
-    if field.kind == "date" or (options.today and _is_serial(cell)):
+    if field.kind == "date" or (options.today and is_date_number(cell)):
         return True
     counted = isinstance(cell, int | float) or (isinstance(cell, str) and cell.isdecimal())
     return (not counted or len(shown(cell).strip('"')) == 8) and bool(ways(cell))
@@ -188,7 +150,7 @@ def _day_reader(
 ) -> Callable[[Cell], Any]:
     name = numbers.field.name
     if today is None:
-        rows = _rows(cells, dated.__contains__)
+        rows = rows_where(cells, dated.__contains__)
         table.unread.update((table.rows[row], name) for row in rows)
         table.undated = table.undated or (
             f"{table.at(rows[0], name)}: found the date {shown(cells[rows[0]])}, but no day 0 to count from. "

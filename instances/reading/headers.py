@@ -7,8 +7,9 @@ from functools import cache
 from itertools import islice
 
 from tallpole.instances.reading.options import Options
-from tallpole.instances.reading.schemas import Field, Schema
+from tallpole.instances.reading.schemas import Schema
 from tallpole.instances.values.cells import Cell, fold
+from tallpole.instances.values.fields import Field
 from tallpole.instances.values.units import NO_UNIT, Unit, unit_among, unit_of, words
 
 ROWS_SEARCHED = 100
@@ -33,12 +34,11 @@ def compact(text: str) -> str:
 @cache
 def _spellings(schema: Schema) -> dict[str, tuple[Field, int, bool]]:
     """Each known header, with its column, its rank and whether it needs a unit."""
-    known = {
-        compact(alias): (field, LAST_RESORT if alias.endswith("?") else ALIAS, alias.endswith("*"))
-        for field in schema.fields
-        for alias in field.aliases.split(", ")
-        if alias
-    }
+    known = {}
+    for field in schema.fields:
+        for alias in filter(None, field.aliases.split(", ")):
+            rank = LAST_RESORT if alias.endswith("?") else ALIAS
+            known[compact(alias)] = (field, rank, alias.endswith("*"))
     return known | {compact(field.name): (field, OWN_NAME, False) for field in schema.fields}
 
 
@@ -68,15 +68,10 @@ def claims(headers: Sequence[Cell], schema: Schema, options: Options) -> dict[st
             continue
         chosen = [schema[renaming.column] for renaming in renamings if _same(renaming.header, header, headers)]
         known = recognise(header, schema)
-        found = [
-            Claim(
-                CHOSEN,
-                field,
-                known.unit if known and known.field == field else unit_among(header, field.kind),
-                index,
-            )
-            for field in chosen
-        ]
+        found = []
+        for field in chosen:
+            unit = known.unit if known and known.field == field else unit_among(header, field.kind)
+            found.append(Claim(CHOSEN, field, unit, index))
         if not found and known and known.field.name not in unread:
             found = [Claim(known.rank, known.field, known.unit, index)]
         for claim in found:

@@ -61,7 +61,8 @@ class InputTable:
             self._faults[self.no_column(name, f", but {need}")] = _WHOLE_TABLE
         elif not self.failed(row, name):
             text = self.placeholders.get((self.rows[row], name))
-            self.fault(row, name, f"{f'found {shown(text)}' if text else 'is blank'}, but {need}.")
+            found = f"found {shown(text)}" if text else "is blank"
+            self.fault(row, name, f"{found}, but {need}.")
 
     def no_column(self, name: str, why: str = "") -> str:
         others = ", ".join(map(shown, self.unused[:12]))
@@ -93,4 +94,5 @@ class InputTable:
 
 
 def and_more(rows: int) -> str:
-    return f" (and {rows:,} more row{'s' * (rows > 1)})" if rows else ""
+    noun = "row" if rows == 1 else "rows"
+    return f" (and {rows:,} more {noun})" if rows else ""

@@ -59,10 +59,10 @@ class Options:
             except (LookupError, ValueError, TypeError, AttributeError):
                 faults.append(f"--{name}: found {shown(value)}, but {allowed}.")
 
-        dates = checked("dates", lambda order: _ORDERS[order.lower()], "the order is dmy, mdy or ymd")
+        dates = checked("dates", lambda order: _ORDERS[order.lower()], "the order must be dmy, mdy or ymd")
         options = cls(
             checked("column", _renamings, f"it takes NAME=HEADER, where NAME is one of {_NAMES}") or (),
-            checked("decimal", lambda mark: _MARKS[mark.lower()], "the decimal mark is point or comma"),
+            checked("decimal", lambda mark: _MARKS[mark.lower()], "the decimal mark must be point or comma"),
             dates,
             checked("encoding", _encoding, "it takes a code page's name, such as cp1252, cp1251 or shift_jis"),
             checked("sheet", str.strip, "it takes a sheet's name"),

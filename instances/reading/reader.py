@@ -7,10 +7,10 @@ from typing import Any
 from tallpole.instances import limits
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.files.grids import Grid, check_extent
-from tallpole.instances.files.sources import open_grid
 from tallpole.instances.reading.columns import fill_columns
 from tallpole.instances.reading.headers import ROWS_SEARCHED, Claim, claims, compact, find_header, lookalikes
 from tallpole.instances.reading.input_table import InputTable
+from tallpole.instances.reading.locating import open_grid
 from tallpole.instances.reading.options import Options
 from tallpole.instances.reading.rows import cell_at, data_rows, note_titles, take_units, unmerge
 from tallpole.instances.reading.schemas import HISTORY, Schema
@@ -40,8 +40,9 @@ def read_table(source: Any, schema: Schema, options: Options) -> InputTable:
     if not rows and schema.needs_rows:
         raise InputError(f"{grid.name}: is empty below its header. It needs at least one row.")
     check_extent(grid.name, 0, 0, len(rows) * max(map(len, rows), default=0))
-    across = list(zip_longest(*rows, fillvalue=""))
-    cells = {name: across[c.index] if c.index < len(across) else ("",) * len(rows) for name, c in chosen.items()}
+    columns = dict(enumerate(zip_longest(*rows, fillvalue="")))
+    blank = ("",) * len(rows)
+    cells = {name: columns.get(claim.index, blank) for name, claim in chosen.items()}
     if "level" in cells and any(cells.get("parent", ())):
         del cells["level"], chosen["level"]
         table.unused.append(table.headers.pop("level"))

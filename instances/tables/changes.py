@@ -5,19 +5,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
-from tallpole.instances.depot import Depot
-from tallpole.instances.editing import Edits, objection
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.files.grids import plain
 from tallpole.instances.reading.headers import Claim, recognise
 from tallpole.instances.reading.options import Options, ReadOptions
 from tallpole.instances.reading.reader import read_table
-from tallpole.instances.reading.schemas import CHANGES, PARTS, Field
+from tallpole.instances.reading.schemas import CHANGES, PARTS
 from tallpole.instances.records import Position
-from tallpole.instances.tables.expedite import bundles, total_cost
-from tallpole.instances.tables.parts import APPLIES, role
+from tallpole.instances.tables.bundles import bundles, total_cost
+from tallpole.instances.tables.depot_data import DepotData
+from tallpole.instances.tables.editing import Edits, objection
 from tallpole.instances.tables.places import Places
+from tallpole.instances.tables.roles import APPLIES, role
 from tallpole.instances.values.cells import Bad, Cell, shown
+from tallpole.instances.values.fields import Field
 from tallpole.instances.values.numbers import NumberReader, marks_shown
 
 Settings = Mapping[str, float | str] | Iterable[str] | str | None
@@ -34,7 +35,12 @@ class Change:
 
 
 def read_changes(
-    depot: Depot, *, sets: Settings = None, scales: Settings = None, table: Any = None, **reading: Unpack[ReadOptions]
+    depot: DepotData,
+    *,
+    sets: Settings = None,
+    scales: Settings = None,
+    table: Any = None,
+    **reading: Unpack[ReadOptions],
 ) -> tuple[Change, ...]:
     """One change for each `PART.COLUMN=VALUE`, each `COLUMN=FACTOR`, and each name in the table."""
     options, places = Options.of(reading), Places(depot.positions)
@@ -64,8 +70,9 @@ def _pairs(option: str, settings: Any) -> list[tuple[str, str, Cell]]:
     """Each setting's name, and its two sides."""
     if isinstance(settings, Mapping):
         return [(f"{target}={value}", str(target), plain(value)) for target, value in settings.items()]
-    texts = [] if settings is None else list(settings) if isinstance(settings, Iterable) else [settings]
-    texts = [settings] if isinstance(settings, str) else texts
+    if settings is None:
+        return []
+    texts = list(settings) if isinstance(settings, Iterable) and not isinstance(settings, str) else [settings]
     if odd := [text for text in texts if not isinstance(text, str) or "=" not in text]:
         form = "PART.COLUMN=VALUE, such as LENS.lead_days=30" if option == "--set" else "COLUMN=FACTOR, such as rf=0.9"
         raise InputError(f"{option}: found {shown(text)}, but it takes {form}." for text in odd)
@@ -93,7 +100,7 @@ def _typed(field: Field, cell: Cell, options: Options) -> NumberReader:
 
 def _takers(positions: Sequence[Position], column: str) -> list[Position]:
     """Those of a part's positions that have this column."""
-    takers = [position for position in positions if role(position) in APPLIES[column][0]]
+    takers = [position for position in positions if role(position) in APPLIES[column].roles]
     if not takers:
         raise InputError(objection(positions[0], column, None) or "")
     return takers
@@ -110,14 +117,14 @@ def _set(places: Places, target: str, cell: Cell, options: Options) -> Edits:
     return {position.index: {claim.field.name: value} for position in _takers(found, claim.field.name)}
 
 
-def _scale(depot: Depot, column: str, cell: Cell, options: Options) -> Edits:
+def _scale(depot: DepotData, column: str, cell: Cell, options: Options) -> Edits:
     field = _column(column).field
     name, factor = field.name, _number(_typed(_FACTOR, cell, options), cell)
     blank = depot._origin.blank_leads if name == "lead_days" else frozenset()
     edits, capped = {}, 0
     for position in depot.positions:
         old = getattr(position, name)
-        if old and role(position) in APPLIES[name][0] and position.index not in blank:
+        if old and role(position) in APPLIES[name].roles and position.index not in blank:
             new = max(field.low, math.floor(old * factor + 0.5)) if field.kind == "count" else old * factor
             if field.kind == "share" and new > 1:
                 new, capped = 1.0, capped + 1

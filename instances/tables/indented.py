@@ -7,9 +7,8 @@ from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.values.cells import fold, shown
 
 _OUTLINE = re.compile(r"\d{1,9}(?:[.,]\d{1,9})*\.?")
-_NUMBERED = re.compile(
-    r"(?:[\s.…·•_*>+-]*|l|level ?|lvl ?)(\d{1,9})(?:[.,]0+|[\s.]*)|0[.,](1)"
-)  # Excel saves .1 as 0.1
+# Excel saves .1 as 0.1.
+_NUMBERED = re.compile(r"(?:[\s.…·•_*>+-]*|l|level ?|lvl ?)(\d{1,9})(?:[.,]0+|[\s.]*)|0[.,](1)")
 
 Parents = dict[int, int | None]  # the row above each row that could be placed
 
@@ -45,7 +44,7 @@ def _by_depth(table: InputTable, levels: dict[int, str]) -> Parents:
     for row, level in levels.items():
         depth, found = _depth(level), f"found {shown(table['level'][row])}, but"
         if depth is None:
-            table.fault(row, "level", f"{found} a level is written as 2, ..2, C or 1.3.2.")
+            table.fault(row, "level", f"{found} a level must be written as 2, ..2, C or 1.3.2.")
             continue
         top = depth if top is None else top
         while above and above[-1][0] >= depth:
@@ -74,7 +73,9 @@ def _by_outline(table: InputTable, levels: dict[int, str]) -> Parents:
     parents: Parents = {}
     for row, code in codes.items():
         latest[code] = row
-        above = code[:-1] or ((0,) if rooted and code != (0,) else ())
+        above = code[:-1]
+        if rooted and not above and code != (0,):
+            above = (0,)
         if above and above not in latest:
             missing = shown(".".join(map(str, above)))
             table.fault(row, "level", f"found {shown(table['level'][row])}, but no row is numbered {missing}.")

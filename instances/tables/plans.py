@@ -3,20 +3,20 @@
 from collections import Counter
 from typing import Any, Unpack
 
-from tallpole.instances.depot import Depot
 from tallpole.instances.files.sources import source_files
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.reading.options import Options, ReadOptions
 from tallpole.instances.reading.reader import read_table
 from tallpole.instances.reading.schemas import ACTION_PLAN, STOCK_PLAN
-from tallpole.instances.records import Action, Position
+from tallpole.instances.records import Action, Position, Week
+from tallpole.instances.tables.depot_data import DepotData
 from tallpole.instances.tables.places import Places, place_text, without_zeros
 from tallpole.instances.values.cells import fold, shown
 
 __all__ = ["place_text", "read_action_plan", "read_stock_plan", "source_files"]
 
 
-def read_stock_plan(source: Any, depot: Depot, **reading: Unpack[ReadOptions]) -> list[int]:
+def read_stock_plan(source: Any, depot: DepotData, **reading: Unpack[ReadOptions]) -> list[int]:
     """The stock at each position. One that the plan leaves out keeps what it has."""
     options = Options.of(reading)
     stock = [position.stock for position in depot.positions]
@@ -61,44 +61,52 @@ def _note_edits(table: InputTable, placed: dict[int, Position], stock: list[int]
     table.caution(rows, "stock", "is above max_stock.")
 
 
-def read_action_plan(source: Any, depot: Depot, **reading: Unpack[ReadOptions]) -> tuple[Action, ...]:
+def read_action_plan(source: Any, depot: DepotData, **reading: Unpack[ReadOptions]) -> tuple[Action, ...]:
     """The actions that a plan takes, in order of id. A bundle may be named on several rows."""
     options = Options.of(reading)
     if source is None:
         return ()
     week = depot.week or depot.require_week()
     table = read_table(source, ACTION_PLAN, options)
-    menu = {fold(action.id): action for action in week.actions}
-    padded = without_zeros(menu)
-    due = {(index, supply.day): supply.units for index, supplies in week.supply.items() for supply in supplies}
-    moved: Counter[tuple[int, float]] = Counter()
-    movers: dict[tuple[int, float], str] = {}
-    chosen, mended = set(), []
+    actions = {fold(action.id): action for action in week.actions}
+    padded = without_zeros(actions)
+    first_rows: dict[str, int] = {}  # of each action that is taken
+    mended = []
     for row, id in enumerate(table["action"]):
         if id is None:
             continue
         key = fold(id)
-        if key not in menu and key in padded:
+        if key not in actions and key in padded:
             key = padded[key]
             mended.append(row)
-        if key not in menu:
+        if key in actions:
+            first_rows.setdefault(key, row)
+        else:
             table.fault(row, "action", f"found {shown(id)}, but the actions table has no such action.")
-        elif key not in chosen:
-            chosen.add(key)
-            for move in menu[key].moves:
-                if move.from_day is None:
-                    continue
-                lot = move.position, move.from_day
-                moved[lot] += move.units
-                rival = movers.setdefault(lot, id)
-                if moved[lot] > due.get(lot, 0):
-                    table.fault(
-                        row,
-                        "action",
-                        f"{shown(id)} and {shown(rival)} exclude each other: the plan moves {moved[lot]:,} of "
-                        f"{shown(depot.positions[move.position].part)} from day {move.from_day:g}, "
-                        f"more than the {due.get(lot, 0):,} due.",
-                    )
+    _check_exclusions(table, {row: actions[key] for key, row in first_rows.items()}, depot, week)
     table.check()
     table.caution(mended, "action", "has lost its leading zeros, and is read as the one id that fits.")
-    return tuple(action for key, action in menu.items() if key in chosen)
+    return tuple(action for key, action in actions.items() if key in first_rows)
+
+
+def _check_exclusions(table: InputTable, taken: dict[int, Action], depot: DepotData, week: Week) -> None:
+    """Together, the actions cannot move more units from a day than are due on it. `taken` is by row."""
+    due = {(index, supply.day): supply.units for index, supplies in week.supply.items() for supply in supplies}
+    moved: Counter[tuple[int, float]] = Counter()
+    first_movers: dict[tuple[int, float], str] = {}
+    for row, action in taken.items():
+        id = table["action"][row]
+        for move in action.moves:
+            if move.from_day is None:
+                continue
+            lot = move.position, move.from_day
+            moved[lot] += move.units
+            rival = first_movers.setdefault(lot, id)
+            if moved[lot] > due.get(lot, 0):
+                table.fault(
+                    row,
+                    "action",
+                    f"{shown(id)} and {shown(rival)} exclude each other: the plan moves {moved[lot]:,} of "
+                    f"{shown(depot.positions[move.position].part)} from day {move.from_day:g}, "
+                    f"more than the {due.get(lot, 0):,} due.",
+                )

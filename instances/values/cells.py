@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _QUOTED = re.compile(r'="([^"]*)"')
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))  # U+3000 is the last
 _LONGEST_SHOWN = 60
 
 # How exports and typists say that there is nothing in a cell.
@@ -65,7 +67,7 @@ def unguard(text: str) -> str:
 def trim(text: str) -> str:
     """The text without outer spaces, visible or not, and with plain spaces for no-break ones."""
     text = text.strip()
-    return text if text.isascii() else text.strip(_INVISIBLE).strip().replace("\xa0", " ")
+    return text if text.isascii() else text.strip(_INVISIBLE + _SPACES).replace("\xa0", " ")
 
 
 def fold(text: str) -> str:
@@ -87,3 +89,9 @@ def shown(value: object) -> str:
     if len(text) > _LONGEST_SHOWN:
         text = text[:_LONGEST_SHOWN] + "..."
     return f'"{text}"' if isinstance(value, str) else text
+
+
+def some_shown(values: Sequence[object], most: int = 5) -> str:
+    """The first few of a list, as a message quotes them."""
+    more = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(shown, values[:most])) + more

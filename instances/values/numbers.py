@@ -9,15 +9,15 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from tallpole.instances.reading.schemas import Field
 from tallpole.instances.values.cells import Bad, Cell, Formula, Percent
+from tallpole.instances.values.fields import Field
 from tallpole.instances.values.units import CURRENCIES, NO_UNIT, Unit, unit_of, words
 
 _PLAIN = re.compile(r"[0-9]{1,15}(?:\.[0-9]+)?")
 _PLAIN_LINES = re.compile(rf"(?:{_PLAIN.pattern}\n)++")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _NOTHING = re.compile(r"[$€£¥] *-|- *[$€£¥]")
-_DRESSED = re.compile(r"((?:rs|kr|fr)\. ?|[^0-9]*?)([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(e[+-]?[0-9]{1,3})?([^0-9]*)")
+_AFFIXED = re.compile(r"((?:rs|kr|fr)\. ?|[^0-9]*?)([.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(e[+-]?[0-9]{1,3})?([^0-9]*)")
 _STYLES = {  # digits in threes, or in the Indian way
     mark: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{other}' ])(?:[0-9]{{3}}\1)*[0-9]{{3}}|[1-9][0-9]?(?:[{other}][0-9]{{2}})+"
@@ -32,7 +32,7 @@ _LONGEST = 400
 
 
 @dataclass(frozen=True, slots=True)
-class _Typed:
+class _ParsedNumber:
     """A cell taken apart: its value under each decimal mark that can read it, and the words around it."""
 
     values: dict[str, float]
@@ -40,25 +40,27 @@ class _Typed:
 
 
 @lru_cache(maxsize=2**16)
-def _take_apart(text: str) -> _Typed | None:
+def _parse(text: str) -> _ParsedNumber | None:
     if len(text) > _LONGEST:
         return None
-    text = (text if text.isascii() else "".join(map(_usual, text))).lower().lstrip("'")
+    if not text.isascii():
+        text = "".join(map(_usual, text))
+    text = text.lower().lstrip("'")
     if "-" in text:  # zero in the accounting format, and 120,- for a round sum
         text = text.replace("-", "0") if _NOTHING.fullmatch(text) else re.sub(r"(?<=[0-9])[.,]-+", "", text)
-    found = _DRESSED.fullmatch(text)
+    found = _AFFIXED.fullmatch(text)
     if not found:
         return None
     before, digits, exponent, after = found.groups("")
-    if not (dress := _dress(before, after)):
+    if not (affixes := _sign_and_words(before, after)):
         return None
-    sign, around = dress
+    sign, around = affixes
     values = {}
     for mark, style in _STYLES.items():
         bare = digits.translate(_UNGROUPED[mark])
         if style.fullmatch(digits) and not (exponent and len(bare) < len(digits)):
             values[mark] = float(sign + bare + exponent) + 0.0  # so that -0 is 0
-    return _Typed(values, around) if values else None
+    return _ParsedNumber(values, around) if values else None
 
 
 @lru_cache(maxsize=1024)
@@ -71,7 +73,7 @@ def _usual(character: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _dress(before: str, after: str) -> tuple[str, tuple[str, ...]] | None:
+def _sign_and_words(before: str, after: str) -> tuple[str, tuple[str, ...]] | None:
     """The sign and the words that stand around a number's digits."""
     signs = re.sub(r"[^-+()]", "", before + after)
     if signs not in ("", "+", "-", "()") or "+" in after or re.search(r"[<>~≈≤≥?*=,;:!&^±]", before + after):
@@ -82,11 +84,11 @@ def _dress(before: str, after: str) -> tuple[str, tuple[str, ...]] | None:
 def is_number(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return not isinstance(cell, date)
-    return bool(_PLAIN.fullmatch(cell) or ((typed := _take_apart(cell)) and not typed.around))
+    return bool(_PLAIN.fullmatch(cell) or ((typed := _parse(cell)) and not typed.around))
 
 
 def is_ambiguous(cell: Cell) -> bool:
-    typed = _take_apart(cell) if isinstance(cell, str) else None
+    typed = _parse(cell) if isinstance(cell, str) else None
     return typed is not None and len(set(typed.values.values())) > 1
 
 
@@ -109,7 +111,7 @@ def marks_shown(cells: Collection[Any]) -> set[str]:
         if _PLAIN.fullmatch(cell):
             if "." not in marks and not _THOUSANDS.fullmatch(cell):
                 marks.add(".")
-        elif (typed := _take_apart(cell)) and len(typed.values) == 1:
+        elif (typed := _parse(cell)) and len(typed.values) == 1:
             marks.update(typed.values)
     return marks
 
@@ -117,8 +119,8 @@ def marks_shown(cells: Collection[Any]) -> set[str]:
 def currencies(cells: Collection[Cell]) -> set[str]:
     if all_plain(cells):
         return set()
-    dressed = (_take_apart(cell) for cell in cells if isinstance(cell, str) and not _PLAIN.fullmatch(cell))
-    return {CURRENCIES[word] for typed in dressed if typed for word in typed.around if CURRENCIES.get(word)}
+    parsed = (_parse(cell) for cell in cells if isinstance(cell, str) and not _PLAIN.fullmatch(cell))
+    return {CURRENCIES[word] for typed in parsed if typed for word in typed.around if CURRENCIES.get(word)}
 
 
 @dataclass(frozen=True)
@@ -165,14 +167,16 @@ class NumberReader:
         return self._not_a_number()
 
     def _from_text(self, text: str) -> float | Bad:
-        typed = _take_apart(text)
+        typed = _parse(text)
         unit = unit_of(typed.around, self.field.kind, in_cell=True) if typed else None
         if typed is None or unit is None:
             return self._not_a_number()
         values = typed.values
         if self.given and self.given not in values:
             return Bad(f"that is not a number with a decimal {_MARK_NAMES[self.given]}, which --decimal asks for.")
-        mark = self.mark or ("." if self.plain and not self.marks and _PLAIN.fullmatch(text) else "")
+        mark = self.mark or ""
+        if not mark and self.plain and not self.marks and _PLAIN.fullmatch(text):
+            mark = "."
         if mark not in values and len(set(values.values())) > 1:
             return Bad(
                 f"that is ambiguous: it could be {values['.']:g} (--decimal point) "
@@ -183,7 +187,7 @@ class NumberReader:
 
     def _not_a_number(self) -> Bad:
         example = {"share": "0.35 or 35%", "count": "3", "money": "1250.50"}.get(self.field.kind, "12 or 0.5")
-        return Bad(f"{self.field.noun} is a number, such as {example}.")
+        return Bad(f"{self.field.noun} must be a number, such as {example}.")
 
 
 def _scaled(value: float, unit: Unit) -> float:

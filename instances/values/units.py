@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from tallpole.instances.reading.schemas import Kind
+from tallpole.instances.values.fields import Kind
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,8 @@ CURRENCIES = {
     )
     for word in spellings.split()
 } | dict.fromkeys(("us", "c", "ca", "a", "au", "nz", "r"), "")
-_IDLE: dict[str, set[str]] = {
+# Words that may stand beside a figure without changing it.
+_NEUTRAL: dict[str, set[str]] = {
     "days": {"calendar"},
     "rate": {"per", "a", "jobs", "units"},
     "share": {"0", "1", "to", "fraction"},
@@ -70,7 +71,7 @@ _COUNTABLE = "|".join(word for word, _, _ in _SPELT if len(word) > 1 and not re.
 _SPAN = re.compile(rf"\b([1-9]\d{{0,2}}) ?({_COUNTABLE})\b")
 # Words that change what a figure means, in a way that no unit here covers.
 _ODD = re.compile(r"\b(per \d+|working|business|fortnight\w*|mins?|minutes|m|millions?|between|interval|mtb\w+)\b")
-_IDLE_IN_HEADERS = {"in", "mean", "avg", "average", "optional", "required"}
+_NEUTRAL_IN_HEADERS = {"in", "mean", "avg", "average", "optional", "required"}
 _SHORT = {"no": "number", "nbr": "number", "num": "number", "nr": "number", "#": "number"}
 
 
@@ -88,8 +89,8 @@ def words(text: str) -> list[str]:
 def unit_of(spelt: Iterable[str], kind: Kind, *, in_cell: bool = False) -> Unit | None:
     """The unit that these words give to such a column. None if they say anything else, or disagree."""
     units = _UNITS["share"] if kind == "number" and in_cell else _UNITS.get(kind, {})
-    idle = _IDLE.get(kind, set()) | (set() if in_cell else _IDLE_IN_HEADERS)
-    found = {units.get(word) for word in spelt if word not in idle}
+    neutral = _NEUTRAL.get(kind, set()) | (set() if in_cell else _NEUTRAL_IN_HEADERS)
+    found = {units.get(word) for word in spelt if word not in neutral}
     return None if len(found) > 1 else next(iter(found), NO_UNIT)
 
 

@@ -4,13 +4,13 @@ from typing import Unpack
 
 from tallpole.fitting.counts import Counts
 from tallpole.fitting.given import Given
-from tallpole.fitting.result import Fit
 from tallpole.fitting.rows import fitted_rows
 from tallpole.instances.errors import InputError
+from tallpole.instances.files.sources import source_files
 from tallpole.instances.reading.options import ReadOptions
 from tallpole.instances.tables.history import read_history
 from tallpole.instances.tables.parts import read_partial_parts
-from tallpole.instances.tables.plans import source_files
+from tallpole.reports.fit import Fit
 
 __all__ = ["Fit", "fit"]
 

@@ -8,8 +8,8 @@ from itertools import pairwise
 from tallpole.fitting.given import Given
 from tallpole.instances.errors import warn
 from tallpole.instances.records import Usage
-from tallpole.instances.values.cells import fold, shown
-from tallpole.simulation.stock.past import PastJob, Tree, jobs_by_wra, latest_date, some_of
+from tallpole.instances.values.cells import fold, shown, some_shown
+from tallpole.simulation.stock.past import PastJob, Tree, jobs_by_wra, latest_date
 
 
 class Counts:
@@ -61,4 +61,4 @@ class Counts:
         for key, id in self.spelling.items():
             alike[re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", key)].append(id)
         if groups := [" / ".join(ids) for ids in alike.values() if len(ids) > 1]:
-            warn(f"These ids differ only in spaces or punctuation, and are counted apart: {some_of(groups)}.")
+            warn(f"These ids differ only in spaces or punctuation, and are counted apart: {some_shown(groups)}.")

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from tallpole.instances.errors import warn
-from tallpole.instances.values.cells import fold
-from tallpole.simulation.stock.past import some_of
+from tallpole.instances.values.cells import fold, some_shown
 
 Row = dict[str, Any]
 Use = tuple[str | None, str]  # the folded ids of a row's parent, None for a WRA, and of its part
@@ -22,7 +21,7 @@ class Given:
         self.spelling: dict[str, str] = {}
         self.below: dict[str, list[str]] = defaultdict(list)
         self._of_part: dict[str, Row] = defaultdict(dict)
-        torn = []
+        conflicting = []
         for row in rows:
             cells = {name: value for name, value in row.items() if value is not None}
             part, parent = cells.pop("part"), cells.pop("parent", None)
@@ -33,14 +32,15 @@ class Given:
                 self.below[use[0]].append(use[1])
             earlier = self.rows.get(use, {})
             if any(earlier.get(name, value) != value for name, value in cells.items()):
-                torn.append(part)
+                conflicting.append(part)
             self.rows[use] = cells | earlier
-            self._of_part[use[1]] = {name: cells[name] for name in _OF_THE_PART if name in cells} | self._of_part[
-                use[1]
-            ]
+            for name in _OF_THE_PART:
+                if name in cells:
+                    self._of_part[use[1]].setdefault(name, cells[name])
         self.children = {part for parts in self.below.values() for part in parts}
-        if torn:
-            warn(f"The parts table repeats these parts with different figures, and the first is used: {some_of(torn)}.")
+        if conflicting:
+            ids = some_shown(conflicting)
+            warn(f"The parts table repeats these parts with different figures, and the first is used: {ids}.")
 
     def parts_of(self, assembly: str) -> list[str]:
         return self.below.get(assembly, [])

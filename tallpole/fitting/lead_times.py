@@ -21,6 +21,8 @@ def mean_lead_days(closed: Sequence[float], ages: Sequence[float]) -> float | No
     for longer, (days, still_open) in enumerate(longest_first):
         if not still_open:
             total += days
+        elif longer >= math.sqrt(len(closed)):
+            total += total / longer
         else:
-            total += total / longer if longer >= math.sqrt(len(closed)) else days + exponential
+            total += days + exponential
     return total / len(longest_first)

@@ -7,9 +7,8 @@ from tallpole.fitting.given import Given, Row, Use
 from tallpole.fitting.lead_times import mean_lead_days
 from tallpole.instances.indenture import apportion
 from tallpole.instances.reading.schemas import PARTS
+from tallpole.results.fit import FEW, FEW_JOBS, FEW_ORDERS
 from tallpole.results.records import Record
-
-FEW = 10  # a count under this has a standard error of a third or more
 
 _ALWAYS = ("part", "parent", "price", "rate", "rf", "lead_days", "quantity")
 _COUNTS = ("jobs", "parent_jobs", "orders", "open_orders")
@@ -40,7 +39,8 @@ def fitted_rows(counts: Counts, given: Given) -> list[Record]:
             _fit_use(row, (parent, part), counts)
             if part not in assemblies:
                 _fit_lead(row, leads.get(part), counts.closed.get(part, []), counts.open.get(part, []))
-        needs = ["rate"] if parent is None else ["rf", "process_days" if part in assemblies else "lead_days"]
+        time = "process_days" if part in assemblies else "lead_days"
+        needs = ["rate"] if parent is None else ["rf", time]
         row["missing"] = [name for name in ("price", *needs) if name not in row]
         rows[parent, part] = row
     _share_listed_stock(rows, given)
@@ -70,7 +70,7 @@ def _fit_wra(row: Row, part: str, counts: Counts) -> None:
     if jobs and counts.days > 1:
         row["rate"] = jobs / counts.days
     if jobs < FEW:
-        row["flags"].append("few jobs" if jobs else "not in the history")
+        row["flags"].append(FEW_JOBS if jobs else "not in the history")
 
 
 def _fit_use(row: Row, use: tuple[str, str], counts: Counts) -> None:
@@ -87,7 +87,7 @@ def _fit_use(row: Row, use: tuple[str, str], counts: Counts) -> None:
         sizes[size or row.get("quantity", 1)] += jobs
     row["quantity"] = max(sizes, key=lambda size: (sizes[size], size))
     if units.total() < FEW:
-        row["flags"].append("few jobs")
+        row["flags"].append(FEW_JOBS)
     if sizes[row["quantity"]] < 0.8 * units.total():
         row["flags"].append(f"quantity varies from {min(sizes)} to {max(sizes)}")
 
@@ -97,7 +97,7 @@ def _fit_lead(row: Row, lead_days: float | None, closed: list[int], ages: list[i
     if lead_days is not None:
         row["lead_days"] = lead_days
         if len(closed) < FEW:
-            row["flags"].append("few orders received")
+            row["flags"].append(FEW_ORDERS)
     elif ages:
         row["flags"].append(f"no order received, the oldest after {max(ages):,} days")
 

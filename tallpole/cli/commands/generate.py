@@ -1,4 +1,4 @@
-"""tallpole generate"""
+"""`tallpole generate`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -41,5 +41,6 @@ def generate(
     """Write a seeded synthetic depot and its week, the same on every machine."""
     options = dict(locals())
     from tallpole import generating
+    from tallpole.reports.generate import Generated
 
-    return generating.Generated(folder, seed, generating.generate(**options))
+    return Generated(folder, seed, generating.generate(**options))

@@ -297,7 +297,7 @@ def test_an_indented_list_equals_the_flat_one(saved, levels):
         (indented("0 1 3 1 0 1"), 'row 4, column level: found "3", but the assembly above is at level 1'),
         (indented("1 2 3 2 0 1"), "row 6, column level"),
         (indented("1 1.1 1.3.1 1.2 2 2.1"), 'no row is numbered "1.3"'),
-        (indented("0 1 two 1 0 1"), "a level is written as"),
+        (indented("0 1 two 1 0 1"), "a level must be written as"),
         (indented("0 1 2 1 0 1 2", "P,1,,0.4,9,"), "row 8, column rf: found 0.4, but row 4 has 0.1"),
         (indented("0 1 2 1 0 1 2", "R,1,,0.1,9,"), "An assembly has the same parts everywhere"),
     ],

@@ -9,7 +9,7 @@ from tallpole.instances.errors import InputError
 from tallpole.instances.indenture import overloaded, with_stock
 from tallpole.instances.reading.schemas import PARTS
 from tallpole.instances.records import Position
-from tallpole.instances.tables.parts import APPLIES, role
+from tallpole.instances.tables.roles import APPLIES, role
 from tallpole.instances.values.cells import shown
 
 Edits = Mapping[int, Mapping[str, float | None]]
@@ -19,12 +19,12 @@ def objection(position: Position, column: str, value: Any) -> str | None:
     """Why a position cannot take this value, if it cannot."""
     if column not in APPLIES:
         return f"found the column {shown(column)}, but those that can change are {', '.join(APPLIES)}."
-    if role(position) not in APPLIES[column][0]:
-        return f"{shown(position.part)} is {role(position)}, but {column} is for {' or '.join(APPLIES[column][0])}."
+    if role(position) not in APPLIES[column].roles:
+        return f"{shown(position.part)} is {role(position)}, but {column} is for {' or '.join(APPLIES[column].roles)}."
     if value is None and column == "max_stock":
         return None
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
-        return f"found {shown(value)}, but {PARTS[column].noun} is a number."
+        return f"found {shown(value)}, but {PARTS[column].noun} must be a number."
     number: Any = value
     reason = PARTS[column].objection(number)
     return reason and f"found {shown(value)}, but {reason}"
@@ -43,10 +43,7 @@ def edited(original: Sequence[Position], edits: Edits, blank_leads: Collection[i
     positions = list(original)
     for index, columns in edits.items():
         old = positions[index]
-        new: dict[str, Any] = {
-            name: None if value is None else int(value) if PARTS[name].kind == "count" else float(value)
-            for name, value in columns.items()
-        }
+        new = {name: _typed(name, value) for name, value in columns.items()}
         if "process_days" in new and index in blank_leads:
             new.setdefault("lead_days", new["process_days"])
         if "quantity" in new and old.step == old.quantity:
@@ -54,20 +51,31 @@ def edited(original: Sequence[Position], edits: Edits, blank_leads: Collection[i
         positions[index] = with_stock(replace(old, **new), new.get("stock", old.stock))
     for wra in sorted({positions[index].wra for index in edits}):
         tree = subtree(positions, wra)
-        for index in tree[1:]:
-            position = positions[index]
-            above = positions[position.parent or 0]
-            share = above.share * (1 - above.scrap) * position.rf
-            if share != position.share or above.rate != position.rate:
-                positions[index] = replace(position, share=share, rate=above.rate)
+        _pass_demand_down(positions, tree)
         if faults := overloaded(positions[tree.start : tree.stop]):
             raise InputError(f"After the change, {fault}" for fault in faults.values())
     return tuple(positions)
 
 
+def _typed(column: str, value: float | None) -> Any:
+    if value is None:
+        return None
+    return int(value) if PARTS[column].kind == "count" else float(value)
+
+
+def _pass_demand_down(positions: list[Position], tree: range) -> None:
+    """Work out each position's share and rate again from its parent's."""
+    for index in tree[1:]:
+        position = positions[index]
+        parent = positions[position.parent or 0]
+        share = parent.share * (1 - parent.scrap) * position.rf
+        if share != position.share or parent.rate != position.rate:
+            positions[index] = replace(position, share=share, rate=parent.rate)
+
+
 def _check(positions: Sequence[Position], edits: Edits) -> None:
     if not isinstance(edits, Mapping) or not all(isinstance(columns, Mapping) for columns in edits.values()):
-        raise InputError(f"edits: found {shown(edits)}, but edits are {{position index: {{column: value}}}}.")
+        raise InputError(f"edits: found {shown(edits)}, but edits must be {{position index: {{column: value}}}}.")
     faults = []
     for index, columns in edits.items():
         if not isinstance(index, Integral) or not 0 <= index < len(positions):

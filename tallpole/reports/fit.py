@@ -1,16 +1,14 @@
-"""What `fit` found."""
+"""What `fit` found, in words."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
-from datetime import date
 from pathlib import Path
 from typing import Any
 
-from tallpole.fitting.rows import FEW
+from tallpole.instances.values.cells import some_shown
 from tallpole.reports.blocks import Block, Column, Facts, Table, counted
 from tallpole.reports.report import Report
+from tallpole.results.fit import FEW, FEW_JOBS, FEW_ORDERS, FitData
 from tallpole.results.records import Record
-from tallpole.simulation.stock.past import some_of
 
 _ROWS_SHOWN = 12
 _TEXT = ("part", "name", "parent", "missing", "flags")
@@ -18,23 +16,8 @@ _STYLES = {"price": ",.2f", "rate": ".4f", "rf": ".3f", "lead_days": ",.1f"}
 _SHOWN = ("part", "parent", "rate", "rf", "quantity", "lead_days", "jobs", "orders", "flags")
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Fit(Report):
+class Fit(FitData, Report):
     """`parts` holds the rows of a parts table. Once no row has anything `missing`, it is a depot."""
-
-    parts: list[Record]
-    jobs: int
-    first_day: date
-    last_day: date
-    _sources: tuple[Path, ...] = field(default=(), compare=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "jobs": self.jobs,
-            "first_day": self.first_day.isoformat(),
-            "last_day": self.last_day.isoformat(),
-            "parts": self.parts,
-        }
 
     def _summary(self) -> list[Block]:
         wras = sum(row["parent"] is None for row in self.parts)
@@ -46,9 +29,9 @@ class Fit(Report):
         finding += f"{counted(self.jobs, 'job')}, inducted from {self.first_day} to {self.last_day}."
         if lacking:
             finding += " What is missing is left blank: fill it in, or supply it with --parts."
-        facts = [(f"Missing {name}", some_of(list(parts))) for name, parts in lacking.items()]
+        facts = [(f"Missing {name}", some_shown(list(parts))) for name, parts in lacking.items()]
         flags = Counter(flag for row in self.parts for flag in row["flags"])
-        for flag, words in (("few jobs", "jobs"), ("few orders received", "orders received")):
+        for flag, words in ((FEW_JOBS, "jobs"), (FEW_ORDERS, "orders received")):
             if flags[flag]:
                 facts.append((flag.capitalize(), f"{counted(flags[flag], 'row')} with under {FEW} {words}"))
         busiest = sorted(self.parts, key=lambda row: (row["parent"] is not None, -row["jobs"]))
@@ -68,5 +51,10 @@ class Fit(Report):
 def _table(title: str, names: tuple[str, ...], rows: list[Record]) -> Table:
     """Titles are the keys, so that a workbook reads back as a parts table."""
     columns = [Column(name, name, "" if name in _TEXT else _STYLES.get(name, ",")) for name in names]
-    cells = [[row[name] for name in names] for row in rows]
-    return Table(title, columns, [["; ".join(c) or None if isinstance(c, list) else c for c in row] for row in cells])
+    return Table(title, columns, [[_cell(row[name]) for name in names] for row in rows])
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list):
+        return "; ".join(value) or None
+    return value

@@ -1,0 +1,75 @@
+"""The actions table: priced moves of supply, alone or in bundles."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from tallpole.instances.reading.input_table import InputTable
+from tallpole.instances.records import Action, Move, Position
+from tallpole.instances.tables.bundles import bundles, total_cost
+from tallpole.instances.tables.places import Places
+from tallpole.instances.tables.supply import Due
+from tallpole.instances.values.cells import shown
+
+
+def priced_actions(
+    table: InputTable, places: Places, positions: Sequence[Position], due: Due | None
+) -> tuple[Action, ...]:
+    """The actions, in order of id. Moves are checked against `due` if it is known. Faults go to the table."""
+    table.require("action", "part", "to_day", "units")
+    actions = []
+    for _, rows in sorted(bundles(table, "action").items()):
+        id, cost = table["action"][rows[0]], total_cost(table, rows)
+        if cost is None and not any(table.failed(row, "cost") for row in rows):
+            table.lacks(rows[0], "cost", "an action needs a cost on one of its rows (0 if it is free)")
+        moves = {row: move for row in rows if (move := _move(table, row, places))}
+        if not moves:
+            continue
+        wra = _one_wra(table, id, moves, positions)
+        if due is not None:
+            _check_due(table, id, moves, positions, due)
+        if cost is not None:
+            actions.append(Action(id, cost, wra, tuple(moves.values())))
+    return tuple(actions)
+
+
+def _move(table: InputTable, row: int, places: Places) -> Move | None:
+    place = places.one_of_row(table, row)
+    from_day, to_day, units = table["from_day"][row], table["to_day"][row], table["units"][row]
+    if place is None or to_day is None or units is None:
+        return None
+    if from_day is not None:
+        from_day = max(0.0, from_day)  # overdue units count as on the shelf
+    return Move(place.index, from_day, to_day, units)
+
+
+def _one_wra(table: InputTable, id: str, moves: Mapping[int, Move], positions: Sequence[Position]) -> int:
+    """The WRA of a bundle's first move. A move on any other is a fault."""
+    wras = {row: positions[move.position].wra for row, move in moves.items()}
+    first = next(iter(wras.values()))
+    for row, wra in wras.items():
+        if wra != first:
+            both = f"{shown(positions[first].part)} and {shown(positions[wra].part)}"
+            table.fault(row, "part", f"the bundle {shown(id)} spans two WRAs, {both}. An action touches one WRA.")
+    return first
+
+
+def _check_due(table: InputTable, id: str, moves: Mapping[int, Move], positions: Sequence[Position], due: Due) -> None:
+    """A bundle cannot move more units from a day than are due on it."""
+    moved: Counter[tuple[int, float]] = Counter()
+    for row, move in moves.items():
+        if move.from_day is None:
+            continue
+        lot = move.position, move.from_day
+        moved[lot] += move.units
+        supply = due.get(move.position, Counter())
+        if moved[lot] > supply[move.from_day]:
+            reason = _not_due(positions[move.position], move.from_day, moved[lot], supply)
+            table.fault(row, "from_day", f"{shown(id)} {reason}")
+
+
+def _not_due(place: Position, day: float, units: int, due: Counter[float]) -> str:
+    days = ", ".join(f"{count:,} on day {when:g}" for when, count in sorted(due.items())[:6] if count)
+    return (
+        f"moves {units:,} of {shown(place.part)} from day {day:g}, but {due[day] or 'none'} "
+        f"{'is' if due[day] < 2 else 'are'} due then (supply: {days or 'none'}). For new units, leave from_day blank."
+    )

@@ -1,0 +1,39 @@
+"""What `check` found."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from tallpole.instances.depot import Depot
+from tallpole.instances.tables.roles import BOUGHT, SRA, role
+
+
+@dataclass(frozen=True, repr=False)
+class CheckupData:
+    """A sound depot, how each of its tables was read, and the warnings that reading gave."""
+
+    depot: Depot
+    tables: Sequence[dict[str, Any]]
+    warnings: Sequence[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        positions, week = self.depot.positions, self.depot.week
+        roles, places = Counter(map(role, positions)), Counter(position.part for position in positions)
+        return {
+            "depot": self.depot.name,
+            "wras": len(self.depot.wras),
+            "sras": roles[SRA],
+            "bought": roles[BOUGHT],
+            "positions": len(positions),
+            "common_items": sum(count > 1 for count in places.values()),
+            "depth": max(len(position.used_on) for position in positions),
+            "stock_units": sum(position.stock for position in positions),
+            "stock_value": sum(position.stock * position.price for position in positions),
+            "jobs": sum(map(len, week.jobs.values())) if week else None,
+            "actions": len(week.actions) if week else None,
+            "can_stock": all(wra.rate is not None for wra in self.depot.wras),
+            "can_expedite": week is not None,
+            "tables": list(self.tables),
+            "warnings": list(self.warnings),
+        }
