@@ -13,7 +13,7 @@ from typing import Any
 from tallpole.instances import limits
 from tallpole.instances.errors import InputError
 from tallpole.instances.files.grids import Grid, check_extent, plain
-from tallpole.instances.values.cells import Cell, Formula, Percent
+from tallpole.instances.values.cells import Cell, Formula, Percent, guard, spells_error
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _ROW = re.compile(rb"<(?:\w+:)?row[ >]")
@@ -92,6 +92,8 @@ def _rows(sheet: Any) -> Any:
 def _cell(cell: Any) -> Cell:
     value = cell.value
     if isinstance(value, str):
+        if spells_error(value) and cell.style_array.quotePrefix:  # marked as text, as an apostrophe does in a CSV file
+            return guard(value)
         return plain(_CONTROL.sub(lambda code: chr(int(code[1], 16)), value))
     if type(value) not in (int, float) or (style := cell.number_format) in (None, "General"):
         return plain(value)

@@ -8,13 +8,23 @@ from tallpole.instances.files.grids import Grid
 from tallpole.instances.reading.cell_checks import check_numbers, check_text, is_date_number, rows_where, warn_of
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.reading.options import Options
-from tallpole.instances.values.cells import PLACEHOLDERS, Bad, Cell, Formula, Percent, shown, trim, unguard
+from tallpole.instances.values.cells import (
+    PLACEHOLDERS,
+    SPREADSHEET_ERRORS,
+    Bad,
+    Cell,
+    Formula,
+    Percent,
+    shown,
+    spells_error,
+    trim,
+    unguard,
+)
 from tallpole.instances.values.dates import ORDERS, DateReader, ways
 from tallpole.instances.values.fields import Field
 from tallpole.instances.values.numbers import NumberReader, all_plain, marks_shown
 from tallpole.instances.values.units import Unit
 
-_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
 _DATED = ("day", "date")
 
 
@@ -116,9 +126,11 @@ def _text_reader(field: Field, grid: Grid, *, errors: bool) -> Callable[[Cell], 
 
     def read(cell: Cell) -> Any:
         if isinstance(cell, str):
-            if errors and cell in _ERRORS:
+            if errors and cell in SPREADSHEET_ERRORS:
                 return Bad(f"that is a spreadsheet's error, not {field.noun}.")
-            return (trim(unguard(cell)) or None) if grid.separator and cell[0] in "'=" else cell
+            if cell[0] in "'=" and (grid.separator or (grid.first_row and spells_error(cell))):
+                return trim(unguard(cell)) or None
+            return cell
         if isinstance(cell, Formula) or (isinstance(cell, date | Percent) and field.name == "name"):
             return str(cell)
         if isinstance(cell, tuple) and field.kind == "place":

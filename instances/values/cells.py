@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _QUOTED = re.compile(r'="([^"]*)"')
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
@@ -47,18 +48,23 @@ class Bad:
 Cell = str | int | float | date | Percent | Formula | tuple[str, ...]
 
 
+def spells_error(text: str) -> bool:
+    """Whether text is a spreadsheet's error, such as #N/A, perhaps behind apostrophes."""
+    return text.lstrip("'") in SPREADSHEET_ERRORS
+
+
 def guard(text: str) -> str:
-    """The text as a CSV cell that no spreadsheet will run. The reader takes the apostrophe off again.
+    """The text as a CSV cell that no spreadsheet will run, or take for an error. The reader undoes this.
 
     >>> guard("=1+1"), guard("LENS")
     ("'=1+1", 'LENS')
     """
-    return "'" + text if _FORMULA.match(text) else text
+    return "'" + text if _FORMULA.match(text) or spells_error(text) else text
 
 
 def unguard(text: str) -> str:
     """Undo `guard`, and the `="007"` with which exports protect leading zeros."""
-    if text.startswith("'") and _FORMULA.match(text):
+    if text.startswith("'") and (_FORMULA.match(text) or spells_error(text)):
         return text[1:]
     quoted = _QUOTED.fullmatch(text)
     return quoted[1] if quoted else text
