@@ -8,14 +8,29 @@ if TYPE_CHECKING:
     from tallpole.expedite.comparing import compare
     from tallpole.expedite.curves import curve
     from tallpole.expedite.explaining import explain
+    from tallpole.expedite.result import ExpediteComparison, ExpediteResult
     from tallpole.expedite.simulating import simulate
     from tallpole.expedite.solving import evaluate, solve
+    from tallpole.reports.expedite.explanation import ExpediteExplanation
 
-__all__ = ["compare", "curve", "evaluate", "explain", "simulate", "solve"]
+__all__ = [
+    "ExpediteComparison",
+    "ExpediteExplanation",
+    "ExpediteResult",
+    "compare",
+    "curve",
+    "evaluate",
+    "explain",
+    "simulate",
+    "solve",
+]
 
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
+        "ExpediteResult": "expedite.result",
+        "ExpediteComparison": "expedite.result",
+        "ExpediteExplanation": "reports.expedite.explanation",
         "compare": "expedite.comparing",
         "curve": "expedite.curves",
         "evaluate": "expedite.solving",

@@ -1,17 +1,16 @@
 """`expedite curve`: what each budget buys."""
 
-import math
 from typing import Unpack
 
-from tallpole.curves import Curves, Point, thin
-from tallpole.expedite.problem import Problem, check_week
+from tallpole.expedite.problem import ExpediteProblem, check_horizon
 from tallpole.instances.arguments import number, whole
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
+from tallpole.reports.curves import Curves
+from tallpole.results.curves import thin
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.expedite.hull import hulls
-from tallpole.solvers.expedite.staircase import edges
-from tallpole.solvers.goals import Budget
-from tallpole.solvers.greedy import greedy
+from tallpole.solvers.methods import GREEDY, HULL
+from tallpole.solvers.planner import Request
+from tallpole.solvers.stop_rules import BUDGET
 
 
 def curve(
@@ -27,27 +26,15 @@ def curve(
     budget = None if budget is None else number("budget", budget)
     points, time_limit = whole("points", points, least=2), number("time_limit", time_limit, infinite=True)
     depot = as_depot(depot, **reading)
-    horizon = check_week(depot, horizon)
+    horizon = check_horizon(depot, horizon)
     with Clock(time_limit).catching_interrupts() as clock:
-        return curves_of(Problem(depot, horizon), budget, points, clock)
+        return trace(ExpediteProblem(depot, horizon), budget, points, clock)
 
 
-def curves_of(problem: Problem, budget: float | None, points: int, clock: Clock) -> Curves:
-    money, start = problem.money, (0.0, problem.baseline)
-    most = problem.within(budget)
-    steps = greedy(problem.pickers(), [Budget(most)], fill=False, clock=clock).steps
-    path = [start, *((money.amount(step.cost), -step.value) for step in steps)]
-
-    searches = hulls(problem.outlooks, problem.costs, clock)
-    cost, availability = 0, math.fsum(search.found.values[0] for search in searches)
-    corners: list[Point] = [(0.0, availability)]
-    for edge in edges([search.found for search in searches]):
-        cost, availability = cost + edge.cost, availability + edge.gain
-        if cost > most:
-            break
-        corners.append((money.amount(cost), availability))
-    proved = all(search.settled for search in searches)
-    note = "" if proved else "The search was cut short, so the points are real plans but are not proved the best."
-    return Curves(
-        "availability", {"hull": thin(corners, points), "greedy": thin(path, points)}, problem.depot.sources, note
-    )
+def trace(problem: ExpediteProblem, budget: float | None, points: int, clock: Clock) -> Curves:
+    stops = () if budget is None else (BUDGET.at(budget),)
+    picks = problem.planner.greedy(Request(stops), clock, fill=False).picks or ()
+    path = [(0.0, problem.baseline), *((pick.spent, -pick.value) for pick in picks)]
+    vertices, proved = problem.planner.curve(budget, clock)
+    curves = {HULL.name: thin(vertices, points), GREEDY.name: thin(path, points)}
+    return Curves("availability", curves, 0.0 if proved else None, problem.depot.sources)

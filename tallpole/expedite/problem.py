@@ -1,39 +1,24 @@
-"""A depot's week at one horizon, and the rules for when to stop spending."""
+"""A depot to be expedited at one horizon. Any method can answer it."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
-from tallpole.formulas.expedite.availability import members, outlooks
+from tallpole.formulas.expedite.availability import WraAvailability, members
 from tallpole.formulas.expedite.chances import day_before
-from tallpole.formulas.money import Money
-from tallpole.instances.arguments import number, whole
+from tallpole.instances.arguments import number
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import warn
-from tallpole.instances.records import Action
+from tallpole.instances.records import Action, Move
 from tallpole.instances.values.cells import shown
-from tallpole.solvers.clock import Clock
-from tallpole.solvers.expedite.picker import ActionPicker
+from tallpole.planning.problem import Problem
+from tallpole.results.expedite import ExpediteSolution
+from tallpole.results.records import Record
+from tallpole.solvers.expedite.planner import ExpeditePlanner
+from tallpole.solvers.planner import Answer
 
 _MOST_NAMED = 5  # WRAs in one warning
 
 
-@dataclass(frozen=True)
-class Stops:
-    budget: float | None = None
-    max_actions: int | None = None
-    min_availability: float | None = None
-
-    @classmethod
-    def checked(cls, budget: object, max_actions: object, min_availability: object) -> "Stops":
-        return cls(
-            None if budget is None else number("budget", budget),
-            None if max_actions is None else whole("max_actions", max_actions),
-            None if min_availability is None else number("min_availability", min_availability),
-        )
-
-
-def check_week(depot: Depot, horizon: object) -> float:
+def check_horizon(depot: Depot, horizon: object) -> float:
     """Refuse or warn, once for each command. Returns the horizon."""
     days, week = number("horizon", horizon), depot.require_week()
     hopeless = []
@@ -51,37 +36,68 @@ def check_week(depot: Depot, horizon: object) -> float:
     return days
 
 
-class Problem:
-    """The WRAs that have jobs, with their actions' costs in whole money units. Call `check_week` first."""
+class ExpediteProblem(Problem[ExpediteSolution]):
+    """Call `check_horizon` first."""
+
+    planner: ExpeditePlanner
 
     def __init__(self, depot: Depot, horizon: float) -> None:
-        assert depot.week is not None
-        self.depot, self.week, self.horizon = depot, depot.week, horizon
-        self.outlooks = outlooks(depot.positions, self.week, horizon)
-        self.money = Money(action.cost for action in self.week.actions)
-        self.costs = [[self.money.units(action.cost) for action in outlook.actions] for outlook in self.outlooks]
-        self.baseline = math.fsum(outlook.availability(0) for outlook in self.outlooks)
+        self.depot, self.horizon, self.planner = depot, horizon, ExpeditePlanner(depot, horizon)
 
-    def within(self, budget: float | None) -> int:
-        """The money units that a budget can use."""
-        everything = sum(map(sum, self.costs))
-        return everything if budget is None else min(self.money.within(budget), everything)
+    @property
+    def baseline(self) -> float:
+        return math.fsum(wra.availability(0) for wra in self.planner.wras)
 
-    def pickers(self) -> list[ActionPicker]:
-        ranks, clock = {action.id: rank for rank, action in enumerate(self.week.actions)}, Clock()
-        return [
-            ActionPicker(outlook, costs, [ranks[action.id] for action in outlook.actions], clock)
-            for outlook, costs in zip(self.outlooks, self.costs, strict=True)
-        ]
+    def valued(self, answer: Answer) -> ExpediteSolution:
+        actions: list[Action] = answer.plan
+        wras, losses = [], dict[str, float]()
+        for wra, taken in zip(self.planner.wras, self.planner.action_sets(actions), strict=True):
+            wras.append(self._wra_row(wra, taken))
+            losses |= _losses(wra, taken)
+        return ExpediteSolution(
+            horizon=self.horizon,
+            cost=self.planner.cost(actions),
+            baseline=self.baseline,
+            availability=math.fsum(wra.availability for wra in wras),
+            actions=[action.id for action in actions],
+            wras=wras,
+            work=[self._work_row(each, move, losses.get(each.id, 0.0)) for each in actions for move in each.moves],
+            _depot=self.depot,
+            _sources=self.depot.sources,
+        )
 
-    def actions(self, plans: Sequence[int]) -> list[Action]:
-        """Those that each WRA's plan takes, in order of id."""
-        ids = {o.actions[place].id for o, plan in zip(self.outlooks, plans, strict=True) for place in members(plan)}
-        return [action for action in self.week.actions if action.id in ids]
+    def _wra_row(self, wra: WraAvailability, taken: int) -> Record:
+        before, after, jobs = wra.factors(0), wra.factors(taken), len(wra.jobs)
+        return Record(
+            part=wra.wra.part,
+            late=jobs - wra.done(after),
+            availability=wra.worth(after),
+            jobs=jobs,
+            cost=self.planner.cost(wra.actions[place] for place in members(taken)),
+            baseline=wra.worth(before),
+            baseline_late=jobs - wra.done(before),
+        )
 
-    def plans(self, actions: Iterable[Action]) -> list[int]:
-        ids = {action.id for action in actions}
-        return [sum(1 << place for place, action in enumerate(o.actions) if action.id in ids) for o in self.outlooks]
+    def _work_row(self, action: Action, move: Move, loss: float) -> Record:
+        at = self.depot.positions[move.position]
+        return Record(
+            action=action.id,
+            part=at.part,
+            name=at.name,
+            used_on=list(at.used_on),
+            units=move.units,
+            from_day=move.from_day,
+            to_day=move.to_day,
+            cost=action.cost,
+            loss=loss,
+        )
 
-    def cost(self, actions: Iterable[Action]) -> float:
-        return self.money.amount(sum(self.money.units(action.cost) for action in actions))
+
+def _losses(wra: WraAvailability, taken: int) -> dict[str, float]:
+    """For each action taken, the fall in availability if it alone is left out."""
+    factors = wra.factors(taken)
+    availability = wra.worth(factors)
+    return {
+        wra.actions[place].id: availability - wra.worth(wra.switched(factors, taken, 1 << place))
+        for place in members(taken)
+    }

@@ -5,18 +5,37 @@ from typing import TYPE_CHECKING
 from tallpole._lazy import lazy_names
 
 if TYPE_CHECKING:
+    from tallpole.reports.stock.changes import WhatIf
+    from tallpole.reports.stock.explanation import StockExplanation
     from tallpole.stock.changing import what_if
     from tallpole.stock.comparing import compare
     from tallpole.stock.curves import curve
     from tallpole.stock.explaining import explain
+    from tallpole.stock.result import StockComparison, StockResult
     from tallpole.stock.simulating import simulate
     from tallpole.stock.solving import evaluate, solve
 
-__all__ = ["compare", "curve", "evaluate", "explain", "simulate", "solve", "what_if"]
+__all__ = [
+    "StockComparison",
+    "StockExplanation",
+    "StockResult",
+    "WhatIf",
+    "compare",
+    "curve",
+    "evaluate",
+    "explain",
+    "simulate",
+    "solve",
+    "what_if",
+]
 
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
+        "StockResult": "stock.result",
+        "StockComparison": "stock.result",
+        "StockExplanation": "reports.stock.explanation",
+        "WhatIf": "reports.stock.changes",
         "solve": "stock.solving",
         "evaluate": "stock.solving",
         "compare": "stock.comparing",

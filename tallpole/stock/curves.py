@@ -1,18 +1,19 @@
 """`stock curve`: the pipeline against money spent."""
 
 from bisect import bisect_right
+from dataclasses import replace
 from typing import Unpack
 
-from tallpole.curves import Curves, thin
-from tallpole.instances.arguments import number, one_of, whole
+from tallpole.formulas.stock.wait_models import wait_model
+from tallpole.instances.arguments import whole
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
-from tallpole.requests import thread_count
+from tallpole.planning.requests import read_request
+from tallpole.reports.curves import Curves
+from tallpole.results.curves import thin
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.goals import Budget
-from tallpole.solvers.stock.curve import efficient_curve
-from tallpole.solvers.stock.exact import load_kernels
-from tallpole.solvers.stock.picks import TIES
-from tallpole.stock.problem import Problem, Stops
+from tallpole.solvers.methods import GREEDY, HULL
+from tallpole.solvers.stop_rules import BUDGET
+from tallpole.stock.problem import StockProblem
 
 _SMALL_DEPOT = 500  # positions; a larger one's curve is proved less finely, since no plot could show the difference
 
@@ -33,25 +34,20 @@ def curve(
 
     They run up to `budget`, or without one until 99.9% of the possible saving is made.
     """
-    ties, points, cores = one_of("ties", ties, TIES), whole("points", points, least=2), thread_count(threads)
-    problem = Problem(as_depot(depot, **reading), assume, Stops(budget))
-    gap = number("gap", gap) if gap is not None else 1e-9 if len(problem.depot.positions) <= _SMALL_DEPOT else 1e-4
-    load_kernels()
-    clock = Clock(number("time_limit", time_limit, infinite=True))
-    with clock.catching_interrupts():
-        tables = problem.tables
-        amount = tables.money.amount
-        limit = None if budget is None else Budget(tables.within(budget))
-        hull = [
-            (amount(int(cost)), value)
-            for cost, value in efficient_curve(tables, limit, points=points, gap=gap, threads=cores, clock=clock)
-        ]
-        note = "The search was cut short, so that is not proved." if clock.expired else f"Proved to a gap of {gap:g}."
-        problem.stops = Stops(hull[-1][0] if budget is None else budget)
-        run = problem.heuristic(ties, fill=False, overshoot=False, clock=clock)[1]
-    path = [(0.0, tables.baseline)] + [(amount(step.cost), step.value) for step in run.steps]
+    points, budget = whole("points", points, least=2), None if budget is None else BUDGET.at(budget).amount
+    problem = StockProblem(as_depot(depot, **reading), wait_model(assume))
+    if gap is None:
+        gap = 1e-9 if len(problem.depot.positions) <= _SMALL_DEPOT else 1e-4
+    request = read_request(gap=gap, time_limit=time_limit, threads=threads, ties=ties)
+    problem.planner.prepare(request, with_model=False)
+    with Clock(request.time_limit).catching_interrupts() as clock:
+        hull = problem.planner.curve(budget, points, request, clock)
+        proved_to = None if clock.expired else request.gap
+        end = BUDGET.at(hull[-1][0] if budget is None else budget)
+        picks = problem.planner.greedy(replace(request, stops=(end,)), clock, fill=False).picks or ()
+    path = [(0.0, problem.before.pipeline), *((pick.spent, pick.value) for pick in picks)]
     if len(path) > points:  # keep the heuristic's last point for each vertex's money, so that the two compare fairly
         costs = [cost for cost, _ in path]
         kept = sorted({0, len(path) - 1, *(bisect_right(costs, cost) - 1 for cost, _ in hull[1:-1])})
         path = [path[k] for k in kept] if len(hull) == points else thin(path, points)
-    return Curves("pipeline", {"hull": hull, "greedy": path}, problem.depot.sources, note)
+    return Curves("pipeline", {HULL.name: hull, GREEDY.name: path}, proved_to, problem.depot.sources)

@@ -1,5 +1,6 @@
 """`stock solve` and `stock evaluate`."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
@@ -7,14 +8,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tallpole.instances.arguments import number, one_of
+from tallpole.formulas.stock.wait_models import wait_model
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.tables.plans import read_stock_plan, source_files
-from tallpole.requests import check_model_file, check_stops, thread_count
-from tallpole.results.solution import METHODS, UnreachableError
-from tallpole.solvers.stock.picks import TIES
-from tallpole.stock.problem import Problem, Stops, started
+from tallpole.planning.requests import check_method, check_model_file, read_request, read_stops
+from tallpole.solvers.methods import method_named
+from tallpole.solvers.planner import Answer
+from tallpole.solvers.stock.clocks import Allowance
+from tallpole.stock import calibration
+from tallpole.stock.problem import StockProblem
 from tallpole.stock.result import StockResult
 
 
@@ -47,49 +50,23 @@ def solve(
     >>> round(best.baseline), round(best.pipeline), best.status
     (16055, 3110, 'optimal')
     """
-    since = started()
-    method, ties = one_of("method", method, METHODS), one_of("ties", ties, TIES)
-    gap, time_limit, cores = number("gap", gap), number("time_limit", time_limit, infinite=True), thread_count(threads)
-    stops = Stops(budget, target_awp, target_pipeline, min_return)
-    check_stops(vars(stops), method, overshoot)
+    since = Allowance(math.inf)
+    stops = read_stops("stock", locals(), reading)
+    request = read_request(stops, gap=gap, time_limit=time_limit, threads=threads, ties=ties, overshoot=overshoot)
+    chosen, model = method_named(method), wait_model(assume)
+    check_method("stock", request, chosen)
     if calibrate and weights:
         raise InputError("calibrate finds the weights itself. Give one of calibrate and weights.")
     depot = as_depot(depot, **reading)
-    check_model_file(write_model, method, depot.sources)
-
-    def answer(factors: Mapping[str, float] | None, since: float) -> StockResult:
-        problem = Problem(depot, assume, stops, factors)
-        if method.startswith("greedy"):
-            return reached(problem.by_greedy(method, ties, overshoot))
-        return reached(problem.by_search(method, gap=gap, time_limit=time_limit, threads=cores, since=since)[-1])
-
-    result = answer(weights, since)
-    if calibrate and not result.interrupted:
-        from tallpole.stock.calibration import weights as simulated
-
+    check_model_file(write_model, chosen.name, depot.sources)
+    best = StockProblem(depot, model, weights).solve(chosen, request, since)
+    if calibrate and not (best.interrupted or best._unreachable):
         try:
-            factors = simulated(depot, result._stock.tolist(), assume=result.assume, seed=seed)
+            weights = calibration.weights(depot, best._stock.tolist(), assume=model.name, seed=seed)
         except KeyboardInterrupt:
-            return replace(result, interrupted=True)
-        result = answer(factors, started())
-    if write_model is not None:
-        result.write_model(write_model)
-    return result
-
-
-def reached(result: StockResult) -> StockResult:
-    if result._missed:
-        who = (
-            "The heuristic runs out of picks before the target"
-            if result.method.startswith("greedy")
-            else "No plan meets the target"
-        )
-        raise UnreachableError(
-            f"{who}. The nearest has a pipeline of {result.pipeline:,.6g} and a mean of {result.awp_days:,.6g} days "
-            f"awaiting parts, and costs {result.cost:,.2f}.",
-            result,
-        )
-    return result
+            return StockResult._of(replace(best, interrupted=True))
+        best = StockProblem(depot, model, weights).solve(chosen, request, Allowance(math.inf))
+    return StockResult._of(best)._delivered(write_model)
 
 
 def evaluate(depot: DepotSource, plan: Any = None, *, assume: str = "U", **reading: Unpack[ReadOptions]) -> StockResult:
@@ -100,5 +77,5 @@ def evaluate(depot: DepotSource, plan: Any = None, *, assume: str = "U", **readi
     """
     depot = as_depot(depot, **reading)
     stock = np.array(read_stock_plan(plan, depot, **reading), dtype=np.int64)
-    result = Problem(depot, assume, Stops()).result(stock, "given")
-    return replace(result, _sources=depot.sources + source_files(plan))
+    valued = StockProblem(depot, wait_model(assume)).valued(Answer(stock))
+    return StockResult._of(replace(valued, _sources=depot.sources + source_files(plan)))

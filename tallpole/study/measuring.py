@@ -16,6 +16,7 @@ from tallpole.instances.generator import Recipe, Row, draw_tables
 from tallpole.instances.generator.expedite import HORIZON
 from tallpole.results.solution import Solution
 from tallpole.solvers.clock import Interrupts
+from tallpole.solvers.methods import EXACT, GREEDY, METHODS
 from tallpole.study.design import Run
 
 Entry = dict[str, Any]  # a finished run, as it is stored
@@ -63,13 +64,13 @@ def _record(run: Run, rows: list[Row]) -> Entry:
 def _warm_up(problem: str) -> None:
     """Import and compile, so that the first run in a process is not charged for it."""
     depot = depot_of(draw_tables(Recipe(wras=2, parts=4, sras=1, depth=2, actions=4), 0))
-    for method in ("exact", "greedy"):
+    for method in (EXACT.name, GREEDY.name):
         _solver(problem, depot, {})(method, 500.0)
 
 
 def _solver(problem: str, depot: Depot, factors: Mapping[str, Any]) -> Solve:
     def solve(method: str, budget: float) -> Solution:
-        names = ("assume", "horizon", *(("ties",) if method.startswith("greedy") else ("gap", "time_limit")))
+        names = ("assume", "horizon", *(("gap", "time_limit") if METHODS[method].proves else ("ties",)))
         options = {name: factors[name] for name in names if name in factors}
         if problem == "stock":
             result: Solution = tallpole.stock.solve(depot, method=method, budget=budget, threads=1, **options)
@@ -159,7 +160,7 @@ class Optimum:
 
     def best_for(self, cost: float) -> Solution:
         if cost not in self.at_cost:
-            self.at_cost[cost] = self.solve("exact", cost)
+            self.at_cost[cost] = self.solve(EXACT.name, cost)
         return self.at_cost[cost]
 
     def excess(self, result: Solution) -> Row:

@@ -9,13 +9,15 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from tallpole.expedite.problem import check_week
+from tallpole.expedite.problem import check_horizon
+from tallpole.formulas.stock.wait_models import wait_model
 from tallpole.instances.arguments import number, one_of, whole
 from tallpole.instances.depot import Depot, ReadOptions, read
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.generator.recipe import SHAPE, Recipe, checked_option
 from tallpole.instances.values.cells import shown
-from tallpole.results.solution import METHODS
+from tallpole.solvers.methods import EXACT, METHODS, method_named
+from tallpole.solvers.planner import TIES
 from tallpole.study.design import Design
 
 MOST_RUNS = 1_000_000
@@ -27,8 +29,8 @@ Check = Callable[[str, Any], Any]
 _SHARED: dict[str, Check] = dict.fromkeys(("budget_share", "budget", "gap", "time_limit"), number)
 _FACTORS: dict[str, dict[str, Check]] = {
     "stock": {
-        "assume": lambda name, value: one_of(name, value, ("U", "SU", "NU", "palm")),
-        "ties": lambda name, value: one_of(name, value, ("each", "shrink", "none")),
+        "assume": lambda _, value: wait_model(value).name,
+        "ties": lambda name, value: one_of(name, value, TIES),
         **_SHARED,
     },
     "expedite": {"horizon": number, **_SHARED},
@@ -56,8 +58,8 @@ class _Reader:
         }
         if ("budget" in given) == ("budget_share" in given):
             self.faults.append("set one of budget_share and budget, such as budget_share = [0.1, 1.0].")
-        asked = self.levels("methods", given.get("methods", list(METHODS)), lambda n, v: one_of(n, v, METHODS))
-        methods = tuple(method for method in METHODS if method in ("exact", *asked))
+        asked = self.levels("methods", given.get("methods", list(METHODS)), _method)
+        methods = tuple(method for method in METHODS if method in (EXACT.name, *asked))
         timeout = max([_LEAST_TIMEOUT, *(10 * limit for limit in levels.get("time_limit", ()))])
         with self.collecting():
             timeout = number("timeout", given.get("timeout", timeout), infinite=True)
@@ -123,7 +125,7 @@ class _Reader:
                 if problem == "stock":
                     depot.require_rates()
                 for horizon in horizons:
-                    check_week(depot, horizon)
+                    check_horizon(depot, horizon)
                 depots[name] = depot
         return depots
 
@@ -157,6 +159,10 @@ class _Reader:
         with self.collecting():
             return range(min(whole("seeds", seeds, least=1), MOST_RUNS + 1))
         return []
+
+
+def _method(name: str, value: Any) -> str:
+    return method_named(value, name).name
 
 
 def _path(name: str, value: Any) -> str:

@@ -5,73 +5,34 @@ from typing import Annotated, Any
 from typer import Option
 
 from tallpole import expedite
-from tallpole.cli.options import Budget, DepotArgument, Gap, Method, Overshoot, Plan, Points, TimeLimit, WriteModel
+from tallpole.cli.options import (
+    DepotArgument,
+    Plan,
+    Points,
+    TimeLimit,
+    method_option,
+    search_options,
+    stop_options,
+    taking,
+)
 from tallpole.cli.shell import command, expedite_app
 from tallpole.reports.report import Report
 
 Horizon = Annotated[float, Option(metavar="DAYS", help="The day by which repaired WRAs must be fitted.")]
-MaxActions = Annotated[int | None, Option(metavar="N", help="The most actions to take, whatever they cost.")]
-MinAvailability = Annotated[
-    float | None, Option(metavar="A", help="The availability to reach, as cheaply as possible.")
-]
 
 
 @command(expedite_app, "solve")
-def solve(
-    depot: DepotArgument,
-    horizon: Horizon,
-    budget: Budget = None,
-    max_actions: MaxActions = None,
-    min_availability: MinAvailability = None,
-    method: Method = "exact",
-    overshoot: Overshoot = False,
-    gap: Gap = 1e-6,
-    time_limit: TimeLimit = 60.0,
-    write_model: WriteModel = None,
-    **reading: Any,
-) -> Report:
+@taking(stop_options("expedite"), method_option, search_options)
+def solve(depot: DepotArgument, horizon: Horizon, **given: Any) -> Report:
     """Choose the supply actions that add the most availability."""
-    return expedite.solve(
-        depot,
-        horizon=horizon,
-        budget=budget,
-        max_actions=max_actions,
-        min_availability=min_availability,
-        method=method,
-        overshoot=overshoot,
-        gap=gap,
-        time_limit=time_limit,
-        write_model=write_model,
-        **reading,
-    )
+    return expedite.solve(depot, horizon=horizon, **given)
 
 
 @command(expedite_app, "compare")
-def compare(
-    depot: DepotArgument,
-    horizon: Horizon,
-    budget: Budget = None,
-    max_actions: MaxActions = None,
-    min_availability: MinAvailability = None,
-    overshoot: Overshoot = False,
-    gap: Gap = 1e-6,
-    time_limit: TimeLimit = 60.0,
-    write_model: WriteModel = None,
-    **reading: Any,
-) -> Report:
+@taking(stop_options("expedite"), search_options)
+def compare(depot: DepotArgument, horizon: Horizon, **given: Any) -> Report:
     """Set the heuristics beside the optimum, and show where the plans differ."""
-    return expedite.compare(
-        depot,
-        horizon=horizon,
-        budget=budget,
-        max_actions=max_actions,
-        min_availability=min_availability,
-        overshoot=overshoot,
-        gap=gap,
-        time_limit=time_limit,
-        write_model=write_model,
-        **reading,
-    )
+    return expedite.compare(depot, horizon=horizon, **given)
 
 
 @command(expedite_app, "evaluate")

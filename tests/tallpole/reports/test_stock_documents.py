@@ -16,7 +16,7 @@ from tallpole.formulas.compiled import compiling
 from tallpole.reports.blocks import Chart, Table
 from tallpole.solvers.clock import Interrupts
 from tallpole.solvers.stock.clocks import Deadline
-from tallpole.stock import backdrop
+from tallpole.stock import background
 from tests.stock_by_hand import frontier
 
 # The heuristic first buys the cheap part, and then cannot afford the one that matters.
@@ -146,7 +146,7 @@ def test_an_interrupted_run_still_gets_its_curve():
 
 
 def test_a_curve_that_ran_out_of_time_is_not_called_efficient(monkeypatch):
-    monkeypatch.setattr(backdrop, "SECONDS", 0.0)
+    monkeypatch.setattr(background, "SECONDS", 0.0)
     result = stock.solve(DEPOT, budget=1_000)
     chart = next(block for block in result._document() if isinstance(block, Chart))
     assert "hull" not in result._curves and "stock curve" in chart.note
@@ -155,7 +155,7 @@ def test_a_curve_that_ran_out_of_time_is_not_called_efficient(monkeypatch):
 
 def test_a_search_that_found_nothing_better_is_no_rival(monkeypatch):
     given = stock.evaluate("example:radar", stock.solve("example:radar", budget=30_000, method="greedy"))
-    monkeypatch.setattr(backdrop, "SECONDS", 0.0)
+    monkeypatch.setattr(background, "SECONDS", 0.0)
     assert "This plan against the exact one" not in tables(given)
 
 

@@ -1,19 +1,14 @@
 """A stock plan's tables: what to buy, and what that does for each WRA."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
 
-from tallpole.instances.depot import Depot
 from tallpole.instances.tables.plans import place_text
-from tallpole.instances.values.cells import fold
 from tallpole.reports.blocks import Column, Table
-
-if TYPE_CHECKING:
-    from tallpole.stock.result import StockResult
+from tallpole.results.explanation import common_items
+from tallpole.results.stock import StockSolution, StockSolutions
 
 PART, NAME, USED_ON = Column("part", "Part"), Column("name", "Name"), Column("used_on", "Used on")
 PLACES = Column("places", "Places", ",d")
@@ -26,26 +21,16 @@ def pipeline_style(scale: float) -> str:
     return "z,.0f" if scale >= 10_000 else "z,.2f"
 
 
-def common_items(depot: Depot) -> list[Sequence[int]]:
-    """The positions of each part that is stocked in several places."""
-    places = defaultdict(list)
-    for position in depot.positions:
-        if position.parent is not None:
-            places[fold(position.part)].append(position.index)
-    return [found for found in places.values() if len(found) > 1]
+def _holds_stock(result: StockSolution) -> bool:
+    return any(position.stock for position in result._depot.positions if position.parent is not None)
 
 
-def buys(result: "StockResult") -> Table:
-    """What is bought, ranked by how much the pipeline would rise without it."""
-    forest, after = result._forest, result._after
-    weights = dict(zip(forest.roots.tolist(), forest.weights.tolist(), strict=True))
+def buys(result: StockSolution, losses: Mapping[int, float]) -> Table:
+    """What is bought, ranked by `losses`: how much the pipeline would rise without each position's units."""
     rows = []
-    for at in np.flatnonzero(result._stock > forest.stock).tolist():
-        p = forest.depot.positions[at]
-        if p.parent is not None:
-            added = int(result._stock[at]) - p.stock
-            loss = weights[p.wra] * after.awp_change(at, after.wait_with(at, p.stock))
-            rows.append((p.part, p.name, place_text(p.used_on), p.stock, added, p.price, added * p.price, loss))
+    for index, loss in losses.items():
+        at, added = result._depot.positions[index], int(result._added[index])
+        rows.append((at.part, at.name, place_text(at.used_on), at.stock, added, at.price, added * at.price, loss))
     saved = Column("loss", "Pipeline saved", pipeline_style(result.baseline))
     table = Table(
         "Buy list",
@@ -54,21 +39,21 @@ def buys(result: "StockResult") -> Table:
         note=f"{sum(row[4] for row in rows):,} units, for {result.cost:,.2f} in all. Pipeline saved is what would be "
         "lost if that line alone were dropped. The lines work together, so those figures do not add up to the saving.",
     ).without_blanks()
-    return table if forest.stock.any() else table.without("held")
+    return table if _holds_stock(result) else table.without("held")
 
 
-def cuts(result: "StockResult") -> Table:
+def cuts(result: StockSolution) -> Table:
     """Where an edited plan holds less than is in hand."""
-    positions = [result._forest.depot.positions[at] for at in np.flatnonzero(result._stock < result._forest.stock)]
+    positions = [result._depot.positions[at] for at in np.flatnonzero(result._added < 0)]
     rows = [(p.part, p.name, place_text(p.used_on), p.stock, p.stock - int(result._stock[p.index])) for p in positions]
     columns = [PART, NAME, USED_ON, _HELD, Column("dropped", "Given up", ",d")]
     return Table("Stock given up", columns, rows, note="Giving stock up earns no money back.").without_blanks()
 
 
-def common_buys(result: "StockResult") -> Table:
-    positions, added = result._forest.depot.positions, np.maximum(0, result._stock - result._forest.stock).tolist()
+def common_buys(result: StockSolution) -> Table:
+    positions, added = result._depot.positions, np.maximum(0, result._added).tolist()
     rows = []
-    for places in common_items(result._forest.depot):
+    for places in common_items(result._depot):
         if units := sum(added[at] for at in places):
             first, held = positions[places[0]], sum(positions[at].stock for at in places)
             cost = math.fsum(added[at] * positions[at].price for at in places)
@@ -80,18 +65,16 @@ def common_buys(result: "StockResult") -> Table:
         note="Parts that are used in several places. These totals are already in the buy list, place by place.",
         brief=True,
     ).without_blanks()
-    return table if result._forest.stock.any() else table.without("held")
+    return table if _holds_stock(result) else table.without("held")
 
 
-def wra_table(result: "StockResult") -> Table:
+def wra_table(result: StockSolution) -> Table:
     """Largest pipeline before the plan first."""
-    forest, before = result._forest, result._before.awp_days
-    prices = np.array([0.0 if p.parent is None else p.price for p in forest.depot.positions])
-    spent = np.add.reduceat(np.maximum(0, result._stock - forest.stock) * prices, forest.roots).tolist()
-    days, values = (before * result._factors).tolist(), (before * forest.weights).tolist()
+    spent = result._spent_by_wra(np.maximum(0, result._added))
+    days, values = result._before.awp_days.tolist(), result._before.pipelines.tolist()
     rows = [
         (wra.part, wra.name, spent[k], days[k], row["awp_days"], values[k], row["pipeline"])
-        for k, (wra, row) in enumerate(zip(forest.depot.wras, result.wras, strict=True))
+        for k, (wra, row) in enumerate(zip(result._depot.wras, result.wras, strict=True))
     ]
     style, changed = pipeline_style(result.baseline), result._changed
     columns = [Column("wra", "WRA"), NAME, Column("cost", "Spent", ",.2f")]
@@ -104,7 +87,7 @@ def wra_table(result: "StockResult") -> Table:
     return table if changed else table.without("cost", "awp_days_before", "baseline")
 
 
-def ranked_list(result: "StockResult") -> Table:
+def ranked_list(result: StockSolution) -> Table:
     columns = [Column("rank", "Rank", ",d"), PART, USED_ON, Column("units", "Units", ",d")]
     columns += [Column("spent", "Spent so far", ",.2f")]
     columns += [Column("pipeline", "Pipeline left", pipeline_style(result.baseline))]
@@ -114,3 +97,35 @@ def ranked_list(result: "StockResult") -> Table:
     ]
     note = "The greedy rule's picks, in order. Cut the list after any rank for its plan at a smaller budget."
     return Table("The greedy rule's ranked list", columns, rows, note=note, sheet="Ranked list", brief=True)
+
+
+def plan(result: StockSolution) -> Table:
+    columns = [PART, USED_ON, Column("stock", "Stock", ",d"), Column("added", "Added", ",d")]
+    columns.append(Column("wait_days", "Wait (days)", ",.2f"))
+    rows = [(r["part"], place_text(r["used_on"]), r["stock"], r["added"], r["wait_days"]) for r in result.plan]
+    return Table("Plan", columns, rows, note="This is the sheet that --plan reads. To try a variant, edit Stock.")
+
+
+def differences(comparison: StockSolutions[StockSolution]) -> list[Table]:
+    """Where the greedy plan departs from the exact one."""
+    extra = Column("extra_cost", "Exact spends more by", "+,.2f")
+    wras = Table(
+        "WRAs where the plans differ most",
+        [
+            Column("part", "WRA"),
+            Column("exact", "Exact pipeline", ",.0f"),
+            Column("greedy", "Greedy pipeline", ",.0f"),
+            extra,
+        ],
+        [(row.part, row.exact, row.greedy, row.extra_cost) for row in comparison._wra_differences()],
+        sheet="Differences by WRA",
+        brief=True,
+    )
+    parts = Table(
+        "Parts where the plans differ most",
+        [PART, USED_ON, Column("exact", "Exact stock", ",d"), Column("greedy", "Greedy stock", ",d"), extra],
+        [(r.part, place_text(r.used_on), r.exact, r.greedy, r.extra_cost) for r in comparison._part_differences()],
+        sheet="Differences by part",
+        brief=True,
+    )
+    return [table for table in (wras, parts) if table.rows]

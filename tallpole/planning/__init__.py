@@ -1,0 +1,1 @@
+"""What the commands of `stock` and `expedite` share: from checked options to a plan with its proof."""

@@ -1,0 +1,82 @@
+"""Checks on what a user asks for, made before any file is read."""
+
+import os
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from tallpole.instances.arguments import number, one_of, whole
+from tallpole.instances.errors import InputError, warn
+from tallpole.reports.files import check_target
+from tallpole.solvers.methods import EXACT, GREEDY, METHODS, Method
+from tallpole.solvers.planner import TIES, Request
+from tallpole.solvers.stop_rules import BUDGET, Stop, stop_rules
+
+_MOST_THREADS = 256
+
+
+def read_stops(problem: str, named: Mapping[str, object], keywords: Any) -> tuple[Stop, ...]:
+    """The stop rules that were given. One that the function does not name is taken out of its other `keywords`."""
+    given = [(rule, named.get(rule.name, keywords.pop(rule.name, None))) for rule in stop_rules(problem)]
+    stops = tuple(rule.at(amount) for rule, amount in given if amount is not None)
+    if not stops:
+        raise InputError(f"No stop rule was given. Give {_flags(problem)}.")
+    return stops
+
+
+def read_request(
+    stops: Iterable[Stop] = (),
+    *,
+    gap: object = Request.gap,
+    time_limit: object,
+    threads: object = 1,
+    ties: object = Request.ties,
+    overshoot: bool = False,
+) -> Request:
+    return Request(
+        tuple(stops),
+        gap=_read_gap(gap),
+        time_limit=number("time_limit", time_limit, infinite=True),
+        threads=thread_count(threads),
+        ties=one_of("ties", ties, TIES),
+        overshoot=overshoot,
+    )
+
+
+def check_method(problem: str, request: Request, method: Method | None) -> None:
+    """Refuse what a method cannot do. None stands for `compare`, where only the greedy rule overshoots."""
+    strictest, overshooting = method or EXACT, method or GREEDY
+    names = [stop.name for stop in request.stops]
+    if len(names) > 1 and strictest.proves:
+        raise InputError(
+            f"Found {' and '.join(names)}, but the method {strictest.name} takes just one of {_flags(problem)}."
+        )
+    if request.overshoot and (overshooting.proves or BUDGET.name not in names):
+        raise InputError(f"overshoot: it needs a budget, and the method {GREEDY.name}.")
+
+
+def check_model_file(path: str | PathLike[str] | None, method: str, inputs: Iterable[Path]) -> None:
+    if path is None:
+        return
+    if method not in METHODS or not METHODS[method].has_model:
+        raise InputError(f"write_model: the method {method} has no model. Use the method {EXACT.name}.")
+    check_target(Path(path), inputs, (".lp", ".mps"))
+
+
+def thread_count(threads: object) -> int:
+    if threads is not None:
+        return min(whole("threads", threads, least=1), _MOST_THREADS)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _read_gap(given: object) -> float:
+    gap = number("gap", given)
+    if gap >= 1:
+        warn(f"gap: {gap:g} means {gap:,.0%}, which almost any plan meets. For {gap:g}%, give {gap / 100:g}.")
+    return gap
+
+
+def _flags(problem: str) -> str:
+    *others, last = (rule.flag for rule in stop_rules(problem))
+    return f"{', '.join(others)} or {last}"

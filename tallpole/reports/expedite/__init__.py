@@ -1,0 +1,1 @@
+"""Expediting, in words, tables and pages."""

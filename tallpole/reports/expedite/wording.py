@@ -1,0 +1,107 @@
+"""A week's plans in plain words and short tables."""
+
+import math
+
+from tallpole.reports.blocks import Block, Column, Facts, counted
+from tallpole.reports.expedite import tables
+from tallpole.reports.expedite.tables import day_text
+from tallpole.reports.proof import Vocabulary, claim, direction, methods_table, plan_title, proof, rules, verdict
+from tallpole.results.expedite import ExpediteSolution, ExpediteSolutions
+from tallpole.results.solution import GIVEN
+from tallpole.solvers.methods import GREEDY
+
+ROWS_SHOWN, BARS_SHOWN = 10, 15
+_DIFFERENCES_SHOWN = 5
+
+VOCABULARY = Vocabulary(
+    Column("availability", "Availability", ",.3f"),
+    worse_by=lambda amount: f"ends {amount:,.3g} lower in availability",
+    better_by=lambda amount: f"ends {amount:,.3g} higher in availability",
+    improvement="gain",
+)
+
+
+def headline(result: ExpediteSolution) -> str:
+    what = plan_title(result, "plan") or ("The plan given" if result.actions else "Things as they stand")
+    limits = f", with {rules(result)}" if result._stops else ""
+    horizon = day_text(result._depot, result.horizon)
+    return f"{what} for {result._depot.name}{limits} (horizon {horizon}).{_why_none(result)}"
+
+
+def figures(result: ExpediteSolution) -> str:
+    return f"has an availability of {result.availability:,.6g}, and costs {result.cost:,.2f}"
+
+
+def decision(result: ExpediteSolution) -> str:
+    """What to do, what it achieves, and how sure that is."""
+    by = f"availability by {day_text(result._depot, result.horizon)}"
+    if not result.actions:
+        return f"With no action, {by} is {result.availability:,.3f}.{_why_none(result)}"
+    change, verb = result.availability - result.baseline, "This plan takes" if result.method == GIVEN else "Take"
+    words = (
+        f"{verb} {counted(len(result.actions), 'supply action')}, for {result.cost:,.2f}. That "
+        f"{direction(change, 'raises', 'lowers')} {by} from {result.baseline:,.3f} to "
+        f"{result.availability:,.3f}{_shortfall(result)}."
+    )
+    return words if result.gap is None else f"{words} The plan is {claim(result)}."
+
+
+def assumptions(*more: tuple[str, str]) -> Facts:
+    facts = [
+        ("WRA, SRA", "A WRA is a unit that the depot repairs. An SRA is a part of it that is also repaired here."),
+        ("In time", "A job and its parts are there before the horizon, less the WRA's process, ship and install days."),
+        ("Availability", "Each WRA's contributions in order of induction, up to its expected number of jobs done."),
+        ("Uncertain", "Only which parts a job needs. Inductions, due dates and lead times are taken as certain."),
+        ("Supply", "First in, first out, with a reorder or a repair for each demand. Batches and scrap are left out."),
+        ("Source", "Hodges (1993), Sections 3 and 5. The formula for an SRA with several parts is an approximation."),
+    ]
+    return Facts([*facts, *more], "Assumptions and limits")
+
+
+def _shortfall(result: ExpediteSolution) -> str:
+    return ", short of the target" if result._missed else ""
+
+
+def _why_none(result: ExpediteSolution) -> str:
+    if result.actions or result.method == GIVEN or result.max_actions == 0:
+        return ""
+    if any(stop.goal.minimises_cost for stop in result._stops) and not result._missed:
+        return " The target is met with no action."
+    if not (result._depot.week and result._depot.week.actions):
+        return " There are no actions to choose from; expedite explain shows which parts to ask about."
+    if result.gap is not None and result.gap <= 1e-6:
+        return " No action adds anything" + ("." if result.budget is None else " for that money.")
+    return ""
+
+
+def plan_facts(result: ExpediteSolution) -> Facts:
+    jobs, menu = sum(wra["jobs"] for wra in result.wras), result._depot.week.actions if result._depot.week else ()
+    late, late_before = (math.fsum(wra[key] for wra in result.wras) for key in ("late", "baseline_late"))
+    availability, lateness = f"{result.availability:,.3f}", f"{late:,.2f}"
+    if result.actions:
+        change = result.availability / result.baseline - 1 if result.baseline > 1e-3 * result.availability else None
+        share = "" if change is None else f" ({abs(change):.1%} {'less' if change < 0 else 'more'})"
+        availability = f"{result.baseline:,.3f} before, {availability} after{share}"
+        lateness = f"{late_before:,.2f} before, {lateness} after"
+    facts = [
+        ("Spent", f"{result.cost:,.2f} on {len(result.actions):,} of {counted(len(menu), 'action')}"),
+        ("Availability", availability + _shortfall(result)),
+        ("Late jobs", f"{lateness}, on average, of {jobs:,} scheduled"),
+    ]
+    return Facts(facts if result.method == GIVEN else [*facts, ("Proof", proof(result))])
+
+
+def plan_summary(result: ExpediteSolution) -> list[Block]:
+    table = tables.work_list(result) if result.work else tables.wra_table(result)
+    return [headline(result), plan_facts(result), table.head(ROWS_SHOWN)]
+
+
+def comparison_summary(comparison: ExpediteSolutions[ExpediteSolution]) -> list[Block]:
+    best = comparison._exact
+    return [
+        headline(best),
+        plan_facts(best),
+        verdict(best, comparison[GREEDY.name], VOCABULARY),
+        methods_table(comparison, VOCABULARY),
+        *(table.head(_DIFFERENCES_SHOWN) for table in tables.differences(comparison)),
+    ]

@@ -1,0 +1,1 @@
+"""Stocking, in words, tables and pages."""

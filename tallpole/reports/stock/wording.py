@@ -1,0 +1,193 @@
+"""Stock plans in plain words."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from tallpole.formulas.stock.wait_models import WaitModel
+from tallpole.reports.blocks import Block, Column, Facts, Table, counted
+from tallpole.reports.proof import Vocabulary, direction, methods_table, percent_up, plan_title, proof, rules, verdict
+from tallpole.reports.stock import tables
+from tallpole.results.solution import GIVEN
+from tallpole.results.stock import StockSolution, StockSolutions
+from tallpole.solvers.methods import GREEDY
+
+ROWS_SHOWN, BARS_SHOWN = 10, 12
+_DIFFERENCES_SHOWN = 5
+
+
+def money(amount: float) -> str:
+    return f"{amount:,.0f}" if abs(amount) >= 1000 else f"{amount:,.2f}"
+
+
+VOCABULARY = Vocabulary(
+    Column("pipeline", "Pipeline", ",.0f"),
+    worse_by=lambda amount: f"leaves {money(amount)} more in the pipeline than the exact plan",
+    better_by=lambda amount: f"leaves {money(amount)} less in the pipeline",
+    improvement="saving",
+)
+
+
+def headline(result: StockSolution) -> str:
+    what = plan_title(result, "stock plan") or ("The plan given" if result._changed else "The stock in hand")
+    limits = f", with {rules(result)}" if result._stops else ""
+    weighted = ", with each WRA's wait weighted" if result._weighted else ""
+    return f"{what} for {result._depot.name}{limits} (assumptions {result.assume}{weighted})."
+
+
+def figures(result: StockSolution) -> str:
+    return (
+        f"has a pipeline of {result.pipeline:,.6g} and a mean of {result.awp_days:,.6g} days awaiting parts, "
+        f"and costs {result.cost:,.2f}"
+    )
+
+
+def situation(subject: str, pipeline: float, assume: str, *, planned: bool) -> str:
+    stock = "Under the plan" if planned else "With the stock in hand"
+    return f"{stock}, the pipeline of {subject} is {money(pipeline)} (assumptions {assume})."
+
+
+def plan_facts(result: StockSolution) -> Facts:
+    saved = 1 - result.pipeline / result.baseline if result.baseline else 0.0
+    added = [row["added"] for row in result.plan if row["added"] > 0]
+    before = result._before.mean_awp_days
+    facts = [
+        (
+            "Spent",
+            f"{result.cost:,.2f} on {counted(sum(added), 'unit')}, at {len(added):,} of {len(result.plan):,} positions",
+        ),
+        (
+            "Pipeline",
+            f"{money(result.baseline)} before, {money(result.pipeline)} after "
+            f"({abs(saved):.1%} {'more' if saved < 0 else 'less'} value awaiting parts)",
+        ),
+        ("Awaiting parts", f"{before:,.2f} days before, {result.awp_days:,.2f} after, for the mean job"),
+    ]
+    return Facts(facts if result.method == GIVEN else [*facts, ("Proof", proof(result))])
+
+
+def _top_buys(result: StockSolution, losses: Mapping[int, float]) -> Table:
+    return replace(tables.buys(result, losses).without("held", "price"), title="The buys that matter most")
+
+
+def comparison_summary(comparison: StockSolutions[StockSolution], losses: Mapping[int, float]) -> list[Block]:
+    best = comparison._exact
+    short = [table.head(_DIFFERENCES_SHOWN) for table in (_top_buys(best, losses), *tables.differences(comparison))]
+    return [
+        headline(best),
+        plan_facts(best),
+        verdict(best, comparison[GREEDY.name], VOCABULARY),
+        *caution(best),
+        methods_table(comparison, VOCABULARY),
+        *(replace(table, omitted=0) for table in short if table.rows),
+    ]
+
+
+def plan_summary(result: StockSolution, losses: Mapping[int, float]) -> list[Block]:
+    bought = _top_buys(result, losses)
+    return [
+        headline(result),
+        plan_facts(result),
+        *caution(result),
+        (bought if bought.rows else tables.wra_table(result)).head(ROWS_SHOWN),
+    ]
+
+
+def caution(result: StockSolution) -> list[str]:
+    """Simulation has shown the optimum exploiting this approximation (Hodges 1993, Section A.1.1)."""
+    has_sras = any(position.children and position.parent is not None for position in result._depot.positions)
+    if has_sras and result._wait_model.reaches_zero:
+        return [
+            f"{result.assume} gives every repair of an SRA its mean time, which can flatter a plan badly. "
+            "Check this one with tallpole stock simulate."
+        ]
+    return []
+
+
+def decision(result: StockSolution) -> str:
+    """What to do, what it achieves, and how sure that is."""
+    bought = [row for row in result.plan if row["added"] > 0]
+    units, parts = counted(sum(row["added"] for row in bought), "unit"), len({row["part"] for row in bought})
+    if not result._changed:
+        words = "With the stock in hand" if result.method == GIVEN else "Buy nothing. With the stock in hand"
+        words += f", the pipeline (the value of the assemblies that await parts) is {money(result.pipeline)}."
+    else:
+        words = "This plan spends" if result.method == GIVEN or result._unreachable else "Spend"
+        words += f" {result.cost:,.2f} on {units} of {counted(parts, 'part')}. "
+        change = result.pipeline - result.baseline
+        verb = direction(change, "raises", "cuts")
+        share = f" by {_share(abs(change) / result.baseline)}," if result.baseline and change else ""
+        words += (
+            f"That {verb} the pipeline, the value of the assemblies that await parts,{share} "
+            f"from {money(result.baseline)} to {money(result.pipeline)}."
+        )
+    return f"{words} {_assurance(result)}".strip()
+
+
+def _share(share: float) -> str:
+    """Never rounded to all or nothing."""
+    if share < 0.001:
+        return "under 0.1%"
+    return "over 99.9%" if 0.999 < share < 1 else f"{share:.1%}"
+
+
+def _assurance(result: StockSolution) -> str:
+    if result.method == GIVEN:
+        return ""
+    if result._unreachable:
+        return f"It falls short of the target: {rules(result)}."
+    cut_short = "The run was interrupted. " if result.interrupted else ""
+    if result.gap is None:
+        source = "the greedy rule" if result._picks is not None else f"the method {result.method}"
+        return f"{cut_short}It comes from {source}, with {rules(result)}, and is not proved the best."
+    [stop] = result._stops
+    rivals = f"No plan with {stop.words}" if stop.caps_resource else f"No plan that aims for {stop.words}"
+    better = "costs less" if stop.goal.minimises_cost else "does better"
+    if result.gap > 1e-6:
+        better += f" by more than {percent_up(result.gap)}"
+    elif result.gap > 0:
+        better += " by more than a millionth"
+    return f"{cut_short}{rivals} {better}: that is proved."
+
+
+def assumptions(model: WaitModel, *more: tuple[str, str]) -> Facts:
+    items = [
+        (
+            "Terms",
+            "A WRA is an assembly that the depot repairs, and an SRA a repairable part of one. A job awaits parts "
+            "until the slowest part that it needs arrives.",
+        ),
+        (
+            "The pipeline",
+            "Each WRA's price × its jobs per day × the days that a job awaits parts, summed. It is value tied up at "
+            "any moment, not a yearly cost. Time in repair and in transit is left out, since stock cannot change it.",
+        ),
+        (f"Chance ({model.name})", model.description),
+        (
+            "A steady state",
+            "Rates, replacement factors, lead times and prices are taken as given and lasting, and parts fail "
+            "independently. The figures are long-run means, reached only after new stock has arrived.",
+        ),
+        (
+            "An approximation",
+            "The model, from Hodges (1993), combines each part's mean wait. Real waits vary about their means, so "
+            "a depot will see other figures. The command tallpole stock simulate measures the difference.",
+        ),
+        (
+            "Left out",
+            "Holding and ordering costs, shop capacity, expediting, and borrowing parts from other jobs. A part that "
+            "is used in several places is stocked apart for each. Stock in hand counts as free.",
+        ),
+    ]
+    return Facts([*items, *more], "Assumptions and limits")
+
+
+def plan_assumptions(result: StockSolution) -> Facts:
+    more = [("SRAs", words) for words in caution(result)]
+    if result._weighted:
+        least, most = result._factors.min(), result._factors.max()
+        more.append(("Weights", f"Every figure has each WRA's wait multiplied by a factor, {least:.3g} to {most:.3g}."))
+    if result.method != GIVEN:
+        more.append(("Method", f"{plan_title(result, 'stock plan')}, with {rules(result)}."))
+        caveat = "" if result.gap is None else " That holds for this model and these data."
+        more.append(("Proof", f"{proof(result).capitalize()}.{caveat}"))
+    return assumptions(result._wait_model, *more)

@@ -1,0 +1,150 @@
+"""A stock plan with its value, and the stock plans of several methods."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tallpole.formulas.stock.wait_models import WaitModel
+from tallpole.results.records import Record
+from tallpole.results.solution import Comparison, Solution
+from tallpole.solvers.methods import GREEDY
+
+
+@dataclass(frozen=True)
+class WraFigures:
+    """One figure for each WRA, with its weight applied."""
+
+    awp_days: NDArray[np.float64]
+    pipelines: NDArray[np.float64]
+    mean_awp_days: float  # over all jobs
+
+    @property
+    def pipeline(self) -> float:
+        return math.fsum(self.pipelines.tolist())
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StockSolution(Solution):
+    """`baseline` and `pipeline` are the value of the WRAs awaiting parts, before and after the plan."""
+
+    assume: str
+    pipeline: float
+    awp_days: float  # the mean over all jobs
+    _wait_model: WaitModel = field(compare=False)
+    _factors: NDArray[np.float64] = field(compare=False)  # on each WRA's AWP
+    _stock: NDArray[np.int64] = field(compare=False)  # this and the next two are by position
+    _added: NDArray[np.int64] = field(compare=False)
+    _wait_days: NDArray[np.float64] = field(compare=False)
+    _before: WraFigures = field(compare=False)
+    _after: WraFigures = field(compare=False)
+
+    _SIGN = 1
+
+    @property
+    def value(self) -> float:
+        return self.pipeline
+
+    @cached_property
+    def plan(self) -> list[Record]:
+        """Every position: `part`, `used_on`, `stock`, `added` and `wait_days`."""
+        rows = zip(self._depot.positions, self._stock.tolist(), self._wait_days.tolist(), strict=True)
+        return [
+            Record(part=at.part, used_on=list(at.used_on), stock=stock, added=stock - at.stock, wait_days=wait)
+            for at, stock, wait in rows
+            if at.parent is not None
+        ]
+
+    @cached_property
+    def wras(self) -> list[Record]:
+        """Every WRA: `part`, `awp_days` and `pipeline`."""
+        rows = zip(self._depot.wras, self._after.awp_days.tolist(), self._after.pipelines.tolist(), strict=True)
+        return [Record(part=wra.part, awp_days=days, pipeline=pipeline) for wra, days, pipeline in rows]
+
+    @cached_property
+    def picks(self) -> list[Record]:
+        """The greedy rule's ranked list: `rank`, `part`, `used_on`, `added`, then `spent` and `pipeline` so far."""
+        positions = self._depot.positions
+        return [
+            Record(
+                rank=rank,
+                part=positions[at].part,
+                used_on=list(positions[at].used_on),
+                added=added,
+                spent=pick.spent,
+                pipeline=pick.value,
+            )
+            for rank, pick in enumerate(self._picks or (), 1)
+            for at, _, added in pick.move
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("method", "assume", "budget", "cost", "baseline", "pipeline", "awp_days", "bound", "gap", "status")
+        found = {key: getattr(self, key) for key in (*keys, "seconds", "plan", "wras")}
+        if self._picks is not None:
+            found["picks"] = self.picks
+        if self._weighted:
+            found["weights"] = self._weights
+        return found
+
+    @property
+    def _changed(self) -> bool:
+        return bool(self._added.any())
+
+    @property
+    def _weighted(self) -> bool:
+        return bool((self._factors != 1).any())
+
+    @property
+    def _weights(self) -> dict[str, float]:
+        return dict(zip((wra.part for wra in self._depot.wras), self._factors.tolist(), strict=True))
+
+    def _spent_by_wra(self, units: NDArray[np.int64]) -> list[float]:
+        prices = np.array([position.price for position in self._depot.positions])
+        spent: list[float] = np.add.reduceat(units * prices, [wra.index for wra in self._depot.wras]).tolist()
+        return spent
+
+
+S = TypeVar("S", bound=StockSolution, covariant=True)
+
+
+class StockSolutions(Comparison[S]):
+    def excess(self, method: str) -> float | None:
+        """A method's pipeline over the optimum's, less 1."""
+        best, other = self._exact.pipeline, self[method].pipeline
+        if not self._same_limit or (best == 0 and other > 0):
+            return None
+        return other / best - 1 if best else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"differences": {"wras": self._wra_differences(), "parts": self._part_differences()}}
+
+    def _measures(self, method: str) -> dict[str, float | None]:
+        return super()._measures(method) | {"excess": self.excess(method)}
+
+    def _wra_differences(self) -> list[Record]:
+        """The WRAs on which the greedy plan differs from the exact one, by pipeline."""
+        best, other = self._exact, self[GREEDY.name]
+        depot, more = best._depot, best._stock - other._stock
+        touched = {depot.positions[at].wra for at in np.flatnonzero(more).tolist()}
+        rows = [
+            Record(part=wra.part, exact=ours.pipeline, greedy=theirs.pipeline, extra_cost=round(extra, 9))
+            for wra, ours, theirs, extra in zip(
+                depot.wras, best.wras, other.wras, best._spent_by_wra(more), strict=True
+            )
+            if wra.index in touched
+        ]
+        return sorted(rows, key=lambda row: -abs(row.greedy - row.exact))
+
+    def _part_differences(self) -> list[Record]:
+        """The positions at which the greedy plan differs from the exact one, by money."""
+        best, other = self._exact, self[GREEDY.name]
+        rows = []
+        for index in np.flatnonzero(best._stock != other._stock).tolist():
+            at, ours, theirs = best._depot.positions[index], int(best._stock[index]), int(other._stock[index])
+            extra = round((ours - theirs) * float(at.price), 9)
+            rows.append(Record(part=at.part, used_on=list(at.used_on), exact=ours, greedy=theirs, extra_cost=extra))
+        return sorted(rows, key=lambda row: -abs(row.extra_cost))
