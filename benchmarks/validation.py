@@ -15,10 +15,11 @@ import tallpole
 from tallpole import stock
 from tallpole.formulas import tall_pole, wait
 from tallpole.formulas.stock.propagation import Forest, WaitState
+from tallpole.formulas.stock.wait_models import wait_model
 from tallpole.instances.tables.plans import read_stock_plan
 from tallpole.simulation.sampling import sample_until, total
-from tallpole.simulation.stock.runs import Runs
-from tallpole.simulation.stock.store import flow
+from tallpole.simulation.stock.steady_state import SteadyStateSampler
+from tallpole.simulation.stock.store import play_position
 from tallpole.solvers.clock import Clock
 
 CASES = Path(__file__).parent / "cases"
@@ -45,7 +46,7 @@ def predicted(depot, levels, assume):
 
 def simulated(depot, plans, assume, precision, seed=1):
     """Seed 0 is left to `calibrate`, so that no plan is judged on the draws that chose it."""
-    samplers = [Runs(depot, wra, plans, assume) for wra in depot.wras]
+    samplers = [SteadyStateSampler(depot, wra, plans, wait_model(assume)) for wra in depot.wras]
     return sample_until(samplers, precision=precision, seed=seed, clock=Clock())
 
 
@@ -78,14 +79,14 @@ class Bench:
     """One WRA's drawn jobs, with each job's wait for each of the WRA's own parts, to value single picks."""
 
     def __init__(self, depot, wra, levels, assume, seed):
-        runs = Runs(depot, wra, [levels], assume)
-        self.stretch = runs.draw(-(-JOBS // runs.jobs), np.random.default_rng([seed, wra.index]))
-        self.levels, self.children, jobs = list(levels), wra.children, len(self.stretch.days)
+        runs = SteadyStateSampler(depot, wra, [levels], wait_model(assume))
+        self.stream = runs.draw(-(-JOBS // runs.jobs), np.random.default_rng([seed, wra.index]))
+        self.levels, self.children, jobs = list(levels), wra.children, len(self.stream.days)
         self.weight = np.zeros(jobs)
         runs.counted(self.weight)[:] = 1
         self.weight /= self.weight.sum()
         self.waits, self.with_one_more = np.zeros((2, jobs, len(wra.children)), dtype=np.float32)
-        for column, child in enumerate(self.stretch.children):
+        for column, child in enumerate(self.stream.children):
             self.waits[child.on, column] = self.play(column)
             self.with_one_more[child.on, column] = self.play(column, child.position.index)
         self.longest, self.second, self.gain = np.zeros((3, jobs))
@@ -94,9 +95,9 @@ class Bench:
 
     def play(self, column, one_more_at=0):
         """Position 0 is a WRA, whose stock counts for nothing."""
-        child = self.stretch.children[column]
+        child = self.stream.children[column]
         self.levels[one_more_at] += 1
-        waits = flow(self.stretch, child, self.stretch.days, self.levels).waits if len(child.on) else np.zeros(0)
+        waits = play_position(self.stream, child, self.stream.days, self.levels).waits if len(child.on) else np.zeros(0)
         self.levels[one_more_at] -= 1
         return waits
 
@@ -111,7 +112,7 @@ class Bench:
 
     def saving(self, column, at):
         """The fall in mean AWP from one more unit at a position in this column's subtree."""
-        on = self.stretch.children[column].on
+        on = self.stream.children[column].on
         others = np.where(self.pole[on] == column, self.second[on], self.longest[on])
         return self.weight[on] @ (self.longest[on] - np.maximum(others, self.play(column, at)))
 
@@ -120,7 +121,7 @@ class Bench:
         return np.bincount(self.pole, self.gain, len(self.children))
 
     def add(self, column):
-        on = self.stretch.children[column].on
+        on = self.stream.children[column].on
         self.levels[self.children[column]] += 1
         before, self.waits[on, column] = self.waits[on, column], self.with_one_more[on, column]
         self.with_one_more[on, column] = self.play(column, self.children[column])
@@ -221,7 +222,7 @@ def regression():
             levels = plan(name, budget)
             standing = predicted(depot, levels, "U")
             for wra, awp in zip(depot.wras, standing.awp_days, strict=True):
-                runs = Runs(depot, wra, [levels], "U")
+                runs = SteadyStateSampler(depot, wra, [levels], wait_model("U"))
                 (tally,) = sample_until([runs], precision=0.02, seed=[1, wra.index], clock=Clock(), work=1e6)
                 if tally.estimate().within(0.05):
                     rfs, leads = np.array(

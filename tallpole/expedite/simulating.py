@@ -1,21 +1,18 @@
 """`expedite simulate`: a set of actions checked against the week itself."""
 
 import math
-import warnings
 from typing import Unpack
 
-import numpy as np
-
-from tallpole.expedite.simulation_result import WeekSimulation
 from tallpole.expedite.solving import evaluate
 from tallpole.instances.arguments import number
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
-from tallpole.instances.errors import InputWarning
 from tallpole.instances.tables.plans import read_action_plan, source_files
+from tallpole.reports.simulation import ExpediteSimulation
 from tallpole.results.records import Record
-from tallpole.simulation.expedite.schedule import BASELINE, CREDIT, GAIN, LATE, Weeks, supply_after
-from tallpole.simulation.sampling import sample_until, total
-from tallpole.simulation.settings import checked
+from tallpole.simulating import precision_fields, without_input_warnings
+from tallpole.simulation.expedite.schedule import BASELINE, CREDIT, GAIN, LATE, ScheduleSampler, supply_after
+from tallpole.simulation.sampling import total
+from tallpole.simulation.settings import SimulationSettings
 
 
 def simulate(
@@ -27,62 +24,55 @@ def simulate(
     seed: int = 0,
     time_limit: float = 60.0,
     **reading: Unpack[ReadOptions],
-) -> WeekSimulation:
+) -> ExpediteSimulation:
     """Play out the schedule under a plan, until the availability's 95% interval is within `precision` of it.
 
     After `time_limit` seconds, or Ctrl-C, the result so far is returned with `precise` false.
     """
     horizon = number("horizon", horizon)
-    precision, seed, clock = checked(precision, seed, time_limit)
+    settings = SimulationSettings(precision, seed, time_limit)
     depot = as_depot(depot, **reading)
     week = depot.require_week()
     actions = read_action_plan(plan, depot, **reading)
     ids = [action.id for action in actions]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # they were given just now
-        prediction = evaluate(depot, horizon=horizon, plan=ids or None).to_dict()
-    predicted_late = {wra["part"]: wra["late"] for wra in prediction["wras"]}
+    with without_input_warnings():
+        prediction = evaluate(depot, horizon=horizon, plan=ids or None)
+    predicted_late = {wra.part: wra.late for wra in prediction.wras}
 
-    supplies = supply_after(week, actions), supply_after(week, ())
-    samplers = [Weeks(depot, week, wra, horizon, *supplies) for wra in depot.wras if wra.index in week.jobs]
-    with clock.catching_interrupts():
-        tallies = sample_until(samplers, precision=precision, seed=seed, clock=clock)
+    planned, baseline = supply_after(week, actions), supply_after(week, ())
+    scheduled = [wra for wra in depot.wras if wra.index in week.jobs]
+    samplers = [ScheduleSampler(depot, week, wra, horizon, planned, baseline) for wra in scheduled]
+    tallies = settings.run(samplers)
 
-    wras, credits = [], []
-    for sampler, tally in zip(samplers, tallies, strict=True):
-        late, jobs, part = tally.estimate(LATE), len(sampler.credits) - 1, sampler.wra.part
-        wras.append(
-            Record(
-                part=part,
-                late=late.mean,
-                interval=list(late.interval(0.0, float(jobs))),
-                predicted=predicted_late[part],
-                availability=tally.mean(CREDIT),
-                weeks=tally.runs,
-            )
+    pairs = list(zip(samplers, tallies, strict=True))
+    wras = [
+        Record(
+            part=sampler.wra.part,
+            late=tally.mean(LATE),
+            interval=list(tally.estimate(LATE).interval(0.0, float(sampler.jobs))),
+            predicted=predicted_late[sampler.wra.part],
+            availability=tally.mean(CREDIT),
+            weeks=tally.runs,
         )
-        credits.append(np.interp(jobs - late.mean, np.arange(jobs + 1), sampler.credits))
+        for sampler, tally in pairs
+    ]
     availability, late = total(tallies, CREDIT), total(tallies, LATE)
     gain = None if plan is None else total(tallies, GAIN)
-    return WeekSimulation(
+    return ExpediteSimulation(
         horizon=horizon,
-        seed=seed,
-        cost=prediction["cost"],
+        cost=prediction.cost,
         actions=ids,
         availability=availability.mean,
-        interval=availability.interval(0.0),
-        predicted=prediction["availability"],
-        credit_of_expectation=math.fsum(credits),
+        predicted=prediction.availability,
+        credit_of_expectation=math.fsum(sampler.credit(sampler.jobs - tally.mean(LATE)) for sampler, tally in pairs),
         late=late.mean,
         late_interval=late.interval(0.0),
         predicted_late=math.fsum(wra.predicted for wra in wras),
         baseline=total(tallies, BASELINE).mean,
         gain=gain.mean if gain else None,
         gain_interval=gain.interval() if gain else None,
-        predicted_gain=prediction["availability"] - prediction["baseline"] if gain else None,
-        precision=precision,
-        precise=availability.within(precision),
-        interrupted=clock.interrupted,
+        predicted_gain=prediction.availability - prediction.baseline if gain else None,
         wras=wras,
         _sources=(*depot.sources, *source_files(plan)),
+        **precision_fields(availability, settings),
     )

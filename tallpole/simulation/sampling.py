@@ -31,9 +31,27 @@ class Sampler(Protocol):
     work: float  # jobs and demands in one run
     positions: int
     fewest: int  # runs
-    grain: Floats  # how far one rare event, perhaps not seen yet, would move each measure of one run
+    rare_event_size: Floats  # how far one rare event, perhaps not seen yet, would move each measure of one run
 
     def sample(self, runs: int, random: np.random.Generator) -> Floats: ...
+
+
+def successes(trials: int, chance: float, random: np.random.Generator) -> Indices:
+    """Which of so many independent trials succeed. The work grows with the successes, not the trials."""
+    if chance >= 1:
+        return np.arange(trials)
+    if chance <= 0:
+        return np.arange(0)
+    # The failures before each success are geometric: the whole part of an exponential with this mean.
+    scale = -1 / math.log1p(-max(chance, 1e-300))
+    found, last = [np.arange(0)], -1
+    while last < trials - 1:
+        expected = (trials - 1 - last) * chance
+        gaps = random.exponential(scale, int(expected + 4 * math.sqrt(expected)) + 1)
+        found.append(last + np.cumsum(np.minimum(gaps, trials).astype(np.intp) + 1))
+        last = int(found[-1][-1])
+    every = np.concatenate(found)
+    return every[: np.searchsorted(every, trials)]
 
 
 @dataclass(frozen=True)
@@ -56,7 +74,7 @@ class Tally:
     def __init__(self, sampler: Sampler) -> None:
         self.sampler = sampler
         self.runs = 0
-        self._first = self._sum = self._squares = np.zeros(len(sampler.grain))
+        self._first = self._sum = self._squares = np.zeros(len(sampler.rare_event_size))
 
     def add(self, rows: Floats) -> None:
         if not self.runs:
@@ -76,7 +94,10 @@ class Tally:
 
     def unseen(self, measure: int) -> float:
         """A standard error for what has not happened yet. Alone, it gives the rule of three."""
-        return 1.5 * float(self.sampler.grain[measure]) / self.runs
+        return 1.5 * float(self.sampler.rare_event_size[measure]) / self.runs
+
+    def deviation_of_one_run(self) -> float:
+        return math.sqrt(self.runs * (self.variance(0) + self.unseen(0) ** 2))
 
     def estimate(self, measure: int = 0) -> Estimate:
         return _combine([self], [1.0], measure)
@@ -91,7 +112,8 @@ def _combine(tallies: Sequence[Tally], weights: Sequence[float], measure: int) -
     pairs = list(zip(tallies, weights, strict=True))
     mean = math.fsum(weight * tally.mean(measure) for tally, weight in pairs)
     parts = [weight**2 * tally.variance(measure) for tally, weight in pairs]
-    variance = sum(parts) + max((weight * tally.unseen(measure) for tally, weight in pairs), default=0.0) ** 2
+    unseen = max((weight * tally.unseen(measure) for tally, weight in pairs), default=0.0)
+    variance = sum(parts) + unseen**2
     if not variance:
         return Estimate(mean, 0.0)
     # Welch and Satterthwaite's degrees of freedom.
@@ -106,33 +128,47 @@ def sample_until(
 
     The pilot is finished whatever the time, since without it there is no answer.
     """
-    streams = np.random.default_rng(seed).spawn(len(samplers))
-    pilots = [Tally(sampler) for sampler in samplers]
-    for done, (pilot, random) in enumerate(zip(pilots, streams, strict=True)):
-        progress(f"First runs: {done:,} of {len(samplers):,} WRAs")
-        while pilot.runs < (wanted := pilot.sampler.fewest // _PILOT_SHARE):
-            if clock.interrupted:
-                raise KeyboardInterrupt
-            _extend(pilot, wanted, random)
-
+    generators = np.random.default_rng(seed).spawn(len(samplers))
+    pilots = _run_pilots(samplers, generators, clock)
+    shares = _shares(pilots)
     tallies = [Tally(sampler) for sampler in samplers]
-    shares, effort = _shares(pilots), 0.0
+    effort = 0.0  # the work to have done by the end of a round; the first has only each WRA's fewest runs
     while not clock.expired:
-        for tally, share, random in zip(tallies, shares, streams, strict=True):
+        for tally, share, random in zip(tallies, shares, generators, strict=True):
             wanted = max(tally.sampler.fewest, math.ceil(share * effort))
             while tally.runs < wanted and not clock.expired:
                 _extend(tally, wanted, random)
         if clock.expired:
             break
-        found, spent = total(tallies), sum(tally.runs * tally.sampler.work for tally in tallies)
-        if found.within(precision) or spent >= work or (not found.mean and spent >= _WORK_TO_TRUST_ZERO):
+        found = total(tallies)
+        spent = sum(tally.runs * tally.sampler.work for tally in tallies)
+        surely_zero = not found.mean and spent >= _WORK_TO_TRUST_ZERO
+        if found.within(precision) or spent >= work or surely_zero:
             break
         reached = found.margin / abs(found.mean) if found.mean else math.inf
         progress(f"Simulating: within {min(reached, 1):.2%}, aiming at {precision:.2%}")
-        # Short strides keep the WRAs level with each other, should time run out in the middle of one.
-        stride = max(1.2, 1.1 * min(reached / precision, 1.65) ** 2)
-        effort = min(stride * (effort or spent / 3), 1.01 * work)
+        effort = min(_growth(reached, precision) * (effort or spent / 3), 1.01 * work)
     return [tally if tally.runs >= pilot.runs else pilot for tally, pilot in zip(tallies, pilots, strict=True)]
+
+
+def _run_pilots(samplers: Sequence[Sampler], generators: Sequence[np.random.Generator], clock: Clock) -> list[Tally]:
+    pilots = [Tally(sampler) for sampler in samplers]
+    for done, (pilot, random) in enumerate(zip(pilots, generators, strict=True)):
+        progress(f"First runs: {done:,} of {len(samplers):,} WRAs")
+        wanted = pilot.sampler.fewest // _PILOT_SHARE
+        while pilot.runs < wanted:
+            if clock.interrupted:
+                raise KeyboardInterrupt
+            _extend(pilot, wanted, random)
+    return pilots
+
+
+def _growth(reached: float, precision: float) -> float:
+    """The next round's work over this one's. A margin falls with the square root of the work.
+
+    The factor is at most 3, which keeps the WRAs level with each other should time run out in the middle of a round.
+    """
+    return max(1.2, 1.1 * min(reached / precision, 1.65) ** 2)
 
 
 def _extend(tally: Tally, wanted: int, random: np.random.Generator) -> None:
@@ -144,7 +180,7 @@ def _extend(tally: Tally, wanted: int, random: np.random.Generator) -> None:
 def _shares(pilots: Sequence[Tally]) -> list[float]:
     """Each WRA's runs for one unit of work in all: Neyman's allocation, hedged against a pilot that misled."""
     work = np.array([pilot.sampler.work for pilot in pilots])
-    spread = np.array([p.sampler.weight * math.sqrt(p.runs * (p.variance(0) + p.unseen(0) ** 2)) for p in pilots])
-    effort = spread * np.sqrt(work)
+    deviations = np.array([pilot.sampler.weight * pilot.deviation_of_one_run() for pilot in pilots])
+    effort = deviations * np.sqrt(work)
     effort = effort + 0.1 * effort.mean() if effort.any() else np.ones(len(pilots))
     return [float(share) for share in effort / effort.sum() / work]

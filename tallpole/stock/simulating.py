@@ -1,30 +1,35 @@
 """`stock simulate`: a plan checked against the depot itself."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
-from tallpole.formulas.stock.waits import ASSUMPTIONS
-from tallpole.instances.arguments import one_of, whole
+from tallpole.formulas.stock.wait_models import WaitModel, wait_model
+from tallpole.instances.arguments import whole
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
-from tallpole.instances.errors import InputError, InputWarning
+from tallpole.instances.errors import InputError
 from tallpole.instances.tables.history import read_history
 from tallpole.instances.tables.plans import read_stock_plan, source_files
-from tallpole.reports.files import check_target
+from tallpole.reports.files import check_target, whole_file
+from tallpole.reports.formats import write_rows
+from tallpole.reports.simulation import StockSimulation
 from tallpole.results.records import Record
-from tallpole.simulation.sampling import sample_until, total
-from tallpole.simulation.settings import checked
-from tallpole.simulation.stock import recording
-from tallpole.simulation.stock.replay import Replay, replays
-from tallpole.simulation.stock.runs import Runs
-from tallpole.stock.result import StockResult
-from tallpole.stock.simulation_result import StockSimulation
+from tallpole.simulating import precision_fields, without_input_warnings
+from tallpole.simulation.sampling import total
+from tallpole.simulation.settings import SimulationSettings
+from tallpole.simulation.stock.drawn_history import history_length, history_rows
+from tallpole.simulation.stock.replay import ReplaySampler, replays
+from tallpole.simulation.stock.steady_state import SteadyStateSampler
 from tallpole.stock.solving import evaluate
 
 _PLAN, _IN_HAND, _SAVING = range(3)  # the measures of one run, where there is a plan
+
+
+class _Prediction(NamedTuple):
+    cost: float
+    awp_days: dict[str, float]  # by WRA
 
 
 def simulate(
@@ -45,8 +50,8 @@ def simulate(
     With `history`, its past jobs are replayed instead of drawn. `write_history` saves `history_days` of drawn jobs
     as a CSV file. After `time_limit` seconds, or Ctrl-C, the result so far is returned with `precise` false.
     """
-    assume = one_of("assume", assume, ASSUMPTIONS)
-    precision, seed, clock = checked(precision, seed, time_limit)
+    model = wait_model(assume)
+    settings = SimulationSettings(precision, seed, time_limit)
     depot = as_depot(depot, **reading)
     depot.require_rates()
     in_hand = [position.stock for position in depot.positions]
@@ -54,52 +59,47 @@ def simulate(
     sources = (*depot.sources, *source_files(plan), *source_files(history))
     target = _history_target(write_history, history, history_days, sources)
 
-    samplers: list[Runs | Replay] = []
+    samplers: list[SteadyStateSampler | ReplaySampler] = []
     if history is None:
-        samplers += [Runs(depot, wra, plans, assume) for wra in depot.wras]
+        samplers += [SteadyStateSampler(depot, wra, plans, model) for wra in depot.wras]
     else:
-        samplers += replays(depot, read_history(history, **reading), plans, assume)
+        samplers += replays(depot, read_history(history, **reading), plans, model)
     if target:
-        days = recording.history_length(
-            depot, None if history_days is None else whole("history_days", history_days, least=1)
-        )
-        recording.write_history(target, depot, plans[_PLAN], assume, days, seed)
-    predictions = [_predict(depot, stock, assume) for stock in plans]
-    predicted_awp = [{wra.part: wra.awp_days for wra in each.wras} for each in predictions]
-    predicted = [math.fsum(each.weight * awp[each.wra.part] for each in samplers) for awp in predicted_awp]
-    with clock.catching_interrupts():
-        tallies = sample_until(samplers, precision=precision, seed=seed, clock=clock)
+        days = None if history_days is None else whole("history_days", history_days, least=1)
+        rows = history_rows(depot, plans[_PLAN], model, history_length(depot, days), settings.seed)
+        with whole_file(target) as scratch:
+            write_rows(scratch, rows)
+    predictions = [_predict(depot, stock, model) for stock in plans]
+    predicted = [math.fsum(each.weight * found.awp_days[each.wra.part] for each in samplers) for found in predictions]
+    tallies = settings.run(samplers)
 
     wras = [
         Record(
             part=sampler.wra.part,
             awp_days=tally.mean(_PLAN),
             interval=list(tally.estimate(_PLAN).interval(0.0)),
-            predicted=predicted_awp[_PLAN][sampler.wra.part],
+            predicted=predictions[_PLAN].awp_days[sampler.wra.part],
             pipeline=sampler.weight * tally.mean(_PLAN),
             jobs=sampler.jobs * (tally.runs if history is None else 1),
         )
         for sampler, tally in zip(samplers, tallies, strict=True)
     ]
-    pipeline, saving = total(tallies), None if plan is None else total(tallies, _SAVING)
+    pipeline = total(tallies)
+    saving = None if plan is None else total(tallies, _SAVING)
     return StockSimulation(
-        assume=assume,
+        assume=model.name,
         replayed=history is not None,
-        seed=seed,
         cost=predictions[_PLAN].cost,
         pipeline=pipeline.mean,
-        interval=pipeline.interval(0.0),
         predicted=predicted[_PLAN],
         baseline=total(tallies, _IN_HAND).mean if saving else pipeline.mean,
         saving=saving.mean if saving else None,
         saving_interval=saving.interval() if saving else None,
         predicted_saving=predicted[_IN_HAND] - predicted[_PLAN] if saving else None,
-        precision=precision,
-        precise=pipeline.within(precision),
-        interrupted=clock.interrupted,
         jobs=sum(wra.jobs for wra in wras),
         wras=wras,
         _sources=(*sources, *source_files(target)),
+        **precision_fields(pipeline, settings),
     )
 
 
@@ -116,12 +116,12 @@ def _history_target(given: object, history: object, days: object, sources: Seque
     return Path(given)
 
 
-def _predict(depot: Depot, stock: Sequence[int], assume: str) -> StockResult:
+def _predict(depot: Depot, stock: Sequence[int], model: WaitModel) -> _Prediction:
     rows = [
         {"part": position.part, "used_on": position.used_on, "stock": stock[position.index]}
         for position in depot.positions
         if stock[position.index] != position.stock
     ]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # they were given when the plan was read
-        return evaluate(depot, plan=rows or None, assume=assume)
+    with without_input_warnings():
+        result = evaluate(depot, plan=rows or None, assume=model.name)
+    return _Prediction(result.cost, {wra.part: wra.awp_days for wra in result.wras})

@@ -49,7 +49,7 @@ def simulate_stock(
 
 
 @command(expedite_app, "simulate")
-def simulate_week(
+def simulate_expedite(
     depot: DepotArgument,
     horizon: Horizon,
     plan: Plan = None,

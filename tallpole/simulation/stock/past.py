@@ -19,9 +19,10 @@ def jobs_by_wra(usages: Iterable[Usage]) -> dict[str, list[PastJob]]:
     jobs: dict[str, dict[str, PastJob]] = {}
     for usage in usages:
         own = jobs.setdefault(fold(usage.wra), {})
-        job = own.get(usage.job) or own.setdefault(usage.job, PastJob(usage.inducted))
+        if usage.job not in own:
+            own[usage.job] = PastJob(usage.inducted)
         if usage.part is not None and usage.units != 0:
-            job.used.setdefault(fold(usage.part), []).append(usage)
+            own[usage.job].used.setdefault(fold(usage.part), []).append(usage)
     return {wra: sorted(own.values(), key=lambda job: job.inducted) for wra, own in jobs.items()}
 
 

@@ -1,73 +1,104 @@
-"""The store at work: it issues first in, first out, and sends for a replacement of whatever it issues."""
+"""The store at work: it issues first in, first out, and sends for a replacement of whatever it issues.
+
+A position's supply is a line of sets: first those on the shelf, then each demand's replacement. Demand i takes the set
+in place i, or else the ith to arrive where the oldest demand is served first.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from tallpole.simulation.sampling import Floats
-from tallpole.simulation.stock.demands import Demands, Stretch
+from tallpole.simulation.sampling import Floats, Indices
+from tallpole.simulation.stock.demands import Demands, JobStream
 
 ROUNDING_DAYS = 1e-7  # a unit due at the very moment of its demand keeps nobody waiting
 
 
 @dataclass(frozen=True)
-class Flow:
+class DemandTimes:
     """For each demand: its wait, the days until its batch closed, and the days that its replacement then took."""
 
     waits: Floats
-    held_back: Floats
-    took: Floats
+    batch_delays: Floats
+    resupply_days: Floats
 
 
-def awp_days(stretch: Stretch, stock: Sequence[int]) -> Floats:
+def awp_days(stream: JobStream, stock: Sequence[int]) -> Floats:
     """How long each job waits for the last of its parts."""
-    waits = _longest(stretch, stretch.children, stretch.days, stock)
+    waits = _longest_waits(stream, stream.children, stream.days, stock)
     waits[waits < ROUNDING_DAYS] = 0.0
     return waits
 
 
-def _longest(stretch: Stretch, children: Sequence[Demands], days: Floats, stock: Sequence[int]) -> Floats:
+def _longest_waits(stream: JobStream, children: Sequence[Demands], days: Floats, stock: Sequence[int]) -> Floats:
     longest = np.zeros(len(days))
     for child in children:
         if len(child.on):
-            longest[child.on] = np.maximum(longest[child.on], flow(stretch, child, days, stock).waits)
+            longest[child.on] = np.maximum(longest[child.on], play_position(stream, child, days, stock).waits)
     return longest
 
 
-def flow(stretch: Stretch, demands: Demands, parent_days: Floats, stock: Sequence[int]) -> Flow:
+def play_position(stream: JobStream, demands: Demands, parent_days: Floats, stock: Sequence[int]) -> DemandTimes:
     """Play out one position that has demands, given the days on which its parent's repairs begin."""
-    position, count = demands.position, len(demands.on)
-    per_day = position.share * stretch.rate
-    days = np.arange(count) / per_day if stretch.assume == "NU" else parent_days[demands.on]
+    position, model, count = demands.position, stream.model, len(demands.on)
+    if stream.evenly_spaced_demands:
+        days = np.arange(count) / (position.share * stream.rate)
+    else:
+        days = parent_days[demands.on]
     sets = stock[position.index] // position.quantity
     shelf = min(sets, count)
 
-    # Demand i takes the unit in place i of a queue: first what was on the shelf, then each demand's replacement.
-    sent, closer = np.concatenate([np.full(shelf, -np.inf), days]), None
-    # An order has the luck of the demand that it will fill, so a demand is as lucky under every plan.
-    luck = None if demands.luck is None else np.concatenate([demands.luck[shelf:], demands.luck[:shelf]])
-    if sets and demands.run is not None and demands.phases is not None:
-        # A replacement is sent for by the demand that closes its batch, even one for a unit that was on the shelf.
-        unit = np.concatenate([np.arange(shelf) - sets, np.arange(count)])
-        phase = demands.phases[np.pad(demands.run, (0, shelf), "edge")]
-        closing = unit + (phase - unit) % position.batch
-        closer = np.clip(closing, 0, count - 1)
-        # A batch still short at the end of the stretch closes when its last demand is to be expected.
-        end = days[-1] if stretch.assume == "NU" else max(days[-1], stretch.days[-1])
-        sent = np.where(closing < count, days[closer], end + (closing - count + 1) / per_day)
-        sent[closing < 0] = -np.inf
-        luck = None if luck is None else luck[closer[shelf:]]
+    # `sent` and `transit` have an entry for each place in the line, and `resupply` for each demand.
+    if sets and demands.phases is not None:
+        sent, closed_by = _send_in_batches(stream, demands, days, sets)
+        resupply = _resupply_days(stream, demands, sent[shelf:], closed_by[shelf:], stock)
+        transit = np.concatenate([resupply[closed_by[:shelf]], resupply])
+    else:
+        sent = np.concatenate([np.full(shelf, -np.inf), days])
+        resupply = _resupply_days(stream, demands, days, slice(None), stock)
+        transit = np.concatenate([np.zeros(shelf), resupply])
 
-    took = np.full(count, position.process_days if position.children else position.lead_days, dtype=float)
-    took[demands.scrapped] = position.lead_days
-    if luck is not None:
-        took *= luck
+    can_overtake = model.random_lead_times or bool(position.children)
+    taken: Indices | slice = slice(count)
+    if model.oldest_first and can_overtake:
+        taken = np.argsort(sent + transit, kind="stable")[:count]
+    waits = sent[taken] - days + transit[taken]
+    return DemandTimes(np.maximum(waits, 0.0, out=waits), sent[shelf:] - days, resupply)
+
+
+def _send_in_batches(stream: JobStream, demands: Demands, days: Floats, sets: int) -> tuple[Floats, Indices]:
+    """For each place in the line, the day on which its set is sent for, and the demand that closes its batch.
+
+    The stream begins part of the way through a batch, so even a set counted as on the shelf may wait for one.
+    """
+    assert demands.run is not None and demands.phases is not None
+    position, count = demands.position, len(days)
+    shelf = min(sets, count)
+    replaces = np.concatenate([np.arange(shelf) - sets, np.arange(count)])  # a demand before the stream is negative
+    phase = demands.phases[np.pad(demands.run, (0, shelf), "edge")]
+    closing = replaces + (phase - replaces) % position.batch
+    closed_by = np.clip(closing, 0, count - 1)
+
+    # A batch still short at the end of the stream closes when its last demand is to be expected.
+    end = days[-1] if stream.evenly_spaced_demands else max(days[-1], stream.days[-1])
+    expected = end + (closing - count + 1) / (position.share * stream.rate)
+    sent = np.where(closing < count, days[closed_by], expected)
+    sent[closing < 0] = -np.inf
+    return sent, closed_by
+
+
+def _resupply_days(
+    stream: JobStream, demands: Demands, sent: Floats, sent_by: Indices | slice, stock: Sequence[int]
+) -> Floats:
+    """How long each demand's replacement takes once it is sent for, with a repair's wait for its own parts."""
+    position, count = demands.position, len(demands.on)
+    days = np.full(count, position.process_days if position.children else position.lead_days, dtype=float)
+    days[demands.scrapped] = position.lead_days
+    if (factors := demands.time_factors) is not None:
+        # An order takes the draw of the demand that it will fill, so a demand meets the same draw under every plan.
+        shelf = min(stock[position.index] // position.quantity, count)
+        days *= np.concatenate([factors[shelf:], factors[:shelf]])[sent_by]
     if position.children:
-        took += _longest(stretch, demands.children, sent[shelf:], stock)
-
-    queue = np.concatenate([np.zeros(shelf) if closer is None else took[closer[:shelf]], took])
-    overtaking = stretch.assume == "palm" and position.children  # the first repair done serves the oldest demand
-    taken = np.argsort(sent + queue, kind="stable")[:count] if overtaking else slice(count)
-    waits = sent[taken] - days + queue[taken]
-    return Flow(np.maximum(waits, 0.0, out=waits), sent[shelf:] - days, took)
+        days += _longest_waits(stream, demands.children, sent, stock)
+    return days

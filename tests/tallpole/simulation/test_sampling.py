@@ -3,15 +3,19 @@ import pytest
 
 from tallpole import Depot
 from tallpole.formulas import wait
+from tallpole.formulas.stock.wait_models import wait_model
 from tallpole.simulation.sampling import WORK_AT_ONCE, sample_until, total
-from tallpole.simulation.stock.runs import Runs
+from tallpole.simulation.stock.steady_state import SteadyStateSampler
 from tallpole.solvers.clock import Clock
 from tests.tallpole.simulation.depots import wra
 
 
 def share_covered(rows, assume, truth, *, precision, seeds, plans=None, measure=0):
     shop = Depot.from_tables(parts=rows)
-    samplers = [Runs(shop, each, plans or [[p.stock for p in shop.positions]], assume) for each in shop.wras]
+    samplers = [
+        SteadyStateSampler(shop, each, plans or [[p.stock for p in shop.positions]], wait_model(assume))
+        for each in shop.wras
+    ]
     runs = (sample_until(samplers, precision=precision, seed=seed, clock=Clock()) for seed in range(seeds))
     return np.mean([abs(found.mean - truth) <= found.margin for found in (total(run, measure) for run in runs)])
 
@@ -39,7 +43,7 @@ def test_the_interval_of_a_saving_covers_it():
 class RareLosses:
     """One run in 50 gives 50, so most pilots see nothing at all."""
 
-    weight, work, positions, fewest, grain = 1.0, 1000.0, 1, 32, np.array([1.0])
+    weight, work, positions, fewest, rare_event_size = 1.0, 1000.0, 1, 32, np.array([1.0])
 
     def __init__(self):
         self.largest = 0

@@ -1,16 +1,17 @@
 """A WRA in its steady state: a warm-up, then runs of jobs with enough left out between them to be independent."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
+from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.records import Position
 from tallpole.instances.values.cells import shown
 from tallpole.simulation.sampling import Floats
-from tallpole.simulation.stock.demands import Stretch, draw
+from tallpole.simulation.stock.demands import JobStream, draw
+from tallpole.simulation.stock.plans import Plans, first_alike, where_random, with_differences
 from tallpole.simulation.stock.store import awp_days
 
 # In multiples of the jobs inducted during the WRA's longest resupply. An exponential order outlasts the warm-up
@@ -21,38 +22,19 @@ _MOST_JOBS_PER_RESUPPLY = 250_000
 _MOST_JOBS_PER_BATCH = 200  # a rare part's slow batch lengthens the runs by no more than this
 LEAST_RATE = 1e-100  # any lower, and the days between jobs would overflow
 
-Plans = Sequence[Sequence[int]]  # each is the stock at every position of the depot
 
-
-def with_differences(means: Floats) -> Floats:
-    """A run's measures: the AWP under each plan, then by how much each later plan's exceeds the first's."""
-    return np.concatenate([means, means[..., 1:] - means[..., :1]], axis=-1)
-
-
-def first_alike(depot: Depot, wra: Position, plans: Plans) -> list[int]:
-    """For each plan, the first one that stocks this WRA the same."""
-    inside = depot.subtree(wra.index)
-    own = [tuple(plan[inside.start : inside.stop]) for plan in plans]
-    return [own.index(levels) for levels in own]
-
-
-def varying(alike: Sequence[int]) -> list[bool]:
-    """Which measures are left to chance. The difference between two plans that stock a WRA the same is not."""
-    return [True] * len(alike) + [first > 0 for first in alike[1:]]
-
-
-class Runs:
+class SteadyStateSampler:
     """Samples one WRA's mean AWP under several plans, on common random numbers."""
 
     fewest = 32
 
-    def __init__(self, depot: Depot, wra: Position, plans: Plans, assume: str) -> None:
-        self.wra, self._depot, self._plans, self._assume = wra, depot, plans, assume
+    def __init__(self, depot: Depot, wra: Position, plans: Plans, model: WaitModel) -> None:
+        self.wra, self._depot, self._plans, self._model = wra, depot, plans, model
         self._alike = first_alike(depot, wra, plans)
-        reach = self._longest_resupply(wra, _MOST_JOBS_PER_BATCH)
+        resupply_days = self._longest_resupply(wra, _MOST_JOBS_PER_BATCH)
         # With no inductions, measure a job that has the store to itself.
-        self._rate = max(wra.rate, LEAST_RATE) if wra.rate else 1 / (1 + 50 * reach)
-        jobs = reach * self._rate
+        self._rate = max(wra.rate, LEAST_RATE) if wra.rate else 1 / (1 + 50 * resupply_days)
+        jobs = resupply_days * self._rate
         if jobs > _MOST_JOBS_PER_RESUPPLY:
             raise InputError(
                 f"{shown(wra.part)}: {jobs:,.0f} jobs are inducted during its longest resupply, but a simulation "
@@ -63,7 +45,7 @@ class Runs:
         self.weight = wra.price * (wra.rate or 0.0)
         self.positions = len(depot.subtree(wra.index))
         self.work = (self.jobs + self._gap) * sum(depot.positions[index].share for index in depot.subtree(wra.index))
-        self.grain = np.array(varying(self._alike)) * self._longest_resupply(wra, 1e12) / self.jobs
+        self.rare_event_size = where_random(self._alike, self._longest_resupply(wra, 1e12) / self.jobs)
 
     def _longest_resupply(self, position: Position, most_jobs_per_batch: float) -> float:
         """Mean days along the slowest chain of orders and repairs, if no stock shortened it."""
@@ -79,21 +61,23 @@ class Runs:
         stocked = [sets for plan in self._plans if (sets := plan[position.index] // position.quantity)]
         if stocked and position.rate:
             # Stock hides the wait for a batch of orders; a batch of repairs also bunches the demands for its parts.
-            short = max(0, position.batch - 1 - (0 if position.children else min(stocked)))
+            hidden = 0 if position.children else min(stocked)
+            short = max(0, position.batch - 1 - hidden)
             days += min(short / position.share, most_jobs_per_batch) / max(position.rate, LEAST_RATE)
         return days
 
-    def draw(self, runs: int, random: np.random.Generator) -> Stretch:
+    def draw(self, runs: int, random: np.random.Generator) -> JobStream:
         stride = self.jobs + self._gap
         # Phases change a third of the way into each gap, since most of what that disturbs comes after it.
-        run = (np.arange(self._warm_up + runs * stride) - self._warm_up + 2 * self._gap // 3) // stride
-        return draw(self._depot, self.wra, self._assume, self._rate, np.clip(run, 0, runs - 1), random)
+        since_warm_up = np.arange(-self._warm_up, runs * stride)
+        run = (since_warm_up + 2 * self._gap // 3) // stride
+        return draw(self._depot, self.wra, self._model, self._rate, np.clip(run, 0, runs - 1), random)
 
     def counted(self, by_job: Floats) -> Floats:
         """The jobs that count, with a row for each run."""
         return by_job[self._warm_up :].reshape(-1, self.jobs + self._gap)[:, : self.jobs]
 
     def sample(self, runs: int, random: np.random.Generator) -> Floats:
-        stretch = self.draw(runs, random)
-        means = {plan: self.counted(awp_days(stretch, self._plans[plan])).mean(axis=1) for plan in set(self._alike)}
+        stream = self.draw(runs, random)
+        means = {plan: self.counted(awp_days(stream, self._plans[plan])).mean(axis=1) for plan in set(self._alike)}
         return with_differences(np.column_stack([means[plan] for plan in self._alike]))

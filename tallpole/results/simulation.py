@@ -1,0 +1,77 @@
+"""What a simulation found."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from tallpole.results.records import Record
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SimulationData:
+    """`interval` is the 95% interval of the main figure, and `precise` says if it is within `precision` of it."""
+
+    interval: Interval
+    predicted: float
+    baseline: float
+    cost: float
+    seed: int
+    precision: float
+    precise: bool
+    interrupted: bool
+    wras: list[Record]
+    _sources: tuple[Path, ...] = field(default=(), compare=False)
+
+    def _as_json(self, names: str) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in names.split()}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StockSimulationData(SimulationData):
+    """The simulated pipeline. `baseline` is that of the stock in hand; the savings are None without a plan.
+
+    Each of `wras` has `part`, `awp_days` with its `interval` and `predicted`, `pipeline` and `jobs`.
+    """
+
+    assume: str
+    replayed: bool
+    pipeline: float
+    saving: float | None
+    saving_interval: Interval | None
+    predicted_saving: float | None
+    jobs: int
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._as_json(
+            "assume replayed seed cost pipeline interval predicted baseline saving saving_interval predicted_saving "
+            "precision precise jobs wras"
+        )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ExpediteSimulationData(SimulationData):
+    """`availability` is the expected credit. Hodges (1993) credits the expected jobs done instead: `predicted` is that
+    by the formulas, and `credit_of_expectation` by simulation. The gains are None without a plan.
+
+    Each of `wras` has `part`, `late` with its `interval` and `predicted`, `availability` and `weeks`.
+    """
+
+    horizon: float
+    actions: list[str]
+    availability: float
+    credit_of_expectation: float
+    late: float
+    late_interval: Interval
+    predicted_late: float
+    gain: float | None
+    gain_interval: Interval | None
+    predicted_gain: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._as_json(
+            "horizon seed cost actions availability interval predicted credit_of_expectation late late_interval "
+            "predicted_late baseline gain gain_interval predicted_gain precision precise wras"
+        )
