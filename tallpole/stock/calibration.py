@@ -23,7 +23,7 @@ def weights(depot: Depot, stock: Sequence[int], *, assume: WaitModel | str, seed
     """
     model, seed = wait_model(assume), whole("seed", seed)
     factors, clock = {}, Clock()
-    predictions = WaitState(Forest(depot, model.name), stock).awp_days.tolist()
+    predictions = WaitState(Forest(depot, model), stock).awp_days.tolist()
     with clock.catching_interrupts():
         for done, (wra, predicted) in enumerate(zip(depot.wras, predictions, strict=True)):
             progress(f"Calibrating: {done:,} of {len(depot.wras):,} WRAs")

@@ -4,17 +4,17 @@ import inspect
 import sys
 from types import ModuleType
 
-from tallpole.study.result import Study
+from tallpole.reports.study.report import Study
 from tallpole.study.running import study
 
 __all__ = ["Study", "study"]
 
 
-class _Callable(ModuleType):
+class _CallablePackage(ModuleType):
     """Each command is a function of the same name, and this one shares its name with a package."""
 
     __call__ = staticmethod(study)
     __signature__ = inspect.signature(study)
 
 
-sys.modules[__name__].__class__ = _Callable
+sys.modules[__name__].__class__ = _CallablePackage

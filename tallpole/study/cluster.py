@@ -25,12 +25,12 @@ def cluster(address: str) -> Iterator[Executor]:
     try:
         found = client.run(version, "tallpole", on_error="return")
         ours = version("tallpole")
-        if faults := [
-            f"scheduler: the worker {worker} has {f'tallpole {theirs}' if isinstance(theirs, str) else 'no tallpole'}, "
-            f"but every worker needs tallpole {ours}."
-            for worker, theirs in found.items()
-            if isinstance(theirs, str | ImportError) and theirs != ours
-        ]:
+        faults = []
+        for worker, theirs in found.items():
+            if isinstance(theirs, str | ImportError) and theirs != ours:
+                has = f"tallpole {theirs}" if isinstance(theirs, str) else "no tallpole"
+                faults.append(f"scheduler: the worker {worker} has {has}, but every worker needs tallpole {ours}.")
+        if faults:
             raise InputError(faults)
         if not found:
             warn(f"The scheduler at {address} has no workers yet. The study waits for them.")

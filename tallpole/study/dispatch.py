@@ -12,7 +12,7 @@ from tallpole.study.measuring import Entry, failed, measure, timed_out
 from tallpole.study.pool import WorkerHung
 
 ATTEMPTS = 3  # a run that loses this many workers is taken to be the cause
-_IN_FLIGHT = 512
+_MOST_SUBMITTED = 512
 _POLL_SECONDS = 0.2
 
 
@@ -22,27 +22,27 @@ class ExecutorLost(Exception):
 
 def dispatch(waiting: deque[Run], executor: Executor, clock: Clock) -> Generator[Entry | None, None, None]:
     """Take runs from `waiting`, and yield each record as it comes, or None now and then while none does."""
-    flying: dict[Future[Entry], Run] = {}
-    landed: SimpleQueue[Future[Entry]] = SimpleQueue()
+    submitted: dict[Future[Entry], Run] = {}
+    finished: SimpleQueue[Future[Entry]] = SimpleQueue()
     losses: Counter[int] = Counter()
     refusal: BaseException | None = None
     try:
-        while (flying or (waiting and not refusal)) and not (clock.interrupted and landed.empty()):
-            if waiting and not refusal and len(flying) < _IN_FLIGHT and landed.empty():
+        while (submitted or (waiting and not refusal)) and not (clock.interrupted and finished.empty()):
+            if waiting and not refusal and len(submitted) < _MOST_SUBMITTED and finished.empty():
                 try:
                     future = executor.submit(partial(measure, waiting[0]))
                 except Exception as error:  # each kind of executor has its own way to say that it is closed
                     refusal = error
                 else:
-                    flying[future] = waiting.popleft()
-                    future.add_done_callback(landed.put)
+                    submitted[future] = waiting.popleft()
+                    future.add_done_callback(finished.put)
                 continue
             try:
-                future = landed.get(timeout=_POLL_SECONDS)
+                future = finished.get(timeout=_POLL_SECONDS)
             except Empty:
                 yield None
                 continue
-            run = flying.pop(future)
+            run = submitted.pop(future)
             lost = CancelledError() if future.cancelled() else future.exception()
             if lost is None:
                 yield future.result()
@@ -57,7 +57,7 @@ def dispatch(waiting: deque[Run], executor: Executor, clock: Clock) -> Generator
             else:
                 yield failed(run, f"Its worker was lost {ATTEMPTS} times. {type(lost).__name__}: {lost}")
     finally:
-        for future in flying:
+        for future in submitted:
             future.cancel()
     if waiting and refusal and not clock.interrupted:
         raise ExecutorLost(f"{type(refusal).__name__}: {refusal}".rstrip(": "))

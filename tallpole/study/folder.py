@@ -1,18 +1,18 @@
 """A study's folder. `study.json` and `runs/` are the stored format; all else in it is made again from them."""
 
-import csv
 import json
 import os
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock, Timeout
+
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.generator import Row
-from tallpole.instances.values.cells import guard
 from tallpole.reports.files import whole_file
+from tallpole.reports.formats import write_rows
 from tallpole.study.design import Design
 from tallpole.study.measuring import Entry, versions
 
@@ -49,7 +49,7 @@ class Folder:
         with folder._guarded():
             path.mkdir(parents=True, exist_ok=True)
             folder._claim()
-        with _locked(path / "study.json"):
+        with _locked(path):
             with folder._guarded():
                 folder._load()
             yield folder
@@ -58,8 +58,8 @@ class Folder:
         _write_json(self._run_path(record["run"]), record)
         self.records[record["run"]] = record
         # A spreadsheet may hold the table open. The run is safe, and `write_results` will catch up.
-        with suppress(OSError), (self.path / "results.csv").open("a", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows(self._cells([record]))
+        with suppress(OSError):
+            write_rows(self.path / "results.csv", self._cells([record]), append=True)
 
     def forget(self, number: int) -> None:
         """Run this one again. Its file stays until a new record replaces it."""
@@ -69,12 +69,15 @@ class Folder:
         return [self.records[number] for number in sorted(self.records)]
 
     def write_results(self) -> None:
-        with whole_file(self.path / "results.csv") as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows([columns(self.design), *self._cells(self.in_order())])
+        with whole_file(self.path / "results.csv") as scratch:
+            write_rows(scratch, [columns(self.design), *self._cells(self.in_order())])
+
+    def worst_path(self, number: int) -> Path:
+        """Where a run's depot is saved, if it is among the worst cases."""
+        return self.path / "worst" / f"run-{number}"
 
     def _cells(self, records: list[Entry]) -> list[list[Any]]:
-        rows = rows_of(records, columns(self.design))
-        return [[guard(cell) if isinstance(cell, str) else cell for cell in row.values()] for row in rows]
+        return [list(row.values()) for row in rows_of(records, columns(self.design))]
 
     def _run_path(self, number: int) -> Path:
         return self.path / "runs" / f"{number:06}.json"
@@ -136,8 +139,13 @@ def _stored_study(marker: Path) -> dict[str, Any]:
 
 
 def _differences(theirs: dict[str, Any], ours: dict[str, Any]) -> list[str]:
-    a, b = ({k: v for k, v in study.items() if k != "factors"} | study["factors"] for study in (theirs, ours))
-    return [name for name in a | b if a.get(name) != b.get(name)]
+    old, new = _flattened(theirs), _flattened(ours)
+    return [name for name in old | new if old.get(name) != new.get(name)]
+
+
+def _flattened(identity: dict[str, Any]) -> dict[str, Any]:
+    settings = {name: value for name, value in identity.items() if name != "factors"}
+    return {**settings, **identity["factors"]}
 
 
 def _write_json(path: Path, content: Any) -> None:
@@ -148,16 +156,13 @@ def _write_json(path: Path, content: Any) -> None:
 
 
 @contextmanager
-def _locked(marker: Path) -> Iterator[None]:
-    """Keep a second process out, where the file system can. The lock goes when its holder does, however it ends."""
+def _locked(folder: Path) -> Iterator[None]:
+    """Keep a second study out, where the file system can. The lock goes when its holder does, however it ends."""
     with ExitStack() as stack:
-        if sys.platform != "win32":
-            import fcntl
-
-            with suppress(OSError):
-                file = stack.enter_context(marker.open("r+b"))
-                try:
-                    fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except (BlockingIOError, PermissionError):
-                    raise InputError(f"{marker.parent}: a study is running in this folder now.") from None
+        try:
+            stack.enter_context(FileLock(folder / ".lock", timeout=0))
+        except Timeout:
+            raise InputError(f"{folder}: a study is running in this folder now.") from None
+        except (OSError, NotImplementedError):
+            pass  # some network file systems have no locks
         yield

@@ -21,11 +21,20 @@ from tallpole.instances.errors import InputWarning
 
 T = TypeVar("T")
 
-# Ctrl-C is for the parent, which then stops its workers.
-_START = (
-    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
-    "from tallpole.study.pool import serve; serve()"
-)
+# A worker moves its two pipes off the standard streams before it imports anything. What a library prints must not
+# get among the results. And on Windows, numpy and scipy inspect standard input as they load, which hangs while another
+# thread waits to read it (https://github.com/numpy/numpy/issues/24290).
+_START = """
+import os, signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then stops its workers
+nowhere = os.open(os.devnull, os.O_RDWR)
+tasks, results = os.dup(0), os.dup(1)
+os.dup2(nowhere, 0)
+os.dup2(2, 1)
+sys.path[:] = sys.argv[1:]
+from tallpole.study.pool import serve
+serve(tasks, results)
+"""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -59,7 +68,7 @@ class Pool(Executor):
                 process.kill()
         self._threads.shutdown()
         for process in self._processes.values():
-            _bury(process)
+            _kill_and_wait(process)
 
     def _process(self) -> "subprocess.Popen[bytes]":
         with self._lock:
@@ -92,28 +101,27 @@ class Pool(Executor):
         except (OSError, EOFError, pickle.UnpicklingError):
             with self._lock:
                 del self._processes[threading.get_ident()]
-            _bury(process)
+            _kill_and_wait(process)
             raise WorkerHung if hung.is_set() else WorkerDied(f"exit status {process.returncode}") from None
         finally:
             alarm.cancel()
         return result
 
 
-def _bury(process: "subprocess.Popen[bytes]") -> None:
+def _kill_and_wait(process: "subprocess.Popen[bytes]") -> None:
     process.kill()
     with suppress(OSError), process:  # closes the pipes, and waits
         pass
 
 
-def serve() -> None:
-    """A worker's life: tasks come on standard input, and results leave on what was standard output."""
-    results = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+def serve(task_pipe: int, result_pipe: int) -> None:
+    """A worker's life: it does each task that comes, and sends back the result."""
+    results = os.fdopen(result_pipe, "wb")
     warnings.simplefilter("ignore", InputWarning)  # the parent gave them as it read the depots
     tasks: SimpleQueue[bytes] = SimpleQueue()
 
     def listen() -> None:
-        with suppress(EOFError, pickle.UnpicklingError), open(0, "rb") as source:
+        with suppress(EOFError, pickle.UnpicklingError), open(task_pipe, "rb") as source:
             while True:
                 tasks.put(pickle.load(source))
         os._exit(0)  # the parent is gone, so nobody wants the run in hand

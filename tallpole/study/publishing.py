@@ -1,6 +1,5 @@
 """The files that are made from a finished study: its summary, pictures, page and worst cases."""
 
-import csv
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -8,35 +7,36 @@ from pathlib import Path
 from tallpole.generating import write_tables
 from tallpole.instances.errors import InputError
 from tallpole.instances.generator import draw_tables
-from tallpole.instances.values.cells import guard
 from tallpole.reports.files import whole_file
+from tallpole.reports.formats import write_rows
 from tallpole.reports.pictures import picture
-from tallpole.study.result import Study
+from tallpole.reports.study.report import Study
+from tallpole.study.folder import Folder
 
 
-def publish(study: Study) -> None:
+def publish(study: Study, folder: Folder) -> None:
     _write_summary(study)
-    _save_worst(study)
+    _save_worst(study, folder)
     _draw(study)
 
 
 def _write_summary(study: Study) -> None:
-    with whole_file(study.folder / "summary.csv") as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
-        lines = [[guard(cell) if isinstance(cell, str) else cell for cell in line.values()] for line in study.summary]
-        csv.writer(file).writerows([*map(list, study.summary[:1]), *lines])
+    header = [list(line) for line in study.summary[:1]]
+    with whole_file(study.folder / "summary.csv") as scratch:
+        write_rows(scratch, [*header, *(line.values() for line in study.summary)])
 
 
-def _save_worst(study: Study) -> None:
+def _save_worst(study: Study, folder: Folder) -> None:
     numbers = {row["run"] for row in study.worst}
-    for run in (run for run in study._design.runs() if run.number in numbers):
-        folder = _made(study.folder / "worst" / f"run-{run.number}")
+    for run in (run for run in folder.design.runs() if run.number in numbers):
+        saved = _made(folder.worst_path(run.number))
         if run.depot is None:
             with suppress(InputError):  # the user has edited the depot since, and keeps that
-                write_tables(draw_tables(run.recipe, run.seed or 0), folder)
+                write_tables(draw_tables(run.recipe, run.seed or 0), saved)
             continue
         for source in run.depot.sources:
-            if not (folder / source.name).exists():
-                with whole_file(folder / source.name) as scratch:
+            if not (saved / source.name).exists():
+                with whole_file(saved / source.name) as scratch:
                     shutil.copyfile(source, scratch)
 
 

@@ -10,20 +10,22 @@ from typing import Unpack
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import ReadOptions
 from tallpole.instances.errors import InputError, warn
+from tallpole.reports.study.report import Study
 from tallpole.requests import thread_count
+from tallpole.results.study import FAILED, TIMEOUT
 from tallpole.solvers.clock import Clock, progress
 from tallpole.study.cluster import cluster
 from tallpole.study.design import Run
 from tallpole.study.dispatch import ExecutorLost, dispatch
+from tallpole.study.findings import findings
 from tallpole.study.folder import Folder
-from tallpole.study.measuring import FAILED, TIMEOUT
 from tallpole.study.pool import Pool
 from tallpole.study.publishing import publish
-from tallpole.study.result import Study
 from tallpole.study.studyfile import read_design
 
 _GRACE_SECONDS = 120.0  # for a worker to start and compile, and then to notice its own timeout
 _MOST_WORKERS = 512
+_RUNS_BEFORE_A_FORECAST = 5
 
 
 def study(
@@ -55,19 +57,23 @@ def study(
         def local() -> Pool:
             return Pool(int(workers or min(thread_count(None), _MOST_WORKERS)), design.timeout + _GRACE_SECONDS)
 
+        def chosen() -> AbstractContextManager[Executor]:
+            if executor:
+                return nullcontext(executor)
+            return cluster(scheduler) if scheduler else local()
+
         if waiting:
             with clock.catching_interrupts():
                 try:
-                    chosen = nullcontext(executor) if executor else cluster(scheduler) if scheduler else local()
-                    _work(chosen, waiting, folder, clock)
+                    _work(chosen(), waiting, folder, clock)
                 except ExecutorLost as error:
                     warn(f"The executor takes no more work ({error}). The study goes on in local processes.")
                     _work(local(), waiting, folder, clock)
             folder.write_results()
-        result = Study(folder.path, clock.interrupted, design, folder.in_order())
+        result = findings(folder, interrupted=clock.interrupted)
         if not result.interrupted:
             progress("Study: writing the summary")
-            publish(result)
+            publish(result, folder)
     return result
 
 
@@ -79,10 +85,17 @@ def _work(chosen: AbstractContextManager[Executor], waiting: deque[Run], folder:
                 folder.save(record)
                 done += 1
                 bad += record["rows"][0]["status"] in (FAILED, TIMEOUT)
-            message = f"Study: {len(folder.records):,} of {total:,} runs" + (f", {bad:,} failed" if bad else "")
-            left = (clock.seconds - start) / done * (total - len(folder.records)) if done >= 5 else 0
-            span = f"{left:.0f} s" if left < 120 else f"{left / 60:,.0f} min"
-            progress(f"{message}, about {span} left" if left else message)
+            finished = len(folder.records)
+            message = f"Study: {finished:,} of {total:,} runs"
+            if bad:
+                message += f", {bad:,} failed"
+            if done >= _RUNS_BEFORE_A_FORECAST and finished < total:
+                message += f", about {_duration((clock.seconds - start) / done * (total - finished))} left"
+            progress(message)
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:,.0f} min"
 
 
 def _check(

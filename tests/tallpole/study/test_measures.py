@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import tallpole
+from tallpole.results.study import estimate
 from tallpole.study.measuring import Optimum
-from tallpole.study.summary import estimate
 from tests.tallpole.study import rigs
 
 # One part on each WRA, whose first unit saves its lead time: a plain knapsack of (price, saving).

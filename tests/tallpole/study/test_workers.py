@@ -104,6 +104,25 @@ def test_the_pool_stops_a_task_that_hangs():
         assert isinstance(pool.submit(time.sleep, 600).exception(), WorkerHung)
 
 
+def test_a_workers_pipes_are_not_its_standard_streams():
+    """On Windows, loading numpy hangs while a thread waits on standard input."""
+    with Pool(1, patience=60) as pool:
+        assert pool.submit(os.read, 0, 1).result() == b""
+        assert pool.submit(os.write, 1, b"noise").result() == 5
+
+
+def test_a_second_study_in_the_same_process_is_kept_out(tmp_path):
+    class Meddling(rigs.Inline):
+        def submit(self, fn):
+            with pytest.raises(tallpole.InputError, match="is running in this folder"):
+                rigs.study(tmp_path, ONE_SEED)
+            return super().submit(fn)
+
+    executor = Meddling()
+    rigs.study(tmp_path, ONE_SEED, executor=executor)
+    assert executor.tasks == 4
+
+
 def test_a_hung_run_is_a_row_that_timed_out(tmp_path):
     class Hanging(rigs.Inline):
         def submit(self, fn):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from tallpole.instances.generator import Row
 from tallpole.reports.plots import BLUE, INK, ORANGE, literal
-from tallpole.study.summary import estimate, split
+from tallpole.results.study import estimate, split
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,12 +26,11 @@ def plot_factor(ax: "Axes", rows: Sequence[Row], factor: str, measure: str) -> "
     methods = _heuristics(rows)
     for k, (method, own) in enumerate(methods.items()):
         colour, marker = STYLES[method]
+        shift = 0.1 * (k - (len(methods) - 1) / 2)  # so that the methods' marks do not hide each other
         xs, means = [], []
         for level, part in split(own, factor).items():
-            x, (mean, most, low, high) = (
-                levels.index(level) + 0.1 * (k - (len(methods) - 1) / 2),
-                estimate(part, measure),
-            )
+            x = levels.index(level) + shift
+            mean, most, low, high = estimate(part, measure)
             if mean is None:
                 continue
             xs.append(x)
