@@ -1,142 +1,138 @@
-"""One WRA's week: the jobs done and the availability under any set of its actions (Hodges 1993, 3.1 and 5.1)."""
+"""One WRA's jobs done and availability, under any plan of its actions (Hodges 1993, Sections 3.1 and 5.1).
+
+factor        the chance that one child of the WRA does not make a job late: a term of eq. 5.1.3
+done          the sum over jobs of the product of the factors: eq. 5.1.2
+availability  the contributions of the first `done` jobs: Section 3.1
+"""
 
 from bisect import bisect_left
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from tallpole.formulas.expedite.actions import SharedDueIns, effects_of, members
 from tallpole.formulas.expedite.chances import Bought, Part, Repaired, Supply, day_before
 from tallpole.formulas.expedite.demand_counts import Floats
 from tallpole.instances.records import Action, Position, Week
 
+__all__ = ["WraAvailability", "members", "outlooks", "product_of_others"]
+
 _MOST_CACHED = 2**21  # numbers, for each WRA
-
-
-def members(plan: int) -> Iterator[int]:
-    """A plan is a set of one WRA's actions, held as the bits of an integer. These are their places."""
-    while plan:
-        yield (plan & -plan).bit_length() - 1
-        plan &= plan - 1
-
-
-class Effect(NamedTuple):
-    """What an action does to one position."""
-
-    units: int
-    in_time: int
-    draws: tuple[tuple[float, int], ...]  # units taken from the due-in of each day
+_ENTRY_OVERHEAD = 50  # what a cached array takes beside its numbers, counted in numbers
+_ROUNDING = 1e-13  # of the number of jobs, or of an availability
 
 
 class WraAvailability:
-    """The factors of each child of the WRA are cached by supply, so an action recomputes only what it touches."""
+    """The formulas of one WRA. Factors are cached by supply, so an action recomputes only what it touches.
+
+    A part is known by the `index` of its position, and a `child` by its place in `children`.
+    """
 
     def __init__(
         self, positions: Sequence[Position], week: Week, wra: int, actions: Sequence[Action], horizon: float
     ) -> None:
-        self.wra, self.jobs, self.actions = positions[wra], week.jobs[wra], actions
+        self.wra = positions[wra]
+        self.jobs = week.jobs[wra]
+        self.actions = actions
         self.cutoff = day_before(horizon, self.wra.process_days, self.wra.ship_days, self.wra.install_days)
         days = [round(job.day, 9) for job in self.jobs]
         self.live = bisect_left(days, self.cutoff)  # the jobs after these are late whatever is done
-        self._credit = np.cumsum([0.0] + [job.contribution for job in self.jobs[: self.live]])
+        self._contributions = np.array([job.contribution for job in self.jobs[: self.live]] + [0.0])
+        self._credit = np.concatenate(([0.0], self._contributions[:-1].cumsum()))
         self._counts = np.arange(self.live + 1.0)
-        self.ceiling = float(self._credit[-1])
+        self.ceiling = float(self._credit[-1])  # the availability if no part is ever late
 
-        self.children: list[Bought | Repaired] = []
-        self.parts: dict[int, Part] = {}  # by position: those that can make a job late
-        self.child_of: dict[int, int] = {}
-        for child in (positions[index] for index in self.wra.children if self.live and positions[index].rf):
-            self._add(child, [positions[index] for index in child.children], days[: self.live])
-        self.due = {index: {lot.day: lot.units for lot in week.supply.get(index, ())} for index in self.parts}
-        self.owned = {
-            index: (sum(lots.values()), sum(units for day, units in lots.items() if self.in_time(index, day)))
-            for index, lots in self.due.items()
-        }
-        self._link(week)
+        self._list_parts(positions, days[: self.live])
+        self._list_effects()
+        self._list_supply(week)
         self._factors: dict[tuple[int, tuple[Supply, ...]], Floats] = {}
-        self.standing = np.array([self.factor(child, 0) for child in range(len(self.children))]).reshape(
-            len(self.children), self.live
-        )
+        self.standing: Floats = np.empty((len(self.children), self.live))  # the factors with no action
+        for child in range(len(self.children)):
+            self.standing[child] = self.factor(child, 0)
 
-    def _add(self, position: Position, pieces: Sequence[Position], days: Sequence[float]) -> None:
-        child = (
-            Repaired(position, [piece for piece in pieces if piece.rf], days, self.cutoff)
-            if pieces
-            else Bought(position, days, self.cutoff)
-        )
-        for part in (child, *(child.pieces if isinstance(child, Repaired) else ())):
-            self.parts[part.position.index] = part
-            self.child_of[part.position.index] = len(self.children)
-        self.children.append(child)
+    def _list_parts(self, positions: Sequence[Position], days: Sequence[float]) -> None:
+        """Find the parts that can make a job late."""
+        self.children: list[Bought | Repaired] = []
+        self.parts: dict[int, Part] = {}
+        self.child_of: dict[int, int] = {}  # the child that a part is, or goes on
+        for index in self.wra.children:
+            position = positions[index]
+            if not days or not position.rf:
+                continue
+            child: Bought | Repaired
+            if position.children:
+                pieces = [positions[piece] for piece in position.children if positions[piece].rf]
+                child = Repaired(position, pieces, days, self.cutoff)
+            else:
+                child = Bought(position, days, self.cutoff)
+            for part in (child, *child.pieces):
+                self.parts[part.position.index] = part
+                self.child_of[part.position.index] = len(self.children)
+            self.children.append(child)
 
-    def _link(self, week: Week) -> None:
-        """Tie the actions to the positions that they change, and to the due-ins that they compete for."""
-        self.effects: list[dict[int, Effect]] = [{} for _ in self.actions]
+    def _list_effects(self) -> None:
+        """Tie the actions to the positions that they name, and to the children whose factors they change."""
+        self.effects = [effects_of(action, self.in_time) for action in self.actions]
         self.acting_on: dict[int, int] = defaultdict(int)  # by position, as a plan
-        self._draws: list[Counter[tuple[int, float]]] = [Counter() for _ in self.actions]
-        self._drawing_on: dict[tuple[int, float], int] = defaultdict(int)
-        for place, action in enumerate(self.actions):
-            for move in action.moves:
-                index, moved = move.position, move.from_day is not None
-                self.due.setdefault(index, {lot.day: lot.units for lot in week.supply.get(index, ())})
-                units, in_time, draws = self.effects[place].get(index, Effect(0, 0, ()))
-                in_time += move.units * self.in_time(index, move.to_day)
-                if move.from_day is not None:
-                    in_time -= move.units * self.in_time(index, move.from_day)
-                    draws += ((move.from_day, move.units),)
-                    self._draws[place][index, move.from_day] += move.units
-                    self._drawing_on[index, move.from_day] |= 1 << place
-                self.effects[place][index] = Effect(units + (0 if moved else move.units), in_time, draws)
+        self.touches: list[list[int]] = []  # by action, the children that it changes
+        self.touching: list[list[int]] = [[] for _ in self.children]  # by child, the actions that change it
+        for place, effects in enumerate(self.effects):
+            changed = set()
+            for index, effect in effects.items():
                 self.acting_on[index] |= 1 << place
-        self.touches = [
-            sorted({self.child_of[i] for i, e in effects.items() if i in self.parts and (e.units or e.in_time)})
-            for effects in self.effects
-        ]  # by action, the children that it changes
-        self.touching: list[list[int]] = [[] for _ in self.children]
-        for place, children in enumerate(self.touches):
-            for child in children:
+                if index in self.parts and effect.changes_supply:
+                    changed.add(self.child_of[index])
+            self.touches.append(sorted(changed))
+            for child in changed:
                 self.touching[child].append(place)
 
-    def in_time(self, index: int, day: float) -> bool:
-        return index in self.parts and round(day, 9) < self.parts[index].cutoff
+    def _list_supply(self, week: Week) -> None:
+        """Count the units that are there before any action: `due` by day, and `owned` as `units` gives them."""
+        self.due: dict[int, dict[float, int]] = {}
+        for index in (*self.parts, *self.acting_on):
+            self.due[index] = {lot.day: lot.units for lot in week.supply.get(index, ())}
+        self.owned: dict[int, tuple[int, int]] = {}
+        for index in self.parts:
+            lots = self.due[index]
+            in_time = sum(units for day, units in lots.items() if self.in_time(index, day))
+            self.owned[index] = sum(lots.values()), in_time
+        self.due_ins = SharedDueIns(self.effects, self.due)
 
-    def allows(self, plan: int, place: int) -> bool:
-        """Whether the due-ins that an action moves are still there, beside the other actions of a plan."""
-        plan |= 1 << place
-        return all(
-            sum(self._draws[other][lot] for other in members(plan & self._drawing_on[lot]))
-            <= self.due[lot[0]].get(lot[1], 0)
-            for lot in self._draws[place]
-        )
+    def in_time(self, index: int, day: float) -> bool:
+        """Whether a unit that comes on this day is of use to a job."""
+        return index in self.parts and round(day, 9) < self.parts[index].cutoff
 
     def units(self, index: int, plan: int) -> tuple[int, int]:
         """A position's units on the shelf or due in, and how many of them are in time."""
         units, in_time = self.owned[index]
         for place in members(plan & self.acting_on.get(index, 0)):
             effect = self.effects[place][index]
-            units, in_time = units + effect.units, in_time + effect.in_time
+            units += effect.units
+            in_time += effect.in_time
         return units, in_time
 
     def supply(self, part: Part, plan: int) -> Supply:
-        return part.supply(*self.units(part.position.index, plan))
+        units, in_time = self.units(part.position.index, plan)
+        return part.supply(units, in_time)
 
     def factor(self, child: int, plan: int) -> Floats:
         """For each live job, the chance that this child of the WRA does not make it late."""
         part = self.children[child]
-        pieces = part.pieces if isinstance(part, Repaired) else []
-        key = child, tuple(self.supply(each, plan) for each in (part, *pieces))
+        supplies = tuple(self.supply(each, plan) for each in (part, *part.pieces))
+        key = child, supplies
         if key not in self._factors:
-            if len(self._factors) * (self.live + 50) > _MOST_CACHED:
+            if len(self._factors) * (self.live + _ENTRY_OVERHEAD) > _MOST_CACHED:
                 self._factors.clear()
-            own = key[1][0]
-            self._factors[key] = (
-                part.factor(own, self.held(part, plan)) if isinstance(part, Repaired) else part.factor(own)
-            )
+            if isinstance(part, Repaired):
+                self._factors[key] = part.factor(supplies[0], self.held(part, plan))
+            else:
+                self._factors[key] = part.factor(supplies[0])
         return self._factors[key]
 
     def held(self, sra: Repaired, plan: int, without: Part | None = None) -> Floats:
-        """`Repaired.held` under a plan, perhaps as if one piece were never late."""
+        """`Repaired.held` under a plan, perhaps as if one piece part were never late."""
         ready = np.ones((1, sra.removals.shape[1]))
         for piece in sra.pieces:
             if piece is not without:
@@ -147,6 +143,13 @@ class WraAvailability:
         """`factor`, with a row for each child."""
         return self.switched(self.standing, 0, plan)
 
+    def switched(self, factors: Floats, plan: int, actions: int) -> Floats:
+        """From a plan's `factors`, those with some actions put in or taken out."""
+        rows: Floats = factors.copy()
+        for child in {child for place in members(actions) for child in self.touches[place]}:
+            rows[child] = self.factor(child, plan ^ actions)
+        return rows
+
     def done(self, factors: Floats) -> float:
         """The expected number of jobs finished in time (eq. 5.1.2)."""
         return float(factors.prod(axis=0).sum())
@@ -155,32 +158,34 @@ class WraAvailability:
         """The first `done` contributions, the last one prorated (Section 3.1). It never falls as `done` grows."""
         return np.interp(done, self._counts, self._credit)
 
-    def availability(self, plan: int) -> float:
-        return self.worth(self.factors(plan))
-
-    def switched(self, factors: Floats, plan: int, actions: int) -> Floats:
-        """From a plan's `factors`, those with some actions put in or taken out."""
-        rows: Floats = factors.copy()
-        for child in {child for place in members(actions) for child in self.touches[place]}:
-            rows[child] = self.factor(child, plan ^ actions)
-        return rows
-
     def worth(self, factors: Floats) -> float:
         """The availability that some `factors` give."""
         return float(self.credit(self.done(factors)))
 
+    def availability(self, plan: int) -> float:
+        return self.worth(self.factors(plan))
+
+    def rounding(self, availability: Floats | float) -> Any:
+        """The largest gain over an availability that could be mere rounding.
+
+        An error in the jobs done is worth the next contribution to be credited. A far larger contribution further on
+        must not widen the margin, or real gains would pass for rounding.
+        """
+        next_job = self._credit.searchsorted(availability, side="right") - 1
+        return _ROUNDING * np.minimum(availability + self.live * self._contributions[next_job], self.ceiling)
+
 
 def outlooks(positions: Sequence[Position], week: Week, horizon: float) -> list[WraAvailability]:
-    """One for each WRA that has jobs."""
-    menus = defaultdict(list)
+    """The formulas of each WRA that has jobs."""
+    actions = defaultdict(list)
     for action in week.actions:
-        menus[action.wra].append(action)
-    return [WraAvailability(positions, week, wra, menus[wra], horizon) for wra in week.jobs]
+        actions[action.wra].append(action)
+    return [WraAvailability(positions, week, wra, actions[wra], horizon) for wra in week.jobs]
 
 
-def others(factors: Floats) -> Floats:
+def product_of_others(factors: Floats) -> Floats:
     """For each row, the product of all the other rows. It never divides, since a factor may be 0."""
     product = np.ones_like(factors)
-    product[1:] = factors[:-1].cumprod(axis=0)
-    product[:-1] *= factors[:0:-1].cumprod(axis=0)[::-1]
+    product[1:] = factors[:-1].cumprod(axis=0)  # the rows before it
+    product[:-1] *= factors[:0:-1].cumprod(axis=0)[::-1]  # the rows after it
     return product

@@ -1,11 +1,11 @@
-"""Which parts make a WRA's jobs late, and what mending each would be worth."""
+"""Which parts make a WRA's jobs late, and what fixing each would be worth."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from tallpole.formulas.expedite.availability import WraAvailability, others
+from tallpole.formulas.expedite.availability import WraAvailability, product_of_others
 from tallpole.formulas.expedite.chances import Part, Repaired
 from tallpole.formulas.expedite.demand_counts import Floats
 
@@ -16,16 +16,17 @@ class Blame(NamedTuple):
     gain: float  # in availability, if it were never late and all else stayed as it is
 
 
-def blames(outlook: WraAvailability, plan: int) -> Iterator[Blame]:
-    factors = outlook.factors(plan)
-    availability = outlook.worth(factors)
+def blames(wra: WraAvailability, plan: int) -> Iterator[Blame]:
+    """One for each part that can make a job late under the plan."""
+    factors = wra.factors(plan)
+    availability = wra.worth(factors)
 
-    def gain(done: Floats) -> float:
-        return max(0.0, float(outlook.credit(done.sum())) - availability)
+    def gain(job_chances: Floats) -> float:
+        return max(0.0, float(wra.credit(job_chances.sum())) - availability)
 
-    for child, factor, rest in zip(outlook.children, factors, others(factors), strict=True):
+    for child, factor, rest in zip(wra.children, factors, product_of_others(factors), strict=True):
         yield Blame(child, 1.0 - factor, gain(rest))
         if isinstance(child, Repaired):
             for piece in child.pieces:
-                mended = child.factor(outlook.supply(child, plan), outlook.held(child, plan, without=piece))
-                yield Blame(piece, np.maximum(mended - factor, 0.0), gain(rest * mended))
+                fixed = child.factor(wra.supply(child, plan), wra.held(child, plan, without=piece))
+                yield Blame(piece, np.maximum(fixed - factor, 0.0), gain(rest * fixed))

@@ -4,6 +4,11 @@ Each `factor` is the term 1 - rf + rf * (chance of having the part in time) of e
 reduce to binomial tails, because a demand is late in only two ways. With n demands' worth of units owned, k of them
 in time, it is late if it has k to n - 1 demands ahead of it, and so draws a late due-in. It is also late if n demands
 ahead of it were themselves too late to reorder for, since its unit is the reorder of the demand n places before it.
+
+    supply.owned     n, the units on the shelf or due in
+    supply.in_time   k, those of them that come before the cut-off
+    early            γ, the number of jobs whose reorder or repair can be in time
+    ready            Ω, the chance that an SRA has all its piece parts in time (eq. 5.3.4)
 """
 
 from bisect import bisect_left
@@ -33,6 +38,8 @@ class Supply(NamedTuple):
 class Part:
     """A position whose units are in time before `cutoff`, for jobs inducted on `days`."""
 
+    pieces: Sequence["Piece"] = ()  # only an SRA has any
+
     def __init__(self, position: Position, days: Sequence[float], cutoff: float, resupply_days: float) -> None:
         self.position, self.cutoff = position, cutoff
         self.early = bisect_left(days, day_before(cutoff, resupply_days))  # γ: jobs whose resupply can be in time
@@ -41,17 +48,22 @@ class Part:
     def supply(self, units: int, in_time: int) -> Supply:
         """Counts that give the same chances give the same record, so that caches and searches see few of them."""
         quantity, most = self.position.quantity, self.demands.jobs
-        owned, ready = min(units // quantity, most), min(in_time // quantity, most)
-        return Supply(owned if self.early else ready, ready)
+        sets_in_time = min(in_time // quantity, most)
+        if not self.early:
+            # Every reorder is late, so a late unit takes the place of nothing better.
+            return Supply(sets_in_time, sets_in_time)
+        return Supply(min(units // quantity, most), sets_in_time)
 
     def demand(self) -> float:
         """The units that the jobs are expected to use."""
         return self.demands.jobs * self.position.rf * self.position.quantity
 
     def _draws_late_unit(self, supply: Supply) -> Floats:
+        """The chance that a demand has from k to n - 1 demands ahead of it."""
         return self.demands.at_least(supply.in_time) - self.demands.at_least(supply.owned)
 
     def _factor(self, missed: Floats) -> Floats:
+        """From the chance that a demand is not filled in time, to the term of eq. 5.1.3."""
         return 1.0 - self.position.rf * np.minimum(np.maximum(missed, 0.0), 1.0)
 
 
@@ -78,7 +90,9 @@ class Piece(Part):
         super().__init__(position, days[: len(removals)], cutoff, position.lead_days)
         self.demands = DemandCounts(position.rf, removals.shape[1])
         self._sra, self._removals = sra, removals
-        self.shape = (len(removals) if 0 < self.early < len(removals) else 1, removals.shape[1])
+        jobs, counts = removals.shape
+        jobs_differ = 0 < self.early < jobs  # some reorders are in time, and some are not
+        self.shape = (jobs if jobs_differ else 1, counts)
         self._cache: dict[Supply, Floats] = {}
 
     def demand(self) -> float:
@@ -95,12 +109,15 @@ class Piece(Part):
 
     def _reorder_late(self, supply: Supply) -> Floats:
         """Averaged over how many earlier removals fell after the early jobs: eq. 5.3.7, as one matrix product."""
-        removals, early, by_count = self._removals, self.early, self.demands.at_least(supply.owned)
+        removals, early = self._removals, self.early
+        by_count = self.demands.at_least(supply.owned)  # given that number
         if not early:
             return by_count[None, :]
         mean = np.zeros(self.shape)
         if early < len(removals):
-            joint = (removals[: len(removals) - early] * by_count) @ _shifts(removals[early], len(by_count))
+            late_by_later_removals = removals[: len(removals) - early] * by_count
+            plus_early_removals = _shifts(removals[early], len(by_count))
+            joint = late_by_later_removals @ plus_early_removals
             np.divide(joint, removals[early:], out=mean[early:], where=removals[early:] > 0)
         return mean
 
@@ -138,10 +155,13 @@ class Repaired(Part):
         """A job gets the SRA that came off the demand `owned` places before its own."""
         if not supply.owned:
             return np.eye(self.early, self.demands.jobs)
-        gaps = self.position.rf * self.demands.exactly(supply.owned - 1)[:-1]
-        return _shifts(np.concatenate(([0.0], gaps)), self.early)
+        # The chance that the demand `owned` places on is made 1, 2, ... jobs later.
+        by_distance = self.position.rf * self.demands.exactly(supply.owned - 1)[:-1]
+        return _shifts(np.concatenate(([0.0], by_distance)), self.early)
 
 
 def _shifts(row: Floats, count: int) -> Floats:
     """A matrix whose row i is `row` moved i places to the right."""
-    return np.concatenate((np.zeros(count), row)).take(count + np.arange(len(row)) - np.arange(count)[:, None])
+    padded = np.concatenate((np.zeros(count), row))
+    starts = count - np.arange(count)
+    return padded.take(starts[:, None] + np.arange(len(row)))

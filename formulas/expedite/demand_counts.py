@@ -29,6 +29,7 @@ class DemandCounts:
         self._tails: dict[int, Floats] = {}
 
     def exactly(self, count: int) -> Floats:
+        """The chance of just `count` demands."""
         chances, runs = np.zeros(self.jobs), self.jobs - count
         if runs <= 0:
             return chances
@@ -38,11 +39,15 @@ class DemandCounts:
             chances[:] = count == 0
         else:
             logs = _log_factorials(1 << self.jobs.bit_length())
-            others = np.arange(runs) * math.log1p(-self.rf) + (count * math.log(self.rf) - logs[count])
-            chances[count:] = np.exp(logs[count : self.jobs] - logs[:runs] + others)
+            # In logarithms, (count + idle)! / idle! * (1 - rf)**idle * rf**count / count!, for idle = 0, 1, ...
+            orderings = logs[count : self.jobs] - logs[:runs]
+            idle_jobs = np.arange(runs) * math.log1p(-self.rf)
+            demands = count * math.log(self.rf) - logs[count]
+            chances[count:] = np.exp(orderings + (idle_jobs + demands))
         return chances
 
     def at_least(self, count: int) -> Floats:
+        """The chance of `count` demands or more."""
         if count not in self._tails:
             tail = np.zeros(self.jobs) if count else np.ones(self.jobs)
             if 0 < count < self.jobs:
@@ -60,4 +65,5 @@ class DemandCounts:
             row[:] = (1 - self.rf) * chances[run - 1]
             row[1:] += self.rf * chances[run - 1, :-1]
             row[row < NEGLIGIBLE] = 0.0
-        return chances[:, : np.flatnonzero(chances[-1])[-1] + 1].copy()
+        largest_count = np.flatnonzero(chances[-1])[-1]
+        return chances[:, : largest_count + 1].copy()

@@ -1,1 +1,13 @@
-"""The short run: each WRA's picks for the heuristic, and its rows for the knapsack."""
+"""Expediting: the heuristic of Hodges (1993), Section 3.2, and the exact and hull methods.
+
+From the top down:
+
+    search, hull        the two methods, which choose one plan for each WRA
+    picker, trim        the heuristic's picks, and the removal of actions that add nothing
+    passes, cutoff      ever wider passes over the WRAs, and what the depot needs of each
+    wra_search          one WRA's plans so far, and a bound on the others, as two staircases
+    sweep               one pass: it joins the groups' options, pruned by `completion_bound`, in `join_order`
+    group_options       the options of each child of the WRA, from `supply_states` and `sra_options`
+    action_set          one WRA's actions, sorted into groups
+    labels, dominance   partial plans, and which of them are kept
+"""

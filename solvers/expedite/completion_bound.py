@@ -5,41 +5,55 @@ from collections.abc import Sequence
 import numpy as np
 
 from tallpole.formulas.expedite.demand_counts import Floats
-from tallpole.solvers.expedite.labels import Labels, Limits, check, stand_ins
+from tallpole.solvers.expedite.labels import Labels, PassLimits
 
 _RANGES = 64  # of further spending, in which a label's bound is tested
 _MOST_OPTIONS = 64  # of one group
 
 
-class Prospects:
-    """Each job picks its own options, bundles need not agree, and money left is rounded up. No plan does better.
+class CompletionBound:
+    """A relaxation: each job picks its own options, bundles need not agree, and the money left is rounded up.
 
-    Further spending is cut into ranges. `least` holds the bottom of each, and `after` is for its top.
+    It is a dynamic program over a grid of budgets, from the last group back. Further spending is cut into ranges:
+    `range_starts` holds the bottom of each, and `after` is for its top. A cost times `round_down` is a float that is
+    no greater than the cost.
     """
 
-    def __init__(self, options: Sequence[Labels], limits: Limits, jobs: int, shade: float) -> None:
-        self._options, self._limits, self._shade = options, limits, shade
-        most, fine = float(limits.most) / shade, min(max(4 * limits.width, 256), 4096)
-        self._sums = np.arange(most + 1) if most <= fine else np.unique(np.ceil(most * np.linspace(0, 1, fine) ** 2))
-        self._tops = np.unique(np.linspace(0, len(self._sums) - 1, _RANGES).round().astype(int))
-        self.least = np.concatenate(([0.0], self._sums[self._tops[:-1]] + 1)) * shade
-        self._best = np.ones((len(self._sums), jobs))
-        self._tables: dict[int, Floats] = {len(options): self._best[self._tops]}
+    def __init__(self, options: Sequence[Labels], limits: PassLimits, jobs: int, round_down: float) -> None:
+        self._options, self._limits, self._round_down = options, limits, round_down
+        self._budgets = _budget_grid(float(limits.max_cost) / round_down, limits.width)
+        self._range_tops = np.unique(np.linspace(0, len(self._budgets) - 1, _RANGES).round().astype(int))
+        self.range_starts = np.concatenate(([0.0], self._budgets[self._range_tops[:-1]] + 1)) * round_down
+        self._best = np.ones((len(self._budgets), jobs))  # by budget and job, for the groups taken in so far
+        self._tables: dict[int, Floats] = {len(options): self._best[self._range_tops]}
 
     def after(self, joined: int) -> Floats:
         """By range and job, the greatest product of chances from all but the first `joined` groups."""
         while joined not in self._tables:
             group = min(self._tables) - 1
-            self._put_first(self._options[group])
-            self._tables[group] = self._best[self._tops]
+            self._take_in(self._options[group])
+            self._tables[group] = self._best[self._range_tops]
         return self._tables[joined]
 
-    def _put_first(self, options: Labels) -> None:
-        options = options if len(options.costs) <= _MOST_OPTIONS else stand_ins(options, _MOST_OPTIONS)
-        sums, best = self._sums, np.zeros_like(self._best)
-        for cost, chances in zip((options.costs.astype(float) * self._shade).tolist(), options.chances, strict=True):
-            check(self._limits.clock)
-            first = sums.searchsorted(cost)
-            rest = self._best.take(sums.searchsorted(sums[first:] - cost), axis=0) if cost else self._best
+    def _take_in(self, options: Labels) -> None:
+        """One step of the recursion: best(budget) is the greatest of an option's chance × best(budget - its cost)."""
+        if options.size > _MOST_OPTIONS:
+            options = options.stand_ins(_MOST_OPTIONS)
+        budgets, best = self._budgets, np.zeros_like(self._best)
+        costs = options.costs.astype(float) * self._round_down
+        for cost, chances in zip(costs.tolist(), options.chances, strict=True):
+            self._limits.check_time()
+            first = budgets.searchsorted(cost)  # the least budget that pays for it
+            rest = self._best
+            if cost:
+                rest = rest.take(budgets.searchsorted(budgets[first:] - cost), axis=0)
             np.maximum(best[first:], rest * chances, out=best[first:])
         self._best = best
+
+
+def _budget_grid(most: float, width: int) -> Floats:
+    """Every whole budget if they are few. Otherwise a grid that is finest near 0, and finer in a wider pass."""
+    points = min(max(4 * width, 256), 4096)
+    if most <= points:
+        return np.arange(most + 1, dtype=float)
+    return np.unique(np.ceil(most * np.linspace(0, 1, points) ** 2))

@@ -1,136 +1,134 @@
-"""The exact method for a week: widen each WRA's search until the knapsack over its rows is proved."""
+"""The exact method: widen each WRA's search until the knapsack over its rows is proved.
+
+As in the knapsack, a lower objective is better. Under a budget it is availability negated, and under a target it is
+the cost. A gap is a share of the best plan's objective, and a bound is in the same units.
+"""
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
-from typing import NamedTuple
+from typing import cast
 
 import numpy as np
 
 from tallpole.formulas.expedite.availability import WraAvailability
-from tallpole.solvers.clock import Clock, progress
-from tallpole.solvers.expedite.labels import OutOfTimeError
-from tallpole.solvers.expedite.picker import ActionPicker
-from tallpole.solvers.expedite.staircase import edges
-from tallpole.solvers.expedite.sweep import Bar, WraSearch
+from tallpole.solvers.clock import Clock
+from tallpole.solvers.expedite.cutoff import lagrangian_cutoffs
+from tallpole.solvers.expedite.passes import ChosenActions, Costs, start_from_greedy, widening_passes
+from tallpole.solvers.expedite.staircase import Staircase
+from tallpole.solvers.expedite.wra_search import WraSearch
 from tallpole.solvers.goals import Budget, Target
-from tallpole.solvers.greedy import greedy
 from tallpole.solvers.knapsack.choice import Rows, choose
 
-FIRST_WIDTH = 128
-_PRICES = np.array([0.0, 0.25, 0.5, 0.8, 1.0, 1.25, 2.0, 4.0])  # as multiples of the price at which the budget runs out
-
-Costs = Sequence[Sequence[int]]  # by WRA and action
-
-
-class Found(NamedTuple):
-    """As in the knapsack, `value` is availability negated, and `bound` is on the goal's objective."""
-
-    plans: list[int]
-    cost: int
-    value: float
-    bound: float | None = None  # None where the goal is not met
-    core: Sequence[Rows] = ()
+_EASY_PASSES = 2  # these are cheap, so they look for the very best plan whatever the gap
+_LAST_MOMENT = 0.2  # seconds that a run out of time still gets, to put its rows together
+_FAR_ABOVE = 10  # times a target
+_NEAREST_GAP = 1e-6  # the widest gap on the availability of the plan that comes nearest to a missed target
 
 
 def best_plan(
-    outlooks: Sequence[WraAvailability], costs: Costs, goal: Budget | Target, gap: float, clock: Clock
-) -> Found:
-    most = goal.units if isinstance(goal, Budget) else sum(map(sum, costs))
-    searches = [WraSearch(outlook, own, most) for outlook, own in zip(outlooks, costs, strict=True)]
+    wras: Sequence[WraAvailability], costs: Costs, goal: Budget | Target, gap: float, clock: Clock
+) -> ChosenActions:
+    """The best plan to within `gap`, or the best so far if time runs out. If none meets a target, the nearest.
+
+    The bound is never trimmed to the plan's objective, so that the caller can see if it passes it.
+    """
+    max_cost = sum(map(sum, costs)) if goal.minimises_cost else cast(Budget, goal).units
+    searches = [WraSearch(wra, own, max_cost) for wra, own in zip(wras, costs, strict=True)]
     with clock.phase("greedy"):
-        best = seed(searches, costs, goal, clock)
-    width, waived = FIRST_WIDTH, math.inf
-    bars: Sequence[Bar | None] = [None] * len(searches)
-    while True:
-        with clock.phase("search"):
-            more = widen(searches, width, bars, clock)
-        if not more or all(search.settled for search in searches):
-            break
-        best = _better(best, searches, goal, clock, quick=True)
-        met, objective = goal.allows(best.cost, best.value), goal.objective(best.cost, best.value)
-        bound = min(waived, _bound(searches, goal, clock))
-        if met and objective - bound <= gap * abs(objective) / 2 and width > FIRST_WIDTH:
-            break
-        # Only plans that beat the best by enough still matter. Once easy passes fail, enough is half the gap.
-        slack = gap * abs(objective) / 2 if width > 4 * FIRST_WIDTH else 0.0
-        if isinstance(goal, Budget):
-            waived = objective - slack
-            bars = _bars(searches, most, -waived)
-        else:
-            waived = math.ceil(best.cost - slack) if met and slack else best.cost if met else math.inf
-            bars = _bars(searches, min(most, waived - 1), -goal.limit * (1 - 1e-12))
-        for search, bar in zip(searches, bars, strict=True):
-            search.raise_bar(bar)
-        width *= 4
-    # A run that is out of time still gets a moment to put its rows together.
-    last = clock if clock.left > 0.2 else Clock(0.2)
-    settled = all(search.settled for search in searches)
-    best = _better(best, searches, goal, last, quick=last is not clock)
+        best = start_from_greedy(searches, goal, clock)
+    best, threshold = _search(best, searches, goal, max_cost, gap, clock)
+
+    out_of_time = clock.left <= _LAST_MOMENT
+    last_clock = Clock(_LAST_MOMENT) if out_of_time else clock
+    best = _improved(best, searches, goal, last_clock, quick=out_of_time)
     if not goal.allows(best.cost, best.value):
-        # Rows that could not reach the target were dropped, so the nearest plan takes a search of its own.
-        best = min(best, best_plan(outlooks, costs, Budget(most), gap, clock), key=lambda found: found.value)
-        return best._replace(bound=0.0 if goal.allows(best.cost, best.value) else None, core=())
-    bound = best.bound if settled and best.bound is not None else _bound(searches, goal, last)
-    return best._replace(bound=min(bound, waived, goal.objective(best.cost, best.value)))
+        # Rows that could not reach the target were dropped, so the nearest plan takes a search of its own. The gap
+        # that was asked for is on cost, and does not loosen this search for availability.
+        most_available = best_plan(wras, costs, Budget(max_cost), min(gap, _NEAREST_GAP), clock)
+        nearest = min(best, most_available, key=lambda chosen: chosen.value)
+        met_after_all = goal.allows(nearest.cost, nearest.value)
+        return nearest._replace(bound=0.0 if met_after_all else None, core=())
+    bound = best.bound
+    if bound is None or not all(search.settled for search in searches):
+        bound = _depot_bound(searches, goal, last_clock)
+    return best._replace(bound=min(bound, threshold))
 
 
-def seed(searches: Sequence[WraSearch], costs: Costs, goal: Budget | Target, clock: Clock) -> Found:
-    """Start from the heuristic, so that a search cut short has a fair plan, and every search has rows to beat."""
-    pickers = [ActionPicker(s.outlook, own, range(len(own)), clock) for s, own in zip(searches, costs, strict=True)]
-    run = greedy(pickers, [goal], fill=True, clock=clock)
-    paths = [[(0, 0)] for _ in searches]
-    for step in run.steps:
-        cost, plan = paths[step.picker][-1]
-        paths[step.picker].append((cost + step.pick.cost, plan | 1 << step.pick.move))
-    for search, picker, path in zip(searches, pickers, paths, strict=True):
-        spent, plans = np.array(path, dtype=object).T
-        search.offer(spent, np.array(picker.availabilities), plans)
-    return Found([picker.plan for picker in pickers], run.cost, run.value)
+def _search(
+    best: ChosenActions, searches: Sequence[WraSearch], goal: Budget | Target, max_cost: float, gap: float, clock: Clock
+) -> tuple[ChosenActions, float]:
+    """Make passes until the gap is proved. Returns the best plan between passes, and a threshold.
+
+    Plans whose objective is not below the threshold were cut off, so the searches' bounds do not cover them.
+    """
+    threshold = math.inf
+    for passes in widening_passes(searches, clock):
+        best = _improved(best, searches, goal, clock, quick=True)
+        if goal.allows(best.cost, best.value):
+            objective = goal.objective(best.cost, best.value)
+            tolerance = gap * abs(objective) / 2  # half, so that rounding cannot take the result past the gap
+            if passes >= _EASY_PASSES and objective - min(threshold, _depot_bound(searches, goal, clock)) <= tolerance:
+                break
+            threshold = objective
+            if passes > _EASY_PASSES and tolerance:
+                threshold -= tolerance
+        if goal.minimises_cost:
+            if threshold < math.inf:
+                threshold = math.ceil(threshold)  # costs are whole
+            _cut_off(searches, min(max_cost, threshold - 1), availability=_least_availability(goal) * (1 - 1e-12))
+        else:
+            _cut_off(searches, max_cost, availability=-threshold)
+    return best, threshold
 
 
-def widen(searches: Sequence[WraSearch], width: int, bars: Sequence[Bar | None], clock: Clock) -> bool:
-    """Sweep each WRA that is not settled, and say whether a wider sweep could still follow."""
-    with suppress(OutOfTimeError):
-        for place, (search, bar) in enumerate(zip(searches, bars, strict=True)):
-            if not search.settled and (width == FIRST_WIDTH or width < 4 * search.widest):
-                progress(f"Searching WRA {place + 1:,} of {len(searches):,}, up to {width:,} partial plans at once")
-                search.sweep(width, bar, clock)
-    return not clock.expired and any(not search.settled and width < search.widest for search in searches)
+def _cut_off(searches: Sequence[WraSearch], money: float, availability: float) -> None:
+    """From here on, look only for plans that let the depot pass this availability with this money."""
+    cutoffs = lagrangian_cutoffs([search.bound() for search in searches], money, availability)
+    for search, cutoff in zip(searches, cutoffs, strict=True):
+        search.cut_off(cutoff)
 
 
-def _better(best: Found, searches: Sequence[WraSearch], goal: Budget | Target, clock: Clock, *, quick: bool) -> Found:
-    """The knapsack's plan, unless it ran out of time and `best` beats it. With no plan allowed, the nearest."""
-    tables = [search.rows() for search in searches]
+def _improved(
+    best: ChosenActions, searches: Sequence[WraSearch], goal: Budget | Target, clock: Clock, *, quick: bool
+) -> ChosenActions:
+    """The knapsack's plan, unless it ran out of time and `best` beats it. With no plan allowed, the nearest.
+
+    The bound is on the rows found so far.
+    """
+    tables = [_rows(search.found, goal) for search in searches]
     choice = choose(tables, goal, clock, quick=quick)
     if choice is None:
-        plans = [int(search.plans[-1]) for search in searches]
-        return Found(plans, sum(t.costs[-1] for t in tables), math.fsum(t.values[-1] for t in tables), None, tables)
-    ours, theirs = goal.objective(best.cost, best.value), goal.objective(choice.cost, choice.value)
-    if goal.allows(best.cost, best.value) and ours < theirs - 1e-13 * abs(theirs):
+        return _plan_at(searches, [-1] * len(searches))._replace(core=tables)
+    old, new = goal.objective(best.cost, best.value), goal.objective(choice.cost, choice.value)
+    if goal.allows(best.cost, best.value) and old < new - 1e-13 * abs(new):
         return best._replace(bound=choice.bound, core=tables)
-    plans = [int(search.plans[row]) for search, row in zip(searches, choice.rows, strict=True)]
-    return Found(plans, choice.cost, choice.value, choice.bound, choice.core)
+    return _plan_at(searches, choice.rows)._replace(bound=choice.bound, core=choice.core)
 
 
-def _bound(searches: Sequence[WraSearch], goal: Budget | Target, clock: Clock) -> float:
-    covers = [search.cover() for search in searches]
-    choice = choose([Rows(c.costs.tolist(), (-c.values).tolist()) for c in covers], goal, clock, quick=True)
+def _plan_at(searches: Sequence[WraSearch], rows: Sequence[int]) -> ChosenActions:
+    """The depot's plan that takes one step of each WRA's `found`."""
+    steps = list(zip(searches, rows, strict=True))
+    plans = [int(search.plans[row]) for search, row in steps]
+    cost = sum(int(search.found.costs[row]) for search, row in steps)
+    availability = math.fsum(search.found.values[row] for search, row in steps)
+    return ChosenActions(plans, cost, -availability)
+
+
+def _depot_bound(searches: Sequence[WraSearch], goal: Budget | Target, clock: Clock) -> float:
+    """The knapsack over each WRA's bound. No plan that is not cut off has a lower objective."""
+    choice = choose([_rows(search.bound(), goal) for search in searches], goal, clock, quick=True)
     return choice.bound if choice else math.inf
 
 
-def _bars(searches: Sequence[WraSearch], money: float, availability: float) -> list[Bar]:
-    """What each WRA's row must give, if the depot is to pass this availability with this money.
+def _rows(staircase: Staircase, goal: Budget | Target) -> Rows:
+    """A WRA's steps as the knapsack takes them."""
+    values = staircase.values
+    if goal.minimises_cost:
+        # A row far above the target meets it alone. At full size, it would swamp the others in the knapsack's sums.
+        values = np.minimum(values, _FAR_ABOVE * _least_availability(goal))
+    return Rows(staircase.costs.tolist(), (-values).tolist())
 
-    At any price λ, the other WRAs give at most the sum of their greatest (availability - λ·cost), plus λ times the
-    money left to them.
-    """
-    covers = [search.cover() for search in searches]
-    price, left = 0.0, money
-    for edge in edges(covers):
-        price, left = edge.slope, left - edge.cost
-        if left < 0:
-            break
-    prices = price * _PRICES
-    best = np.array([(c.values[:, None] - c.costs.astype(float)[:, None] * prices).max(axis=0) for c in covers])
-    return [Bar(availability - (best.sum(axis=0) - own) - prices * float(money), prices) for own in best]
+
+def _least_availability(goal: Budget | Target) -> float:
+    """What meets a goal that minimises cost."""
+    return -cast(Target, goal).limit

@@ -18,7 +18,9 @@ class Staircase(NamedTuple):
     values: Floats
 
     def at(self, costs: Array) -> Floats:
-        return np.concatenate(([-np.inf], self.values))[np.searchsorted(self.costs, costs, side="right")]
+        """The value of the last step that each cost pays for, and -inf before the first."""
+        steps_paid_for = np.searchsorted(self.costs, costs, side="right")
+        return np.concatenate(([-np.inf], self.values))[steps_paid_for]
 
     def undominated(self) -> "Staircase":
         rows = frontier(self.costs, -self.values)
@@ -40,8 +42,9 @@ def edges(staircases: Sequence[Staircase]) -> list[Edge]:
     found = []
     for wra, staircase in enumerate(staircases):
         costs, values = staircase.costs.tolist(), staircase.values.tolist()
-        corners, slope = lower_hull(costs, [-value for value in values]), math.inf
-        for a, b in pairwise(corners):
-            slope = min(slope, (values[b] - values[a]) / (costs[b] - costs[a]))  # rounding must not reorder them
-            found.append(Edge(slope, wra, b, costs[b] - costs[a], values[b] - values[a]))
+        slope = math.inf
+        for start, end in pairwise(lower_hull(costs, [-value for value in values])):
+            cost, gain = costs[end] - costs[start], values[end] - values[start]
+            slope = min(slope, gain / cost)  # rounding must not reorder a WRA's edges
+            found.append(Edge(slope, wra, end, cost, gain))
     return sorted(found, key=lambda edge: -edge.slope)

@@ -1,158 +1,126 @@
-"""One WRA's rows for the knapsack: the plans found so far, and a bound on all the others."""
+"""One pass over a WRA: join its groups' options one at a time, which builds up the product of eq. 5.1.3."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from tallpole.formulas.expedite.availability import WraAvailability
 from tallpole.formulas.expedite.demand_counts import Floats
-from tallpole.solvers.clock import Clock
-from tallpole.solvers.expedite.completion_bound import Prospects
-from tallpole.solvers.expedite.groups import Group, Menu
-from tallpole.solvers.expedite.labels import MOST_NUMBERS, Labels, Limits, Sieve, Span, check, join
-from tallpole.solvers.expedite.options import list_options
-from tallpole.solvers.expedite.order import in_order
+from tallpole.solvers.expedite.action_set import ActionGroup, ActionSet
+from tallpole.solvers.expedite.completion_bound import CompletionBound
+from tallpole.solvers.expedite.dominance import DominanceFilter, join
+from tallpole.solvers.expedite.join_order import join_order
+from tallpole.solvers.expedite.labels import Extremes, Labels, PassLimits
 from tallpole.solvers.expedite.staircase import Staircase
-from tallpole.solvers.knapsack.choice import Rows
-from tallpole.solvers.knapsack.merge import Array, frontier, lower_hull
-
-ROUNDING = 1e-13  # of a WRA's greatest availability: plans this close are equal
+from tallpole.solvers.knapsack.merge import Array
 
 _FEW = 64  # labels: a bound would cost more than it saves
+_AT_ONCE = 2048  # labels bounded between two looks at the clock
 
 
-class Bar(NamedTuple):
-    """What the rest of the depot demands: a row matters only above every line, `start + slope * cost`."""
+class PlanRecord(Protocol):
+    """Where a pass hands in the plans that it finds, and learns what a new one must beat. See `WraSearch`."""
 
-    starts: Floats
-    slopes: Floats
+    def offer(self, costs: Array, values: Floats, plans: Array) -> None: ...
 
-    def at(self, costs: Floats) -> Floats:
-        heights: Floats = (self.starts + self.slopes * costs[:, None]).max(axis=1)
-        return heights
+    def needed(self, scale: int) -> Callable[[Floats], Floats]: ...
 
 
-class WraSearch:
-    """Every plan that matters is matched in cost and availability by a step of `found` or of `hopes`.
+class _GroupsToCome(NamedTuple):
+    """The groups that are not yet joined, taken together."""
 
-    With `hull`, a plan matters only above the concave hull of those found.
-    """
+    standing: Floats  # the product of their factors with no action
+    extremes: Extremes  # of that product, under any plan
+    actions: int
 
-    def __init__(self, outlook: WraAvailability, costs: Sequence[int], most: int, *, hull: bool = False) -> None:
-        self.outlook, self._costs, self._hull = outlook, costs, hull
-        total = sum(cost for cost, touches in zip(costs, outlook.touches, strict=True) if touches and cost <= most)
-        self._most = min(most, total)
-        # Costs past 2**53 are not exact as floats. They are then taken a little low in a bound.
-        self._type, self._shade = (np.int64, 1.0) if total < 2**48 else (object, 1 - 1e-14)
-        self.found = Staircase(np.zeros(1, self._type), np.array([outlook.availability(0)]))
-        self.plans: Array = np.zeros(1, dtype=object)
-        self.hopes = Staircase(np.zeros(1, self._type), np.array([outlook.ceiling]))
-        self._menu: Menu | None = None
-        self._whole: dict[Group, Labels] = {}
-        self.widest = max(64, MOST_NUMBERS // max(16, outlook.live))
-        self._noise = ROUNDING * outlook.ceiling
-        self._limit_hopes(self.hopes if any(outlook.touches) else self.found)
 
-    @property
-    def settled(self) -> bool:
-        return not len(self.hopes.costs)
+class LabelSweep:
+    """Labels count money in the finer units of `actions`. Plans and staircases leave here in whole units."""
 
-    def rows(self) -> Rows:
-        return Rows(self.found.costs.tolist(), (-self.found.values).tolist())
+    def __init__(
+        self,
+        actions: ActionSet,
+        options: Mapping[ActionGroup, Labels],
+        limits: PassLimits,
+        round_down: float,
+        record: PlanRecord,
+    ) -> None:
+        self._actions, self._wra, self._options = actions, actions.wra, options
+        self._limits, self._round_down, self._record = limits, round_down, record
+        gains = {group: self._greatest_gain(group) for group in options}
+        self._groups = join_order({group: group.actions for group in options}, gains)
+        in_order = [options[group] for group in self._groups]
+        self._completion = CompletionBound(in_order, limits, self._wra.live, round_down)
+        self._to_come = self._list_groups_to_come()
 
-    def cover(self) -> Staircase:
-        return Staircase(*map(np.concatenate, zip(self.found, self.hopes, strict=True))).undominated()
+    def run(self) -> Staircase:
+        """Offer the plans found to the record, and return a bound on those that there was no room for."""
+        labels = self._actions.empty_label(self._actions.untouched)
+        seen = 0  # the actions of the groups joined so far
+        for joined, group in enumerate(self._groups, start=1):
+            options, to_come = self._options[group], self._to_come[joined]
+            shared = seen & group.actions
+            seen |= group.actions
+            undecided = seen & to_come.actions
+            is_last = joined == len(self._groups)
+            promise = None
+            if is_last or labels.size * options.size > min(_FEW, self._limits.width):
+                promise = partial(self._offer_and_bound, joined, undecided)
+            labels = join(labels, options, shared, DominanceFilter(self._limits, undecided, to_come.extremes, promise))
+        return self._staircase(labels.costs, done=labels.chances.sum(axis=1))
 
-    def offer(self, costs: Array, values: Floats, plans: Array) -> None:
-        better = values > self.found.at(costs)
-        if better.any():
-            costs = np.concatenate((self.found.costs, costs[better].astype(self._type)))
-            values = np.concatenate((self.found.values, values[better]))
-            rows = frontier(costs, -values)
-            self.found = Staircase(costs[rows], values[rows])
-            self.plans = np.concatenate((self.plans, plans[better].astype(object)))[rows]
+    def relaxation(self) -> Staircase:
+        """The completion bound on all of the WRA's plans."""
+        costs = np.array([int(cost) for cost in self._completion.range_starts], dtype=object)
+        return self._staircase(costs, done=self._completion.after(0) @ self._actions.untouched)
 
-    def _limit_hopes(self, other: Staircase) -> None:
-        """Two true bounds give a third, their minimum."""
-        costs = np.concatenate((self.hopes.costs, other.costs.astype(self._type)))
-        values = np.minimum(self.hopes.at(costs), other.undominated().at(costs))
-        useful = (values > self.found.at(costs) + self._noise) & (costs <= self._most)
-        self.hopes = Staircase(costs[useful], values[useful]).undominated()
+    def _staircase(self, costs: Array, done: Floats) -> Staircase:
+        scale = self._actions.scale
+        rounded_up = (costs + scale - 1) // scale
+        return Staircase(rounded_up, self._wra.credit(done))
 
-    def raise_bar(self, bar: Bar) -> None:
-        """Give up the hopes, and the costs, that cannot clear the bar."""
-        useful = self.hopes.values > bar.at(self.hopes.costs.astype(float))
-        self.hopes = Staircase(self.hopes.costs[useful], self.hopes.values[useful])
-        rising = bar.slopes > 0
-        if useful.any() and rising.any():
-            reach = ((self.hopes.values[-1] - bar.starts[rising]) / bar.slopes[rising]).min()
-            self._most = int(min(self._most, reach * (1 + 1e-9) + 1))
+    def _standing(self, group: ActionGroup) -> Floats | float:
+        """A group's factors with no action."""
+        return 1.0 if group.child is None else self._wra.standing[group.child]
 
-    def sweep(self, width: int, bar: Bar | None, clock: Clock) -> None:
-        """Join the groups one at a time, keeping at most `width` labels. Raises `OutOfTimeError`, losing nothing."""
-        outlook = self.outlook
-        menu = self._menu = self._menu or Menu(outlook, self._costs, self._most)
-        limits = Limits(self._most * menu.scale, min(width, self.widest), clock)
-        options = list_options(menu, limits, self._whole)
-        unaided = {group: 1.0 if group.child is None else outlook.standing[group.child] for group in options}
-        gains = {g: float((options[g].chances.max(axis=0) / np.maximum(unaided[g], 1e-9)).sum()) for g in options}
-        groups = in_order({group: group.actions for group in options}, gains)
-        prospects = Prospects([options[group] for group in groups], limits, outlook.live, self._shade)
-        ones = np.ones(outlook.live)
-        standing, spans, later = [ones], [Span(ones, ones)], [0]  # of the groups after each, from the last one back
-        for group in groups[:0:-1]:
-            standing.append(standing[-1] * unaided[group])
-            spans.append(spans[-1].times(Span.of(options[group].chances)))
-            later.append(later[-1] | group.actions)
+    def _greatest_gain(self, group: ActionGroup) -> float:
+        best = self._options[group].chances.max(axis=0)
+        return float((best / np.maximum(self._standing(group), 1e-9)).sum())
 
-        def judge(step: int, undecided: int, labels: Labels) -> Floats:
-            # A label that owes nothing to a bundle is a plan as it stands.
-            whole = labels.only((labels.plans >= 0) & (labels.plans & undecided == 0))
-            self.offer(whole.costs // menu.scale, outlook.credit(whole.chances @ standing[-step]), whole.plans)
-            if step == len(groups):
-                return (labels.plans < 0).astype(float)
-            return self._promise(labels, prospects.after(step), prospects.least, bar, menu.scale, clock)
+    def _list_groups_to_come(self) -> dict[int, _GroupsToCome]:
+        """By the number of groups joined, from 1."""
+        ones = np.ones(self._wra.live)
+        to_come = {len(self._groups): _GroupsToCome(ones, Extremes(ones, ones), 0)}
+        for joined in reversed(range(1, len(self._groups))):
+            group, rest = self._groups[joined], to_come[joined + 1]
+            to_come[joined] = _GroupsToCome(
+                rest.standing * self._standing(group),
+                rest.extremes.times(Extremes.of(self._options[group].chances)),
+                rest.actions | group.actions,
+            )
+        return to_come
 
-        labels, seen = menu.nothing(menu.idle), 0
-        for step, group in enumerate(groups, start=1):
-            shared, seen = seen & group.actions, seen | group.actions
-            undecided = seen & later[-step]
-            few = len(labels.costs) * len(options[group].costs) <= min(_FEW, width) and step < len(groups)
-            sieve = Sieve(limits, undecided, spans[-step], None if few else partial(judge, step, undecided))
-            labels = join(labels, options[group], shared, sieve)
-        self._limit_hopes(Staircase(-(-labels.costs // menu.scale), outlook.credit(labels.chances.sum(axis=1))))
-        if not self.settled:
-            starts = np.array([-(-int(cost) // menu.scale) for cost in prospects.least], dtype=self._type)
-            self._limit_hopes(Staircase(starts, outlook.credit(prospects.after(0) @ menu.idle)))
+    def _offer_and_bound(self, joined: int, undecided: int, labels: Labels) -> Floats:
+        """Hand in the labels that are plans as they stand, and then say how promising each label still is."""
+        plans = labels.only(labels.real & ((labels.plans & undecided) == 0))
+        done = plans.chances @ self._to_come[joined].standing
+        self._record.offer(plans.costs // self._actions.scale, self._wra.credit(done), plans.plans)
+        if joined == len(self._groups):
+            return (~labels.real).astype(float)  # every plan is handed in, and only the stand-ins are left to bound
+        return self._promise(labels, joined)
 
-    def _promise(
-        self, labels: Labels, reach: Floats, least: Floats, bar: Bar | None, scale: int, clock: Clock
-    ) -> Floats:
+    def _promise(self, labels: Labels, joined: int) -> Floats:
         """How far each label's bound passes what is needed, in the range of further spending that suits it best."""
-        costs, needed = self._needed(bar, scale)
-        spent, promise = labels.costs.astype(float) * self._shade, np.empty(len(labels.costs))
-        for first in range(0, len(spent), 2048):
-            check(clock)
-            rows = slice(first, first + 2048)
-            totals = least[:, None] + spent[rows]  # a row is in order, which makes looking it up quick
-            if self._hull:
-                need = np.interp(totals, costs, needed, right=np.inf)
-            else:
-                need = needed[np.searchsorted(costs, totals, side="right") - 1]
-            promise[rows] = (self.outlook.credit(reach @ labels.chances[rows].T) - need).max(axis=0)
-        return promise - self._noise
-
-    def _needed(self, bar: Bar | None, scale: int) -> tuple[Floats, Floats]:
-        """The availability that a new plan must pass, by cost in the menu's money."""
-        costs, values = self.found.costs.astype(float), self.found.values
-        if self._hull:
-            corners = lower_hull(costs.tolist(), (-values).tolist())
-            return np.append(costs[corners], self._most + 1.0) * scale, np.append(values[corners], values[-1])
-        if bar:
-            costs = np.union1d(costs, np.floor(np.linspace(0, float(self._most), 512)))
-            values = np.maximum(Staircase(self.found.costs.astype(float), values).at(costs), bar.at(costs))
-        inside = costs <= float(self._most)
-        # A plan's cost is whole, so one that costs more than c - 1 costs at least c.
-        return (np.append(costs[inside], self._most + 1.0) - 1) * scale + 1, np.append(values[inside], np.inf)
+        best_rest = self._completion.after(joined)
+        needed_at = self._record.needed(self._actions.scale)
+        spent = labels.costs.astype(float) * self._round_down
+        promise = np.empty(labels.size)
+        for first in range(0, labels.size, _AT_ONCE):
+            self._limits.check_time()
+            rows = slice(first, first + _AT_ONCE)
+            # By range and label. Each row is then in order of cost, which makes looking it up quick.
+            least_costs = self._completion.range_starts[:, None] + spent[rows]
+            bounds = self._wra.credit(best_rest @ labels.chances[rows].T)
+            promise[rows] = (bounds - needed_at(least_costs)).max(axis=0)
+        return promise

@@ -1,18 +1,19 @@
 import math
+import random
 from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from tallpole import expedite
+from tallpole import Depot, expedite
 from tallpole.formulas.expedite.availability import members, outlooks
 from tallpole.formulas.money import Money
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.expedite import search
+from tallpole.solvers.expedite import passes, search
 from tallpole.solvers.expedite.hull import hull_plan
-from tallpole.solvers.expedite.sweep import WraSearch
+from tallpole.solvers.expedite.wra_search import WraSearch
 from tallpole.solvers.goals import Budget, Target
 from tests.expedite_by_hand import HORIZON, every_plan, random_week
 
@@ -79,7 +80,7 @@ def check_every_rule(seed, shape, width):
     values = {frozenset(ids): value for ids, _, value in plans}
     _, budget, target = plans[seed % len(plans)]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "FIRST_WIDTH", width)
+        patch.setattr(passes, "FIRST_WIDTH", width)
         within = solved(depot, budget=budget)
         few = solved(depot, max_actions=seed % 4)
         cheapest = solved(depot, min_availability=target)
@@ -107,9 +108,9 @@ def test_a_narrow_sweep_still_covers_every_plan(seed, shape, width):
     wras, costs, money = inputs(depot)
     wra = WraSearch(wras[0], costs[0], sum(costs[0]))
     if not wra.settled:
-        wra.sweep(width, None, Clock())
+        wra.sweep(width, Clock())
     for _, cost, value in listed(depot):
-        assert wra.cover().at(money.within(cost)) >= value - 1e-11
+        assert wra.bound().at(money.within(cost)) >= value - 1e-11
 
 
 @settings(max_examples=40)
@@ -119,7 +120,7 @@ def test_the_bound_is_true_whenever_time_runs_out(seed, shape, looks, method):
     plans = listed(depot)
     _, budget, target = plans[seed % len(plans)]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "FIRST_WIDTH", 2)
+        patch.setattr(passes, "FIRST_WIDTH", 2)
         wras, costs, money = inputs(depot)
         within = searched(method, wras, costs, Budget(money.within(budget)), Countdown(looks))
         cheapest = searched(method, wras, costs, Target(-target), Countdown(looks))
@@ -147,7 +148,95 @@ def test_money_and_menus_too_large_for_machine_integers_change_nothing(seed, sha
     idle = [replace(actions[0], id=f"idle-{number}", cost=1e-9, moves=()) for number in range(70)]
     large = replace(depot, week=replace(depot.week, actions=(*idle, *actions)))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "FIRST_WIDTH", width)
+        patch.setattr(passes, "FIRST_WIDTH", width)
         result = solved(large, budget=budget * 1e10 + 1)
     assert result.status == "optimal"
     assert result.availability == pytest.approx(solved(depot, budget=budget).availability, rel=1e-9, abs=1e-12)
+
+
+def rescaled(depot, seed):
+    """Contributions and costs that differ by many powers of ten between WRAs, and a last job that may dwarf all."""
+    draw, jobs, prices = random.Random(seed), {}, {}
+    for wra, own in depot.week.jobs.items():
+        scale, prices[wra] = draw.choice([1e-6, 1, 1e6]), draw.choice([1, 1, 1e6])
+        scales = [scale] * len(own)
+        scales[draw.choice([2, 3, 4])] = draw.choice([scale, 1e12 * scale])
+        jobs[wra] = tuple(replace(job, contribution=job.contribution * s) for job, s in zip(own, scales, strict=True))
+    actions = tuple(replace(action, cost=round(action.cost * prices[action.wra], 2)) for action in depot.week.actions)
+    return replace(depot, week=replace(depot.week, jobs=jobs, actions=actions))
+
+
+@pytest.mark.filterwarnings("ignore::tallpole.InputWarning")
+@settings(max_examples=40)
+@given(seeds, shapes, st.sampled_from([1e-6, 0.05, 1, 5]), st.sampled_from(["exact", "hull"]))
+@example(148, {"actions": 3, "wras": 3, "bought": 1}, 0.05, "exact")  # a row of 7.5e11, and a target of 4.25
+def test_a_gap_is_a_share_of_what_is_bounded_in_the_plan_that_is_returned(seed, shape, gap, method):
+    depot = rescaled(random_week(seed, jobs=5, **shape), seed)
+    plans = listed(depot)
+    _, budget, target = plans[seed % len(plans)]
+    optima = [
+        ({"budget": budget}, max(value for _, cost, value in plans if cost <= budget)),
+        ({"max_actions": seed % 4}, max(value for ids, _, value in plans if len(ids) <= seed % 4)),
+        ({"min_availability": target}, min(cost for _, cost, value in plans if value >= target * (1 - 1e-12))),
+    ]
+    for rule, optimum in optima:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(passes, "FIRST_WIDTH", 1)  # so that the gap, and not the end of the work, stops the search
+            result = expedite.solve(depot, horizon=HORIZON, method=method, gap=gap, **rule)
+        if "min_availability" in rule:
+            objective = result.cost
+            assert result.bound <= optimum <= objective
+        else:
+            objective = result.availability
+            assert objective <= optimum * (1 + 1e-10) and optimum <= result.bound * (1 + 1e-10)
+        if objective:
+            assert result.gap == pytest.approx(abs(result.bound - objective) / objective, abs=1e-10)
+        if method == "exact":
+            assert result.status == "optimal"
+        if result.status == "optimal" and objective:
+            assert abs(optimum - objective) <= gap * objective
+
+
+def two_parts(contributions, rf, actions):
+    """A WRA whose jobs may need either of two parts. Neither is in stock, and an action brings one unit."""
+    parts = [{"part": name, "parent": "W", "price": 1, "rf": rf, "lead_days": 40} for name in "PQ"]
+    return Depot.from_tables(
+        parts=[{"part": "W", "price": 1}, *parts],
+        schedule=[{"wra": "W", "day": day, "contribution": each} for day, each in enumerate(contributions)],
+        actions=[{"action": part, "cost": cost, "part": part, "to_day": 1, "units": 1} for part, cost in actions],
+    )
+
+
+@pytest.mark.parametrize("method", ["exact", "hull"])
+def test_a_vast_contribution_out_of_reach_does_not_make_real_gains_pass_for_rounding(method):
+    depot = two_parts([1e-5, 1e-5, 1e9], rf=1, actions=[("P", 1), ("Q", 1)])
+    best = solved(depot, budget=2, method=method)
+    assert (best.actions, best.status) == (["P", "Q"], "optimal")
+    assert best.availability == pytest.approx(1e-5)
+
+
+@settings(max_examples=20)
+@given(seeds, shapes)
+def test_a_wide_gap_on_cost_does_not_loosen_the_plan_nearest_to_a_missed_target(seed, shape):
+    depot = random_week(seed, jobs=5, **shape)
+    wras, costs, _ = inputs(depot)
+    most = max(value for _, _, value in listed(depot))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(passes, "FIRST_WIDTH", 1)
+        nearest = search.best_plan(wras, costs, Target(-most - 1), 5, Clock())
+    assert nearest.bound is None
+    assert -nearest.value == pytest.approx(most, rel=1e-6)
+
+
+@pytest.mark.parametrize("goal", [Budget(2), Target(-1.0)])
+def test_a_false_bound_reaches_the_caller(goal, monkeypatch):
+    honest = search.choose
+
+    def overclaiming(*args, **options):
+        choice = honest(*args, **options)
+        return replace(choice, bound=choice.bound + 1)
+
+    monkeypatch.setattr(search, "choose", overclaiming)
+    wras, costs, _ = inputs(two_parts([1, 1], rf=1, actions=[("P", 1), ("Q", 1)]))
+    best = search.best_plan(wras, costs, goal, 1e-6, Clock())
+    assert best.bound == goal.objective(best.cost, best.value) + 1

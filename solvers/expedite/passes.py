@@ -1,0 +1,67 @@
+"""What the exact and hull methods share: a start from the heuristic, and ever wider passes over the WRAs."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from tallpole.solvers.clock import Clock, progress
+from tallpole.solvers.expedite.labels import OutOfTimeError
+from tallpole.solvers.expedite.picker import ActionPicker
+from tallpole.solvers.expedite.wra_search import WraSearch
+from tallpole.solvers.goals import Budget, Target
+from tallpole.solvers.greedy import greedy
+from tallpole.solvers.knapsack.choice import Rows
+
+FIRST_WIDTH = 128
+_GROWTH = 4
+
+Costs = Sequence[Sequence[int]]  # in whole money units, by WRA and action
+
+
+class ChosenActions(NamedTuple):
+    """A plan for each WRA. As in the knapsack, `value` is availability negated, and lower is better."""
+
+    plans: list[int]
+    cost: int
+    value: float
+    bound: float | None = None  # on the goal's objective, and in its units. None where the goal is not met
+    core: Sequence[Rows] = ()  # the knapsack's rows that could have been optimal
+
+
+def start_from_greedy(searches: Sequence[WraSearch], goal: Budget | Target, clock: Clock) -> ChosenActions:
+    """Run the heuristic, so that a search cut short has a fair plan, and every search has rows to beat."""
+    pickers = [ActionPicker(search.wra, search.costs, range(len(search.costs)), clock) for search in searches]
+    run = greedy(pickers, [goal], fill=True, clock=clock)
+    costs = [[0] for _ in searches]  # of each WRA, at the start and after each of its picks
+    plans = [[0] for _ in searches]
+    for step in run.steps:
+        wra = step.picker
+        costs[wra].append(costs[wra][-1] + step.pick.cost)
+        plans[wra].append(plans[wra][-1] | (1 << step.pick.move))
+    for wra, search in enumerate(searches):
+        values = np.array(pickers[wra].availabilities)
+        search.offer(np.array(costs[wra], dtype=object), values, np.array(plans[wra], dtype=object))
+    return ChosenActions([picker.plan for picker in pickers], run.cost, run.value)
+
+
+def widening_passes(searches: Sequence[WraSearch], clock: Clock) -> Iterator[int]:
+    """Sweep the WRAs that are not settled, ever wider, until none is left or time or memory runs out.
+
+    Between two passes it yields the number made so far, so that the caller can stop or set cut-offs.
+    """
+    passes, width = 0, FIRST_WIDTH
+    can_widen = [True] * len(searches)
+    while True:
+        with clock.phase("search"), suppress(OutOfTimeError):
+            for wra, search in enumerate(searches):
+                if can_widen[wra] and not search.settled:
+                    progress(f"Searching WRA {wra + 1:,} of {len(searches):,}, up to {width:,} partial plans at once")
+                    search.sweep(width, clock)
+        can_widen = [not search.settled and width < search.max_width for search in searches]
+        if clock.expired or not any(can_widen):
+            return
+        passes += 1
+        width *= _GROWTH
+        yield passes

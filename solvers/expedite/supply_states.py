@@ -1,0 +1,122 @@
+"""The supplies that one site can be brought to, and the cheapest way to each.
+
+The formulas see a part only through n and k (`Supply`), so many sets of actions come to few states.
+"""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from tallpole.formulas.expedite.actions import Draws, drawn_by_day, members
+from tallpole.formulas.expedite.chances import Supply
+from tallpole.formulas.expedite.demand_counts import Floats
+from tallpole.solvers.expedite.action_set import ActionSet
+from tallpole.solvers.expedite.labels import MOST_NUMBERS, STAND_IN, Extremes, Labels, PassLimits
+from tallpole.solvers.knapsack.merge import Array
+
+_MOST_STATES = 2**14
+
+# Plain tuples, since a search makes millions of them.
+_State = tuple[int, int, int, Draws]  # units, those in time, bundles taken, and draws on due-ins still in play
+_Cheapest = dict[_State, tuple[int, int]]  # the cost and the plan that reach each state
+_Way = tuple[int, int, Supply | None]  # a cost, a plan, and the supply that it gives
+
+
+class SupplyStates(NamedTuple):
+    """Plans for one site. `which` points into `supplies`, where None is a supply that never makes a job late."""
+
+    costs: Array
+    plans: Array
+    which: Array
+    supplies: list[Supply | None]
+
+    def labels(self, factors: Floats) -> Labels:
+        """`factors` has a row for each of `supplies`."""
+        return Labels(self.costs, self.plans, factors[self.which])
+
+    def extremes(self, factors: Floats) -> Extremes:
+        """Where states were cut and only a perfect supply stands in, nothing is known of the worst."""
+        low, high = Extremes.of(factors)
+        if None in self.supplies and self.plans.min() == STAND_IN:
+            low = np.zeros_like(low)
+        return Extremes(low, high)
+
+
+def supply_states(actions: ActionSet, site: int, limits: PassLimits) -> SupplyStates:
+    """The cheapest plan for each supply and each set of bundles, with stand-ins if there was no room for all."""
+    ways, complete = _ways(actions, site, actions.bundles, limits)
+    if not complete:
+        ways += _stand_ins(actions, site, limits)
+    cheapest: dict[tuple[int, Supply | None], _Way] = {}
+    for cost, plan, supply in sorted(ways, key=lambda way: way[0]):
+        bundles = STAND_IN if plan == STAND_IN else plan & actions.bundles
+        cheapest.setdefault((bundles, supply), (cost, plan, supply))
+    costs, plans, supplies = zip(*cheapest.values(), strict=True)
+    distinct = {supply: row for row, supply in enumerate(dict.fromkeys(supplies))}
+    which = np.array([distinct[supply] for supply in supplies])
+    return SupplyStates(np.array(costs, actions.cost_type), np.array(plans, actions.plan_type), which, list(distinct))
+
+
+def _stand_ins(actions: ActionSet, site: int, limits: PassLimits) -> list[_Way]:
+    """The states without telling bundles apart, or if even those are too many, a perfect supply for nothing."""
+    if actions.at(site) & actions.bundles:
+        ways, complete = _ways(actions, site, 0, limits)
+        if complete:
+            return [(cost, STAND_IN, supply) for cost, _, supply in ways]
+    return [(0, STAND_IN, None)]
+
+
+def _ways(actions: ActionSet, site: int, bundles: int, limits: PassLimits) -> tuple[list[_Way], bool]:
+    """Take or leave each action in turn, telling the `bundles` apart. Also says whether no state was cut."""
+    wra = actions.wra
+    effects = {place: wra.effects[place][site] for place in members(actions.at(site))}
+    to_come = drawn_by_day(draw for effect in effects.values() for draw in effect.draws)
+    units, in_time = wra.owned.get(site, (0, 0))
+    states: _Cheapest = {(units, in_time, 0, ()): (0, 0)}
+    room = min(4 * limits.width, _MOST_STATES, MOST_NUMBERS // wra.live)
+    complete = True
+    # In order of the due-in drawn on, so that few due-ins are in play at once.
+    for place in sorted(effects, key=lambda place: effects[place].draws):
+        limits.check_time()
+        to_come -= drawn_by_day(effects[place].draws)
+        states = _take_or_leave(states, actions, site, place, bundles, to_come, limits.max_cost)
+        if len(states) > room:
+            states, complete = _thinned(states, room), False
+
+    part = wra.parts.get(site)
+    ways: list[_Way] = []
+    for (units, in_time, _, _), (cost, plan) in states.items():
+        ways.append((cost, plan, part.supply(units, in_time) if part else None))
+    return ways, complete
+
+
+def _take_or_leave(
+    states: _Cheapest, actions: ActionSet, site: int, place: int, bundles: int, to_come: Counter[float], max_cost: int
+) -> _Cheapest:
+    """The states after one more action. Draws are forgotten on the days that no action `to_come` draws on."""
+    effect, due = actions.wra.effects[place][site], actions.wra.due[site]
+    share, action = actions.shares[place, site], 1 << place
+    after: _Cheapest = {}
+
+    def reach(units: int, in_time: int, taken: int, drawn: Draws, cost: int, plan: int) -> None:
+        state = units, in_time, taken, tuple((day, count) for day, count in drawn if day in to_come)
+        if state not in after or cost < after[state][0]:
+            after[state] = cost, plan
+
+    for (units, in_time, taken, drawn), (cost, plan) in states.items():
+        reach(units, in_time, taken, drawn, cost, plan)
+        if effect.draws:
+            drawn = tuple(sorted(drawn_by_day(drawn + effect.draws).items()))
+        if cost + share <= max_cost and all(count <= due.get(day, 0) for day, count in drawn):
+            taken |= action & bundles
+            reach(units + effect.units, in_time + effect.in_time, taken, drawn, cost + share, plan | action)
+    return after
+
+
+def _thinned(states: _Cheapest, room: int) -> _Cheapest:
+    """At most `room` states, spread evenly from the cheapest up."""
+    by_cost = sorted(states, key=lambda state: states[state][0])
+    stride = math.ceil(len(by_cost) / room)
+    return {state: states[state] for state in by_cost[::stride]}
