@@ -15,16 +15,17 @@ _KNAPSACK_LIMIT = 20
 def _peer(solver: str, file: Path, limit: float, gap: float, runs: int = 1) -> tuple[float, str, dict]:
     """Its seconds, with a time-out counted as the limit; the same in words; and what it found."""
     found = python("-m", "benchmarks.peers", solver, file, limit, gap, runs=runs).result
-    left = abs(found["value"] - found["bound"]) / max(1e-9, abs(found["value"]))
+    gap_left = abs(found["value"] - found["bound"]) / max(1e-9, abs(found["value"]))
     if found["seconds"] < limit * 0.99:
         return found["seconds"], f"{found['seconds']:.3g}", found
-    return limit, f"over {limit} ({f'gap {100 * left:.2g}%' if left < 1 - 1e-9 else 'no gap known'})", found
+    proof = f"gap {100 * gap_left:.2g}%" if gap_left < 1 - 1e-9 else "no gap known"
+    return limit, f"over {limit} ({proof})", found
 
 
 def _write(model, path: Path) -> Path:
-    import pyomo.environ  # noqa: F401  # registers the writer
+    from tallpole.models.saving import save_model
 
-    model.write(str(path))
+    save_model(model, path)
     return path
 
 

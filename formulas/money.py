@@ -22,11 +22,12 @@ class Money:
     """
 
     def __init__(self, amounts: Iterable[float]) -> None:
+        # One unit is worth `_numerator / _denominator`.
         ratios = {amount: _ratio(amount) for amount in set(amounts)}
-        self._per = math.lcm(*{below for _, below in ratios.values()})
-        scaled = {amount: above * (self._per // below) for amount, (above, below) in ratios.items()}
-        self._size = math.gcd(*scaled.values()) or 1
-        self._units = {amount: count // self._size for amount, count in scaled.items()}
+        self._denominator = math.lcm(*{denominator for _, denominator in ratios.values()})
+        scaled = {amount: top * (self._denominator // bottom) for amount, (top, bottom) in ratios.items()}
+        self._numerator = math.gcd(*scaled.values()) or 1
+        self._units = {amount: count // self._numerator for amount, count in scaled.items()}
 
     def units(self, amount: float) -> int:
         """One of the amounts that this was made from, in units."""
@@ -34,12 +35,13 @@ class Money:
 
     def within(self, budget: float) -> int:
         """The most units that the budget pays for."""
-        above, below = _ratio(budget)
-        return above * self._per // (below * self._size)
+        numerator, denominator = _ratio(budget)
+        return numerator * self._denominator // (denominator * self._numerator)
 
     def reaching(self, budget: float) -> int:
         """The fewest units that use the budget up."""
         return -self.within(-budget)
 
     def amount(self, units: float) -> float:
-        return units * self._size / self._per
+        """So many units, in real money."""
+        return units * self._numerator / self._denominator

@@ -1,6 +1,7 @@
 """Stocking as one mixed-integer program, for depots without SRAs: an independent check, and the speed to beat."""
 
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 
@@ -15,6 +16,12 @@ from tallpole.models.knapsack import LARGEST_COEFFICIENT
 _TAIL = 1e-8  # of the baseline: the most that the levels left out could gain together
 
 
+class _StockLevel(NamedTuple):
+    stock: int
+    cost: float  # in whole money units
+    wait: float
+
+
 def direct_model(depot: DepotSource, budget: float, *, assume: str = "U") -> Any:
     """A Pyomo model whose optimum is the least pipeline within the budget.
 
@@ -26,54 +33,69 @@ def direct_model(depot: DepotSource, budget: float, *, assume: str = "U") -> Any
         raise InputError(f"{depot.name}: {sras[0]!r} is an SRA, but the direct model takes bought parts only.")
     forest = Forest(depot, one_of("assume", assume, ASSUMPTIONS))
     tables = LevelTables(forest)
-    money = tables.money.within(budget)
-    levels: dict[int, list[tuple[int, float, float]]] = {}  # stock, cost and wait, in falling wait
-    for wra, weight in zip(depot.wras, forest.weights.tolist(), strict=True):
-        for k in wra.children:
-            levels[k] = []
-            for added, _, cost, wait in tables.options[tables.first[k] : tables.first[k + 1]].tolist():
-                if cost <= money:
-                    levels[k].append((depot.positions[k].stock + added, cost, wait))
-                if weight * depot.positions[k].rf * wait * len(depot.positions) <= _TAIL * tables.baseline:
-                    break
+    units = tables.money.within(budget)
+    wras = list(zip(depot.wras, forest.weights.tolist(), strict=True))
+    levels = {k: _useful_levels(tables, k, weight, units) for wra, weight in wras for k in wra.children}
 
     model = pyo.ConcreteModel("tallpole_direct")
-    keys = [(k, stock) for k, options in levels.items() for stock, _, _ in options]
+    keys = [(k, level.stock) for k in levels for level in levels[k]]
     model.level = pyo.Var(keys, domain=pyo.Binary)
-    model.tallest, model.spared = pyo.Var(keys, bounds=(0, 1)), pyo.Var(keys, bounds=(0, 1))
+    model.tallest = pyo.Var(keys, bounds=(0, 1))
+    model.spared = pyo.Var(keys, bounds=(0, 1))
     model.chain = pyo.ConstraintList()
-    model.one_level = pyo.Constraint(list(levels), rule=lambda m, k: sum(m.level[k, n] for n, _, _ in levels[k]) == 1)
+    model.one_level = pyo.Constraint(
+        list(levels), rule=lambda _, k: sum(model.level[k, level.stock] for level in levels[k]) == 1
+    )
     terms = []
-    for wra, weight in zip(depot.wras, forest.weights.tolist(), strict=True):
+    for wra, weight in wras:
         rfs = {k: depot.positions[k].rf for k in wra.children}
-        places = sorted(((wait, k, stock) for k in rfs for stock, _, wait in levels[k] if wait > 0), reverse=True)
-        _chain(model, [(k, stock) for _, k, stock in places], rfs)
+        places = [(level.wait, k, level.stock) for k in rfs for level in levels[k] if level.wait > 0]
+        places.sort(reverse=True)
+        _add_chain(model, [(k, stock) for _, k, stock in places], rfs)
         terms += [weight * wait * rfs[k] * model.tallest[k, stock] for wait, k, stock in places]
-    costs = [(cost, model.level[k, stock]) for k, options in levels.items() for stock, cost, _ in options if cost]
-    if costs:
-        shrink = max(1.0, max(cost for cost, _ in costs) / LARGEST_COEFFICIENT)
-        most = min(money, sum(cost for cost, _ in costs))
-        model.limit = pyo.Constraint(expr=pyo.quicksum(cost / shrink * level for cost, level in costs) <= most / shrink)
+    _add_budget(model, levels, units)
     model.total = pyo.Objective(expr=pyo.quicksum(terms))
     return model
 
 
-def _chain(model: Any, places: list[tuple[int, int]], rfs: dict[int, float]) -> None:
+def _useful_levels(tables: LevelTables, k: int, weight: float, units: int) -> list[_StockLevel]:
+    """The levels of position k that the budget pays for, up to the first with next to nothing left to gain."""
+    positions = tables.forest.depot.positions
+    levels = []
+    for added, _, cost, wait in tables.options[tables.first[k] : tables.first[k + 1]].tolist():
+        if cost <= units:
+            levels.append(_StockLevel(positions[k].stock + added, cost, wait))
+        left_to_gain = weight * positions[k].rf * wait
+        if left_to_gain * len(positions) <= _TAIL * tables.baseline:
+            break
+    return levels
+
+
+def _add_budget(model: Any, levels: dict[int, list[_StockLevel]], units: int) -> None:
+    costs = {(k, level.stock): level.cost for k in levels for level in levels[k] if level.cost}
+    if not costs:
+        return
+    shrink = max(1.0, max(costs.values()) / LARGEST_COEFFICIENT)
+    spent = pyo.quicksum(cost / shrink * model.level[key] for key, cost in costs.items())
+    model.limit = pyo.Constraint(expr=spent <= min(units, sum(costs.values())) / shrink)
+
+
+def _add_chain(model: Any, places: list[tuple[int, int]], rfs: dict[int, float]) -> None:
     """Tie `tallest` to `spared` × `level`, with the tightest bounds on `spared` that hold at each place."""
     placed: dict[int, Any] = {}  # for each part: whether it has taken one of its places so far
-    tallest: dict[int, Any] = {}
+    tallest: dict[int, Any] = {}  # for each part: the sum of `tallest` over those places
     spared: Any = 1
     for k, stock in places:
-        level, here, after, rf = model.level[k, stock], model.tallest[k, stock], model.spared[k, stock], rfs[k]
-        least = 1.0
-        for other in placed:
-            least *= 1 - rfs[other] if other != k else 1
-        earlier = placed.get(k, 0)
-        placed[k], tallest[k] = earlier + level, tallest.get(k, 0) + here
-        model.chain.add(after == spared - rf * here)
-        model.chain.add(here <= level)
-        model.chain.add(here >= least * level)
-        model.chain.add(here >= spared - (1 - placed[k]) - (1 - rf) * earlier)
+        level, rf = model.level[k, stock], rfs[k]
+        tallest_here, spared_after = model.tallest[k, stock], model.spared[k, stock]
+        least_spared = math.prod(1 - rfs[other] for other in placed if other != k)
+        placed_earlier = placed.get(k, 0)
+        placed[k] = placed_earlier + level
+        tallest[k] = tallest.get(k, 0) + tallest_here
+        model.chain.add(spared_after == spared - rf * tallest_here)
+        model.chain.add(tallest_here <= level)
+        model.chain.add(tallest_here >= least_spared * level)
+        model.chain.add(tallest_here >= spared - (1 - placed[k]) - (1 - rf) * placed_earlier)
         # The same over all of the part's places so far, which a fraction spread across levels cannot escape.
-        model.chain.add((1 - rf) * tallest[k] >= after - (1 - placed[k]))
-        spared = after
+        model.chain.add((1 - rf) * tallest[k] >= spared_after - (1 - placed[k]))
+        spared = spared_after

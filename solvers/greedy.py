@@ -2,14 +2,15 @@
 
 import heapq
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from tallpole.solvers.clock import Clock, progress
-from tallpole.solvers.goals import Budget, MaxPicks, MinReturn, Overshoot, Rule, Target, Until
+from tallpole.solvers.goals import Rule
 
 NOISE = 1e-12  # a gain below this share of its WRA's value is rounding
+_RESUM_EVERY = 256  # picks; a running total alone would drown in its own rounding
 
 
 class Pick(NamedTuple):
@@ -56,63 +57,64 @@ def precedence(pick: Pick) -> tuple[float, int]:
     return -math.ldexp(round(fraction * 2**40), exponent - 40), pick.rank
 
 
-def best_of(picks: Iterable[Pick], most: float, noise: float) -> Pick | None:
-    """`Picker.best`, for a picker that lists its picks."""
-    return min((pick for pick in picks if pick.cost <= most and pick.gain > noise), key=precedence, default=None)
+class _PlanTotals:
+    """The cost and value of all the pickers' plans together."""
+
+    def __init__(self, pickers: Sequence[Picker]) -> None:
+        self.cost = 0
+        self.picks = 0
+        self._values = [picker.value for picker in pickers]
+        self.value = self.exact_value()
+        self._drift = 1e-9 * abs(self.value)  # far more than the running value can be out by
+
+    def exact_value(self) -> float:
+        return math.fsum(self._values)
+
+    def value_at_most(self, limit: float) -> bool:
+        return self.value <= limit + self._drift and self.exact_value() <= limit
+
+    def add(self, picker: int, cost: int, new_value: float) -> None:
+        self.cost += cost
+        self.picks += 1
+        self.value += new_value - self._values[picker]
+        self._values[picker] = new_value
+        if self.picks % _RESUM_EVERY == 0:
+            self.value = self.exact_value()
+            progress(f"Greedy: {self.picks:,} picks")
 
 
 def greedy(pickers: Sequence[Picker], rules: Sequence[Rule], *, fill: bool, clock: Clock) -> GreedyRun:
     """Pick until a rule says stop. With `fill`, a pick that the budget cannot pay for is skipped instead."""
-    budget = next((rule for rule in rules if isinstance(rule, Budget)), None)
-    target = next((rule for rule in rules if isinstance(rule, Target)), None)
-    until = next((rule for rule in rules if isinstance(rule, Until)), None)
-    values = [picker.value for picker in pickers]
-    total = math.fsum(values)
-    drift = 1e-9 * abs(total)
-    cost = 0
+    totals = _PlanTotals(pickers)
     steps: list[Step] = []
-    queue: list[tuple[tuple[float, int], int, Pick]] = []
+    queue: list[tuple[tuple[float, int], int, Pick]] = []  # each picker's best pick, in order of precedence
+    most_cost = min((rule.most_cost for rule in rules), default=math.inf) if fill else math.inf
 
-    def offer(index: int) -> None:
-        if pick := pickers[index].best(budget.units - cost if fill and budget else math.inf):
+    def enqueue(index: int) -> None:
+        if pick := pickers[index].best(most_cost - totals.cost):
             heapq.heappush(queue, (precedence(pick), index, pick))
 
+    def stopped_by(rule: Rule | None) -> GreedyRun:
+        return GreedyRun(steps, totals.cost, totals.exact_value(), rule)
+
     for index in range(len(pickers)):
-        offer(index)
-    stop: Rule | None = None
+        enqueue(index)
     while not clock.interrupted:
-        if target and total <= target.limit + drift and target.allows(cost, math.fsum(values)):
-            stop = target
-            break
-        if until and until.met():
-            stop = until
-            break
+        for rule in rules:
+            if rule.is_reached(totals):
+                return stopped_by(rule)
         if not queue:
-            stop = budget if fill and any(picker.best(math.inf) for picker in pickers) else None
-            break
+            skipped_some = most_cost < math.inf and any(picker.best(math.inf) for picker in pickers)
+            return stopped_by(min(rules, key=lambda rule: rule.most_cost) if skipped_some else None)
         _, index, pick = heapq.heappop(queue)
-        if fill and budget and cost + pick.cost > budget.units:
-            offer(index)
+        if totals.cost + pick.cost > most_cost:  # others have spent the money since it was queued
+            enqueue(index)
             continue
-        if stop := next((rule for rule in rules if _refuses(rule, pick, cost, len(steps))), None):
-            break
+        for rule in rules:
+            if rule.refuses(pick.gain, pick.cost, totals):
+                return stopped_by(rule)
         pickers[index].take(pick)
-        cost += pick.cost
-        total += pickers[index].value - values[index]
-        values[index] = pickers[index].value
-        if len(steps) % 256 == 255:
-            total = math.fsum(values)  # a running total alone would drown in its own rounding
-            progress(f"Greedy: {len(steps) + 1:,} picks")
-        steps.append(Step(index, pick, cost, total))
-        offer(index)
-    return GreedyRun(steps, cost, math.fsum(values), stop)
-
-
-def _refuses(rule: Rule, pick: Pick, spent: int, taken: int) -> bool:
-    if isinstance(rule, Budget):
-        return spent + pick.cost > rule.units
-    if isinstance(rule, Overshoot):
-        return spent >= rule.units and pick.cost > 0
-    if isinstance(rule, MinReturn):
-        return pick.gain < rule.ratio * pick.cost * (1 - NOISE)
-    return isinstance(rule, MaxPicks) and taken >= rule.count
+        totals.add(index, pick.cost, pickers[index].value)
+        steps.append(Step(index, pick, totals.cost, totals.value))
+        enqueue(index)
+    return stopped_by(None)

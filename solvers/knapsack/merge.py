@@ -7,17 +7,17 @@ integers of any size, and are then added without rounding.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tallpole.solvers.clock import Clock
+from tallpole.solvers.knapsack.frontiers import Array, KnapsackClass, LinearRelaxation, frontier, lower_hull
 
-Array = NDArray[Any]
+__all__ = ["Array", "Merged", "frontier", "lower_hull", "merge"]
 
-_MOST_STATES = 30_000_000  # over all classes of one pass: what is kept to trace the plan back
+_FIRST_WIDTH = 32
+_MOST_STATES = 30_000_000  # over all classes of one pass: what is kept to trace the choice back
 _MOST_CANDIDATES = 2_000_000  # at once
 
 
@@ -25,69 +25,9 @@ _MOST_CANDIDATES = 2_000_000  # at once
 class Merged:
     rows: list[int]
     value: float
-    bound: float
+    bound: float  # never above `value`, unless by more than `rounding`, which would be a fault
+    rounding: float
     core: list[Array]  # for each class, the rows that the Lagrangian bound cannot rule out
-
-
-def frontier(weights: Array, values: Array) -> Array:
-    """The rows that no other matches in both weight and value, lightest first."""
-    order = np.argsort(values, kind="stable")
-    order = order[np.argsort(weights[order], kind="stable")]
-    least = np.minimum.accumulate(values[order])
-    return order[np.concatenate(([True], least[1:] < least[:-1]))[: len(order)]]
-
-
-def lower_hull(x: Sequence[float], y: Sequence[float]) -> list[int]:
-    """The corners of the lower convex hull of points that are in order of x."""
-    corners: list[int] = []
-    for k in range(len(x)):
-        while len(corners) > 1:
-            a, b = corners[-2], corners[-1]
-            if (y[b] - y[a]) * (x[k] - x[b]) < (y[k] - y[b]) * (x[b] - x[a]):
-                break
-            corners.pop()
-        corners.append(k)
-    return corners
-
-
-@dataclass(frozen=True)
-class _Class:
-    """A frontier, with weights counted from its lightest row."""
-
-    rows: Array
-    weights: Array
-    values: Array
-
-    def only(self, kept: Array) -> "_Class":
-        return _Class(self.rows[kept], self.weights[kept], self.values[kept])
-
-
-class _Relaxation:
-    """The linear relaxation: every class's hull edges, best return first."""
-
-    def __init__(self, classes: Sequence[_Class]) -> None:
-        edges = []
-        for owner, group in enumerate(classes):
-            x, y = group.weights.astype(float).tolist(), group.values.tolist()
-            corners = lower_hull(x, y)
-            edges += [(owner, b, x[b] - x[a], y[a] - y[b]) for a, b in pairwise(corners)]
-        table = np.array(edges, dtype=float).reshape(-1, 4)
-        with np.errstate(divide="ignore", over="ignore"):
-            slopes = table[:, 3] / table[:, 2]
-        order = np.argsort(-slopes, kind="stable")
-        self.slopes = slopes[order]
-        self.owners, self.ends = table[order, :2].T.astype(np.int64)
-        self.widths, self.gains = table[order, 2:].T
-
-    def price(self, room: float) -> float:
-        critical = np.searchsorted(np.cumsum(self.widths), room, side="right")
-        return min(float(self.slopes[critical]), 1e300) if critical < len(self.slopes) else 0.0
-
-    def curve(self, after: int) -> tuple[Array, Array]:
-        """For the classes after one: weight added to their lightest rows, and value left above their best."""
-        later = self.owners > after
-        left = np.cumsum(self.gains[later][::-1])[::-1]
-        return np.concatenate(([0.0], np.cumsum(self.widths[later]))), np.concatenate((left, [0.0]))
 
 
 def merge(
@@ -99,110 +39,153 @@ def merge(
     tolerance: float = 0.0,
     widest: int = _MOST_STATES,
 ) -> Merged | None:
-    """The best choice found and a true bound, or None if even the lightest rows weigh too much.
+    """The best choice found and a lower bound, or None if even the lightest rows weigh too much.
 
-    Passes keep ever more partial plans, up to `widest`, until one drops none that could gain over `tolerance`.
+    Passes keep ever more partial choices, up to `widest`, until one drops none that could gain over `tolerance`.
     """
+    classes, capacity = _reduced(weights, values, capacity)
+    if capacity < 0:
+        return None
+    relaxation = LinearRelaxation(classes)
+    price = relaxation.price(float(capacity))
+    priced = [group.values + price * group.weights.astype(float) for group in classes]
+    reduced_costs = [row - row.min() for row in priced]
+    dual_bound = math.fsum(row.min() for row in priced) - price * float(capacity)
+    noise = 1e-13 * math.fsum(abs(row.min()) for row in priced)
+    tolerance = max(tolerance, noise)
+
+    def values_of(rows: Sequence[int]) -> list[float]:
+        return [value[row] for value, row in zip(values, rows, strict=True)]
+
+    def core(best: float) -> list[KnapsackClass]:
+        most = best - dual_bound + noise
+        return [group.only(costs <= most) for group, costs in zip(classes, reduced_costs, strict=True)]
+
+    chosen = relaxation.rounded_down(capacity)
+    best, bound, width = math.fsum(values_of(chosen)), dual_bound, _FIRST_WIDTH
+    while best - bound > tolerance and not clock.expired:
+        kept = core(best)
+        undecided = sum(len(group.rows) > 1 for group in kept)
+        last_width = min(widest, _MOST_STATES // max(30, undecided))
+        found, dropped = _one_pass(kept, capacity, best - tolerance, min(width, last_width), clock)
+        if found is not None and math.fsum(values_of(found)) < best:
+            chosen, best = found, math.fsum(values_of(found))
+        bound = max(bound, min(best, dropped))  # `dropped` bounds only the choices that the pass did not finish
+        if width >= last_width:
+            break
+        width *= 8
+    rounding = 1e-10 * (math.fsum(map(abs, values_of(chosen))) + price * float(capacity)) + 2 * noise
+    if -rounding <= best - bound <= 2 * noise:
+        bound = best
+    core_rows = [np.union1d(group.rows, [row]) for group, row in zip(core(best), chosen, strict=True)]
+    return Merged(chosen, best, bound, rounding, core_rows)
+
+
+def _reduced(weights: Sequence[Array], values: Sequence[Array], capacity: float) -> tuple[list[KnapsackClass], float]:
+    """The undominated rows that fit, and the capacity, both counted from each class's lightest row."""
     classes = []
     for weight, value in zip(weights, values, strict=True):
         rows = frontier(weight, value)
-        capacity -= weight[rows[:1]].tolist()[0]
-        classes.append(_Class(rows, weight[rows] - weight[rows[0]], value[rows]))
+        group = KnapsackClass(rows, weight[rows], value[rows])
+        capacity -= group.weight(0)
+        classes.append(group.from_lightest())
+    ample = 2 * sum(group.weight(-1) for group in classes)  # keeps a vast capacity within the weights' type
+    capacity = min(capacity, ample)
     if capacity < 0:
-        return None
-    capacity = min(capacity, 2 * sum(group.weights[-1:].tolist()[0] for group in classes))
-    classes = [group.only(group.weights <= capacity) for group in classes]
-    relaxation = _Relaxation(classes)
-    price = relaxation.price(float(capacity))
-    priced = [group.values + price * group.weights.astype(float) for group in classes]
-    excess = [row - row.min() for row in priced]
-    bound = floor = math.fsum(row.min() for row in priced) - price * float(capacity)
-    noise = 1e-13 * math.fsum(abs(row.min()) for row in priced)
-
-    def total(choice: Sequence[int]) -> float:
-        return math.fsum(value[row] for value, row in zip(values, choice, strict=True))
-
-    def core() -> list[_Class]:
-        return [group.only(over <= best - floor + noise) for group, over in zip(classes, excess, strict=True)]
-
-    chosen = _round_down(classes, relaxation, capacity)
-    best, width = total(chosen), 32
-    while best - bound > max(tolerance, noise) and not clock.expired:
-        kept = core()
-        most = min(widest, _MOST_STATES // max(30, sum(len(group.rows) > 1 for group in kept)))
-        found, dropped = _sweep(kept, capacity, best - max(tolerance, noise), min(width, most), clock)
-        if found is not None and total(found) < best:
-            chosen, best = found, total(found)
-        bound = max(bound, min(best, dropped))
-        if width >= most:
-            break
-        width *= 8
-    bound = best if best - bound <= 2 * noise else bound
-    return Merged(
-        chosen, best, bound, [np.union1d(group.rows, [row]) for group, row in zip(core(), chosen, strict=True)]
-    )
+        return [], capacity
+    return [group.only(group.weights <= capacity) for group in classes], capacity
 
 
-def _round_down(classes: Sequence[_Class], relaxation: _Relaxation, room: float) -> list[int]:
-    """A first plan: take each edge, best return first, if it still fits."""
-    at = [0] * len(classes)
-    weights = [group.weights.tolist() for group in classes]
-    for owner, end in zip(relaxation.owners.tolist(), relaxation.ends.tolist(), strict=True):
-        extra = weights[owner][end] - weights[owner][at[owner]]
-        if 0 <= extra <= room:
-            at[owner], room = end, room - extra
-    return [int(group.rows[place]) for group, place in zip(classes, at, strict=True)]
+class _PartialChoices(NamedTuple):
+    """The states of the dynamic program: choices of a row from each class so far."""
+
+    room: Array  # the capacity left
+    values: Array
+    bounds: Array  # on the value of any way to finish each
+    links: Array  # its row of the latest class × the number of earlier states + its earlier state
+
+    def only(self, kept: Array | slice) -> "_PartialChoices":
+        return _PartialChoices(*(column[kept] for column in self))
+
+    def joined(self, more: "_PartialChoices") -> "_PartialChoices":
+        return _PartialChoices(*(np.concatenate(columns) for columns in zip(self, more, strict=True)))
 
 
-def _sweep(
-    classes: Sequence[_Class], room: float, cutoff: float, width: int, clock: Clock
+class _LaterClasses(NamedTuple):
+    """The linear relaxation of the classes that are still to come."""
+
+    least_value: float
+    weight_given: Array
+    value_left: Array
+
+    def bounds(self, values: Array, room: Array) -> Array:
+        above_least: Array = np.interp(room.astype(float), self.weight_given, self.value_left)
+        return values + self.least_value + above_least
+
+
+def _one_pass(
+    classes: Sequence[KnapsackClass], capacity: float, cutoff: float, width: int, clock: Clock
 ) -> tuple[list[int] | None, float]:
-    """One pass. Returns its best plan below `cutoff`, if any, and the least bound of all that it dropped."""
-    choice = [int(group.rows[0]) for group in classes]
-    room -= sum(group.weights[:1].tolist()[0] for group in classes)
-    if room < 0:
+    """The best choice below `cutoff` that `width` states can find, if any, and the least bound of all dropped."""
+    capacity -= sum(group.weight(0) for group in classes)
+    if capacity < 0:
         return None, math.inf
     # The widest classes go first, so that the relaxation of the rest is soon a tight bound.
-    order = sorted((k for k, group in enumerate(classes) if len(group.rows) > 1), key=lambda k: -_span(classes[k]))
-    free = [_Class(classes[k].rows, classes[k].weights - classes[k].weights[0], classes[k].values) for k in order]
-    relaxation = _Relaxation(free)
-    least = np.cumsum([0.0] + [group.values[-1] for group in reversed(free)])[::-1]
-    left = np.array([room], dtype=np.result_type(*(group.weights for group in classes[:1])))
-    value = np.array([math.fsum(group.values[0] for group in classes if len(group.rows) == 1)])
-    dropped, trail = math.inf, []
-    for stage, group in enumerate(free):
-        x, y = relaxation.curve(stage)
-        batch = max(1, _MOST_CANDIDATES // len(left))
-        links, lefts, sums, bounds = np.empty(0, np.int64), left[:0], value[:0], value[:0]
-        for first in range(0, len(group.rows), batch):
-            if clock.expired:
-                return None, -math.inf
-            more_left = (left - group.weights[first : first + batch, None]).ravel()
-            fits = np.flatnonzero(more_left >= 0)
-            more_sums = (value + group.values[first : first + batch, None]).ravel()[fits]
-            more_bounds = more_sums + least[stage + 1] + np.interp(more_left[fits].astype(float), x, y)
-            alive = more_bounds < cutoff
-            dropped = min(dropped, more_bounds[~alive].min(initial=math.inf))
-            links = np.concatenate((links, fits[alive] + first * len(left)))
-            lefts = np.concatenate((lefts, more_left[fits[alive]]))
-            sums = np.concatenate((sums, more_sums[alive]))
-            bounds = np.concatenate((bounds, more_bounds[alive]))
-            kept = frontier(-lefts, sums)
-            if len(kept) > width:
-                ranked = np.argsort(bounds[kept], kind="stable")
-                dropped = min(dropped, bounds[kept[ranked[width]]])
-                kept = kept[np.sort(ranked[:width])]
-            links, lefts, sums, bounds = links[kept], lefts[kept], sums[kept], bounds[kept]
-        if not len(links):
-            return None, float(dropped)
-        trail.append((links, len(left)))
-        left, value = lefts, sums
-    state = int(np.argmin(value))
-    for k, (links, states) in zip(reversed(order), reversed(trail), strict=True):
-        row, state = divmod(int(links[state]), states)
-        choice[k] = int(classes[k].rows[row])
-    return choice, float(dropped)
+    order = [k for k, group in enumerate(classes) if len(group.rows) > 1]
+    order.sort(key=lambda k: -float(classes[k].weight(-1) - classes[k].weight(0)))
+    undecided = [classes[k].from_lightest() for k in order]
+    relaxation = LinearRelaxation(undecided)
+    least_value_from = np.cumsum([0.0] + [group.values[-1] for group in reversed(undecided)])[::-1]
+
+    decided_value = math.fsum(group.values[0] for group in classes if len(group.rows) == 1)
+    room = np.array([capacity], dtype=classes[0].weights.dtype)
+    states = _PartialChoices(room, np.array([decided_value]), np.array([-math.inf]), np.zeros(1, np.int64))
+    dropped = math.inf
+    trail = []
+    for stage, group in enumerate(undecided):
+        later = _LaterClasses(least_value_from[stage + 1], *relaxation.curve_after(stage))
+        earlier_count = len(states.room)
+        states, dropped_here = _add_class(states, group, later, cutoff, width, clock)
+        dropped = min(dropped, dropped_here)
+        if not len(states.room):
+            return None, dropped
+        trail.append((states.links, earlier_count))
+
+    choice = [int(group.rows[0]) for group in classes]
+    state = int(np.argmin(states.values))
+    for k, (links, earlier_count) in zip(reversed(order), reversed(trail), strict=True):
+        place, state = divmod(int(links[state]), earlier_count)
+        choice[k] = int(classes[k].rows[place])
+    return choice, dropped
 
 
-def _span(group: _Class) -> float:
-    return float(group.weights[-1] - group.weights[0])
+def _add_class(
+    states: _PartialChoices, group: KnapsackClass, later: _LaterClasses, cutoff: float, width: int, clock: Clock
+) -> tuple[_PartialChoices, float]:
+    """Extend each state by each row. Returns the best `width` undominated ones, and the least bound of all dropped."""
+    kept = none = states.only(slice(0))
+    dropped = math.inf
+    batch = max(1, _MOST_CANDIDATES // len(states.room))
+    for first in range(0, len(group.rows), batch):
+        if clock.expired:
+            return none, -math.inf
+        rows = slice(first, first + batch)
+        room = (states.room - group.weights[rows, None]).ravel()
+        fits = np.flatnonzero(room >= 0)
+        room = room[fits]
+        values = (states.values + group.values[rows, None]).ravel()[fits]
+        candidates = _PartialChoices(room, values, later.bounds(values, room), fits + first * len(states.room))
+        promising = candidates.bounds < cutoff
+        dropped = min(dropped, candidates.bounds[~promising].min(initial=math.inf))
+        kept, crowded_out = _best_undominated(kept.joined(candidates.only(promising)), width)
+        dropped = min(dropped, crowded_out)
+    return kept, float(dropped)
+
+
+def _best_undominated(states: _PartialChoices, width: int) -> tuple[_PartialChoices, float]:
+    """Up to `width` undominated states with the least bounds, and the least bound of those that found no place."""
+    kept = frontier(-states.room, states.values)
+    if len(kept) <= width:
+        return states.only(kept), math.inf
+    ranked = np.argsort(states.bounds[kept], kind="stable")
+    return states.only(kept[np.sort(ranked[:width])]), states.bounds[kept[ranked[width]]]

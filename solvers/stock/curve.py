@@ -5,11 +5,11 @@ import math
 
 from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.solvers.clock import Clock, progress
-from tallpole.solvers.goals import Budget, Goal, Target
-from tallpole.solvers.knapsack.merge import lower_hull
-from tallpole.solvers.stock.exact import with_dual
+from tallpole.solvers.goals import Budget, Goal, Target, value_scale
+from tallpole.solvers.knapsack.frontiers import lower_hull
 from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.lagrangian import LagrangianDual
+from tallpole.solvers.stock.master.running import with_dual
 from tallpole.solvers.stock.master.search import Search
 from tallpole.solvers.stock.pricing.boxes import Box
 from tallpole.solvers.stock.pricing.envelope import Plan
@@ -22,30 +22,61 @@ _LEFT = 1e-3  # without a budget, the curve ends once this share of the possible
 def efficient_curve(
     tables: LevelTables, budget: Budget | None, *, points: int, gap: float, threads: int, clock: Clock
 ) -> list[Point]:
-    """The longest stretch between two known vertices is searched next, at the price of its chord."""
+    """Up to `points` vertices. No plan that costs as little as one has a pipeline lower by more than `gap` of it.
+
+    The longest stretch between two known vertices is searched next, at the price of its chord.
+    """
+
+    def tolerance(plans: list[Plan]) -> float:
+        _, pipeline = _total(plans)
+        return gap * value_scale(pipeline, tables.baseline)
 
     def work(wras: list[Box], dual: LagrangianDual) -> list[Point]:
-        first, lowest = (_total([box.plans[end] for box in wras]) for end in (0, -1))
-        goal: Goal = budget or Target(lowest[1] + _LEFT * (first[1] - lowest[1]))
+        first = _total([box.plans[0] for box in wras])
+        goal = budget or _nearly_all_saved(wras)
         last = _total(Search(Incumbent(tables, wras, goal, gap, clock), dual).hull())
         found = {first, last}
-        stretches = [(0.0, first, last)] if last[0] > first[0] and last[1] < first[1] else []
+        stretches = [(0.0, first, last)] if _precedes(first, last) else []
         while stretches and len(found) < points and not clock.expired:
             progress(f"Curve: {len(found)} of {points} points")
             _, cheaper, dearer = heapq.heappop(stretches)
-            price = (cheaper[1] - dearer[1]) / (dearer[0] - cheaper[0])
-            new = _total(dual.solve_at(wras, price, gap)[0])
-            below = new[1] + price * (new[0] - cheaper[0]) < cheaper[1] * (1 - 1e-12)
-            if below and cheaper[0] < new[0] < dearer[0] and cheaper[1] > new[1] > dearer[1] and not clock.expired:
+            plans, _ = dual.solve_at(wras, _chord_price(cheaper, dearer), tolerance)
+            new = _total(plans)
+            if _is_vertex_between(new, cheaper, dearer) and not clock.expired:
                 found.add(new)
-                for a, b in ((cheaper, new), (new, dearer)):
-                    length = (b[0] - a[0]) / (last[0] - first[0]) + (a[1] - b[1]) / (first[1] - last[1])
-                    heapq.heappush(stretches, (-length, a, b))
+                for start, end in ((cheaper, new), (new, dearer)):
+                    heapq.heappush(stretches, (-_share_of_curve(start, end, first, last), start, end))
         ordered = sorted(found)
-        return [ordered[k] for k in lower_hull(*zip(*ordered, strict=True))]
+        costs, pipelines = zip(*ordered, strict=True)
+        return [ordered[k] for k in lower_hull(costs, pipelines)]
 
     return with_dual(tables, work, threads=threads, clock=clock)
 
 
 def _total(plans: list[Plan]) -> Point:
     return math.fsum(plan.cost for plan in plans), math.fsum(plan.value for plan in plans)
+
+
+def _nearly_all_saved(wras: list[Box]) -> Goal:
+    _, highest = _total([box.plans[0] for box in wras])
+    _, lowest = _total([box.plans[-1] for box in wras])
+    return Target(lowest + _LEFT * (highest - lowest))
+
+
+def _precedes(cheaper: Point, dearer: Point) -> bool:
+    return cheaper[0] < dearer[0] and cheaper[1] > dearer[1]
+
+
+def _chord_price(cheaper: Point, dearer: Point) -> float:
+    return (cheaper[1] - dearer[1]) / (dearer[0] - cheaper[0])
+
+
+def _is_vertex_between(new: Point, cheaper: Point, dearer: Point) -> bool:
+    priced = new[1] + _chord_price(cheaper, dearer) * (new[0] - cheaper[0])
+    below_chord = priced < cheaper[1] * (1 - 1e-12)
+    return below_chord and _precedes(cheaper, new) and _precedes(new, dearer)
+
+
+def _share_of_curve(start: Point, end: Point, first: Point, last: Point) -> float:
+    """A stretch's share of the curve's cost, plus its share of the curve's saving."""
+    return (end[0] - start[0]) / (last[0] - first[0]) + (start[1] - end[1]) / (first[1] - last[1])

@@ -1,24 +1,25 @@
 """Many questions about one depot's stock, answered by searches that share all that they learn."""
 
 import math
-from bisect import bisect_left, bisect_right
+import warnings
 from collections.abc import Sequence
-from operator import neg
 from typing import NamedTuple
+
+import numpy as np
 
 from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.solvers.clock import Clock, progress
-from tallpole.solvers.goals import Budget, Target, Until
-from tallpole.solvers.greedy import greedy
-from tallpole.solvers.stock.exact import with_dual
+from tallpole.solvers.goals import Goal, Until
+from tallpole.solvers.greedy import Step, greedy
 from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.lagrangian import LagrangianDual
+from tallpole.solvers.stock.master.running import with_dual
 from tallpole.solvers.stock.master.search import Search
 from tallpole.solvers.stock.picks import GreedyStock
 from tallpole.solvers.stock.pricing.boxes import Box
 
 LEAST_SAVING = 1e-6  # of the pipeline: the scale of a gap where next to nothing is saved
-_ROUNDS = (0.2, 2e-2, 1e-3)  # the gaps asked for on the way
+_ROUNDS = (0.2, 2e-2, 1e-3)  # the gaps asked for on the way; the first round stops at the hull
 
 
 class Match(NamedTuple):
@@ -31,48 +32,74 @@ class Match(NamedTuple):
     bound: float
 
 
-def matches(
-    tables: LevelTables, goals: Sequence[Budget | Target], *, gap: float, threads: int, clock: Clock
-) -> list[Match]:
-    """Costs are in money units. Under a budget, `gap` is a share of the saving rather than of the pipeline."""
+def matches(tables: LevelTables, goals: Sequence[Goal], *, gap: float, threads: int, clock: Clock) -> list[Match]:
+    """Answer budgets and targets, in money units. Under a budget, `gap` is a share of the saving if that is less."""
     best = [Match(found, 0.0) for found in _by_greedy(tables, goals, clock)]
+    faulty: set[int] = set()
 
     def work(wras: list[Box], dual: LagrangianDual) -> None:
         # A rough answer to every goal comes before a fine one to any.
-        for asked in (*(rough for rough in _ROUNDS if rough > gap), gap):
+        for asked in [*(rough for rough in _ROUNDS if rough > gap), gap]:
             for k, goal in enumerate(goals):
                 progress(f"Stock for the same money or saving: {k + 1:,} of {len(goals):,}, to a gap of {asked:g}")
-                found, bound = best[k]
-                saving = max(tables.baseline - found, LEAST_SAVING * tables.baseline)
-                scale = min(found, saving) if isinstance(goal, Budget) else found
-                if found == bound or (found < math.inf and (clock.expired or found - bound <= asked * scale)):
+                own_gap = asked * _share_that_counts(goal, best[k].found, tables.baseline)
+                if not _needs_search(best[k], own_gap, clock):
                     continue
-                share = scale / found if isinstance(goal, Budget) else 1.0
-                incumbent = Incumbent(tables, wras, goal, asked * share, clock)
+                incumbent = Incumbent(tables, wras, goal, own_gap, clock)
                 search = Search(incumbent, dual)
                 search.hull()
-                if asked < _ROUNDS[0] and not incumbent.finished:
+                hull_only = asked == _ROUNDS[0] and asked > gap
+                if not hull_only and not incumbent.finished:
                     search.close()
-                found = min(found, incumbent.best)
-                best[k] = Match(found, min(found, max(bound, incumbent.proved)))
+                found = min(best[k].found, incumbent.best)
+                if incumbent.contradicts(found):
+                    faulty.add(k)
+                best[k] = Match(found, min(found, max(best[k].bound, incumbent.proved)))
 
     if goals:
         with_dual(tables, work, threads=threads, clock=clock)
+    if faulty:
+        message = "A bound passed the plan that it should bound. This is a fault in tallpole, so no proof is claimed."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return [Match(match.found, 0.0) for match in best]  # the searches share their bounds, so none is trusted
     return best
 
 
-def _by_greedy(tables: LevelTables, goals: Sequence[Budget | Target], clock: Clock) -> list[float]:
+def _share_that_counts(goal: Goal, found: float, baseline: float) -> float:
+    """The share of the objective that the gap is measured against. A better plan can only raise it."""
+    saving = max(baseline - found, LEAST_SAVING * baseline)
+    if goal.minimises_cost or saving >= found:
+        return 1.0
+    return saving / found
+
+
+def _needs_search(match: Match, gap: float, clock: Clock) -> bool:
+    if match.found == math.inf:  # even with no time left, a search says whether the target can be met
+        return match.bound < math.inf
+    return match.found - match.bound > gap * match.found and not clock.expired
+
+
+def _by_greedy(tables: LevelTables, goals: Sequence[Goal], clock: Clock) -> list[float]:
     """The heuristic's path gives every goal a fair answer, even if the search then has no time."""
-    budgets = [goal.units for goal in goals if isinstance(goal, Budget)]
-    targets = [goal.value for goal in goals if isinstance(goal, Target)]
-    ends = ([Budget(max(budgets))] if budgets else []) + ([Target(min(targets))] if targets else [])
-    late = Until(lambda: clock.expired)
-    runs = [greedy(GreedyStock(tables, "each").pickers, [end, late], fill=False, clock=clock) for end in ends]
-    steps = max((run.steps for run in runs), key=len, default=[])
-    costs, values = [0, *(step.cost for step in steps)], [tables.baseline, *(step.value for step in steps)]
-    return [
-        values[bisect_right(costs, goal.units) - 1]
-        if isinstance(goal, Budget)
-        else [*costs, math.inf][bisect_left(values, -goal.limit, key=neg)]
-        for goal in goals
-    ]
+    budgets = [goal for goal in goals if not goal.minimises_cost]
+    targets = [goal for goal in goals if goal.minimises_cost]
+    furthest = []
+    if budgets:
+        furthest.append(max(budgets, key=lambda goal: goal.capacity))
+    if targets:
+        furthest.append(min(targets, key=lambda goal: goal.capacity))
+    path: list[Step] = []
+    for goal in furthest:
+        rules = [goal, Until(lambda: clock.expired)]
+        run = greedy(GreedyStock(tables, "each").pickers, rules, fill=False, clock=clock)
+        path = max(path, run.steps, key=len)
+
+    spent = [0, *(step.cost for step in path)]
+    costs = np.array(spent, dtype=np.int64 if spent[-1] < 2**63 else object)
+    values = np.array([tables.baseline, *(step.value for step in path)])
+    answers = []
+    for goal in goals:
+        weights, objectives = goal.weight_and_objective(costs, values)
+        allowed = objectives[weights <= goal.capacity]
+        answers.append(allowed.item(allowed.argmin()) if len(allowed) else math.inf)
+    return answers

@@ -1,80 +1,122 @@
 """The best plan and the best bound of a search so far. Plans are accepted only by adding them up exactly."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.solvers.clock import Clock, progress
-from tallpole.solvers.goals import Goal, Target
-from tallpole.solvers.knapsack.choice import Rows, choose
+from tallpole.solvers.goals import Goal
+from tallpole.solvers.knapsack.choice import Rows, choose, whole_bound
 from tallpole.solvers.stock.pricing.boxes import Box
 from tallpole.solvers.stock.pricing.envelope import Plan
 
 _FINEST_GAP = 1e-12  # below this, a gap is the formulas' own rounding
+_USED_SHARE = 0.98  # of the gap; the rest is kept back for the tables' tails and for tidying
+_BOUND_ROUNDING = 1e-10  # of the terms that a bound is made of: far more than floats can lose
 
 
 class Incumbent:
-    """`best` is the objective of `plans`, one for each WRA, and is infinite if no plan can meet the target."""
+    """`best` is the objective of `plans`, one for each WRA, and is infinite if no plan can meet the target.
+
+    `bound` is a lower bound on the objective of every plan in the tables. Both are in the objective's own units:
+    whole money units under a target, and otherwise those of the pipeline.
+    """
 
     def __init__(self, tables: LevelTables, wras: Sequence[Box], goal: Goal, gap: float, clock: Clock) -> None:
         self.tables, self.wras, self.goal, self.clock = tables, wras, goal, clock
         self.gap = max(gap, _FINEST_GAP)
-        self.plans = [box.plans[-1 if isinstance(goal, Target) else 0] for box in wras]
-        self.best, self.bound = math.inf, 0.0
+        self.best = math.inf
+        self.bound = 0.0
+        self._bound_less_rounding = 0.0
+        # The goal allows this plan if it allows any.
+        self.plans = [box.plans[-1] if goal.minimises_cost else box.plans[0] for box in wras]
         self.offer(self.plans)
 
+    def gap_on(self, objective: float) -> float:
+        """The gap that was asked for, in the objective's units, for a plan with this objective."""
+        return _USED_SHARE * self.gap * self.goal.gap_scale(objective, self.tables.baseline)
+
     @property
-    def allowance(self) -> float:
-        """How far the best plan may lie from the bound. A little is kept back, for the tail and for tidying."""
-        if isinstance(self.goal, Target):
-            return max(0.98 * self.gap * self.best, 0.9 if self.best < 1e11 else 0.0)  # costs are whole
-        return 0.98 * self.gap * max(self.best, 1e-6 * self.tables.baseline)
+    def tolerance(self) -> float:
+        """How far the best plan may lie from the bound. No cost lies between two whole numbers."""
+        if self.goal.minimises_cost and self.best < 1e11:
+            return max(self.gap_on(self.best), 0.9)
+        return self.gap_on(self.best)
 
     @property
     def cutoff(self) -> float:
-        """Whatever is bounded by this needs no more work."""
-        return self.best - self.allowance
+        """Whatever has a lower bound of at least this needs no more work."""
+        return self.best - self.tolerance
 
     @property
     def finished(self) -> bool:
         return self.bound >= self.cutoff or self.clock.expired
 
+    def contradicts(self, objective: float) -> bool:
+        """Whether the bound passes a real plan's objective by more than rounding, which only a fault can cause."""
+        return self._bound_less_rounding > objective
+
     @property
     def proved(self) -> float:
-        """The bound on every plan, those beyond the tables' tails included. Infinite if none meets the target."""
+        """The bound on every plan, those beyond the tables' tails included. Infinite if none meets the target.
+
+        A bound that contradicts the best plan is given as it is, so that the caller sees the fault.
+        """
         if self.best == math.inf:
             return math.inf
-        if isinstance(self.goal, Target):  # costs are whole, and the tail lies within the slack of the target's limit
-            return min(self.best, math.ceil(self.bound * (1 - 1e-13) - 1e-6))
+        if self.contradicts(self.best):
+            return self._bound_less_rounding
+        if self.goal.minimises_cost:  # the tail lies within the slack of the target's limit
+            return min(self.best, whole_bound(self.bound))
         return float(max(0.0, min(self.bound, self.best) - self.tables.tail))
 
     def totals(self, plans: list[Plan]) -> tuple[int, float]:
-        return sum(self._cost(*pair) for pair in enumerate(plans)), math.fsum(plan.value for plan in plans)
+        """The exact cost and the value of one plan for each WRA."""
+        cost = sum(self._exact_cost(wra, plan) for wra, plan in enumerate(plans))
+        return cost, math.fsum(plan.value for plan in plans)
+
+    def objective(self, plans: list[Plan]) -> float:
+        return self.goal.objective(*self.totals(plans))
 
     def least_cost(self, boxes: Sequence[Box]) -> int:
-        return self.totals([box.assembly.plan(box.low) for box in boxes])[0]
+        cost, _ = self.totals([box.assembly.plan(box.low) for box in boxes])
+        return cost
 
     def offer(self, plans: list[Plan]) -> None:
-        totals = self.totals(plans)
-        if self.goal.allows(*totals) and self.goal.objective(*totals) < self.best:
-            self.plans, self.best = plans, self.goal.objective(*totals)
+        """Keep a plan if it is allowed and is the best so far."""
+        cost, value = self.totals(plans)
+        objective = self.goal.objective(cost, value)
+        if self.goal.allows(cost, value) and objective < self.best:
+            self.plans, self.best = plans, objective
 
-    def prove(self, bound: float) -> None:
+    def prove(self, bound: float, prices: Iterable[float] = ()) -> None:
+        """Record a lower bound on every plan, with the prices at which it was found."""
         self.bound = max(self.bound, min(bound, self.best))
-        progress(f"Exact: the gap is {max(0.0, 1 - self.bound / (self.best or math.inf)):.4%}")
+        rounding = max(map(self._rounding_at, prices), default=0.0)
+        self._bound_less_rounding = max(self._bound_less_rounding, bound * (1 - _BOUND_ROUNDING) - rounding)
+        gap = 1 - self.bound / self.best if self.best else 0.0
+        progress(f"Exact: the gap is {max(0.0, gap):.4%}")
 
     def combine(self, plans: Sequence[Sequence[Plan]], *, width: int, highs: bool = False) -> tuple[list[Rows], float]:
         """Offer the knapsack's best choice among some plans of each WRA. Returns its rows, and its bound on them."""
-        listed = [[own, *(p for p in others if p is not own)] for own, others in zip(self.plans, plans, strict=True)]
-        rows = [Rows([self._cost(w, p) for p in each], [p.value for p in each]) for w, each in enumerate(listed)]
-        choice = choose(rows, self.goal, self.clock, tolerance=self.allowance / 2, quick=not highs, width=width)
+        candidates, rows = [], []
+        for wra, (own, others) in enumerate(zip(self.plans, plans, strict=True)):
+            listed = [own, *(plan for plan in others if plan is not own)]
+            candidates.append(listed)
+            rows.append(Rows([self._exact_cost(wra, plan) for plan in listed], [plan.value for plan in listed]))
+        choice = choose(rows, self.goal, self.clock, tolerance=self.tolerance / 2, quick=not highs, width=width)
         if choice is None:
             return rows, 0.0
-        self.offer([each[row] for each, row in zip(listed, choice.rows, strict=True)])
+        self.offer([listed[row] for listed, row in zip(candidates, choice.rows, strict=True)])
         return rows, choice.bound
 
-    def _cost(self, wra: int, plan: Plan) -> int:
-        if plan.cost < 2**53:
+    def _rounding_at(self, price: float) -> float:
+        """A Lagrangian bound is a difference of larger terms, and so has their rounding rather than its own."""
+        taken_off = abs(self.goal.dual_bound(price, 0.0))
+        return _BOUND_ROUNDING * taken_off + _FINEST_GAP * self.tables.baseline / self.goal.value_per_unit(price)
+
+    def _exact_cost(self, wra: int, plan: Plan) -> int:
+        if plan.cost < 2**53:  # floats hold every whole number up to here
             return int(plan.cost)
         assembly = self.wras[wra].assembly
         added = self.tables.options["added"][assembly.first + plan.levels].tolist()

@@ -7,13 +7,13 @@ import pytest
 
 from tallpole import stock
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.stock.master import box_combinations
+from tallpole.solvers.stock.master import vector_sums
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_sums_that_wait_their_turn_are_all_found(seed, monkeypatch):
-    monkeypatch.setattr(box_combinations, "WIDEST", 40)
-    monkeypatch.setattr(box_combinations, "_MANY", 32)
+    monkeypatch.setattr(vector_sums, "WIDEST", 40)
+    monkeypatch.setattr(vector_sums, "_MANY", 32)
     draw = np.random.default_rng(seed)
     tables, base = list(draw.random((6, 3, 5))), np.array([-3.5, 0, 0, 0, 0])
     sums = {
@@ -21,12 +21,12 @@ def test_sums_that_wait_their_turn_are_all_found(seed, monkeypatch):
         for picks in itertools.product(range(3), repeat=6)
     }
     expected = {picks for picks, total in sums.items() if total[0] <= 0 and total.max() < 3.8}
-    found, closed, dropped = box_combinations._enumerate(base, tables, None, 3.8, 40, 10**6, Clock())
-    assert {tuple(picks) for _, picks in found} == expected
-    assert closed >= 3.8 and dropped == math.inf
+    enumeration = vector_sums.SumEnumeration(base, tables, None, 3.8, 40)
+    assert {tuple(picks) for _, picks in enumeration.lowest(10**6, Clock())} == expected
+    assert enumeration.pruned_bound >= 3.8 and enumeration.skipped_bound == math.inf
 
 
 def test_a_depot_with_very_many_near_ties_is_proved():
-    """A synthetic depot on which a survey that only ever kept its best partial sums gave up."""
+    """A synthetic depot on which an enumeration that only ever kept its best partial sums gave up."""
     best = stock.solve(Path(__file__).with_name("many-near-ties.csv"), budget=83380.16)
     assert best.status == "optimal"
