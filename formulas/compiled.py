@@ -1,98 +1,106 @@
-"""Numba kernels, compiled once and kept on disk even where the package's own folder is read-only."""
+"""The decorators that make a function a Numba kernel. They change none of Numba's settings and hooks.
 
-import hashlib
+With NUMBA_DISABLE_JIT=1 in the environment, kernels run as plain Python, and a debugger can step through them.
+"""
+
 import logging
-import os
-import re
-import tempfile
 import time
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+import numpy as np
+from numba.core.caching import NullCache
+from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
 from numba.core.types import unliteral
 from numpy.typing import NDArray
 
+from tallpole.formulas.kernel_cache import disk_cache, register
+
 F = TypeVar("F", bound=Callable[..., Any])
 Array = NDArray[Any]
+Record = Any  # one element of an array of `records`. Setting a field changes the array.
 
-_HERE = Path(__file__).parent
+INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 
-
-class _Compiling(event.Listener):
-    """Says once that kernels are being compiled, and times it, so that it is not held against a time limit."""
-
-    seconds = 0.0
-    _depth, _since = 0, 0.0
-
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].py_func.__module__.startswith("tallpole."):
-            if not self._since:
-                logging.getLogger("tallpole").warning("Compiling for this machine. Only a first run waits for this.")
-            self._since = self._since if self._depth else time.perf_counter()
-            self._depth += 1
-
-    def on_end(self, ended: Any) -> None:
-        if ended.data["dispatcher"].py_func.__module__.startswith("tallpole."):
-            self._depth -= 1
-            self.seconds += 0.0 if self._depth else time.perf_counter() - self._since
+# Without reference counts (_nrt), a kernel cannot make an array, but compiles in three quarters of the time.
+_FLAGS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
-compiling = _Compiling()
-event.register("numba:compile", compiling)
-
-
-@cache
-def _cache_folder() -> str | None:
-    """A writable folder named after the kernels' source.
-
-    Numba notices a change only in a kernel's own file, and would keep stale copies of the kernels that it calls.
-    """
-    sources = [*sorted(_HERE.glob("**/*.py")), *sorted(_HERE.parent.glob("solvers/**/*.py"))]
-    texts = [text for path in sources if re.search(b"(?m)^@(kernel|allocating|inner)", text := path.read_bytes())]
-    version = hashlib.sha256(b"".join(texts)).hexdigest()[:16]
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    for root in (os.environ.get("NUMBA_CACHE_DIR"), _HERE / "__pycache__", Path(home, "tallpole")):
-        if root and not str(root).startswith("~"):  # a user without a home keeps the tilde
-            try:
-                folder = Path(root, f"kernels-{version}")
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-            except OSError:
-                continue
-            return str(folder)
-    return None
+def records(**fields: type) -> np.dtype[Any]:
+    """A dtype of 64-bit fields that read as attributes, compiled or not."""
+    if taken := [name for name in fields if hasattr(np.record, name)]:
+        raise ValueError(f"NumPy's own attributes would hide the fields {taken}.")
+    return np.dtype((np.record, [(name, "i8" if kind is int else "f8") for name, kind in fields.items()]))
 
 
 def kernel(function: F) -> F:
-    """Compile on first use. A kernel releases the interpreter lock, so threads can run it side by side.
-
-    It can neither make nor return an array. Without reference counts, it compiles in three quarters of the time.
-    """
-    return _compiled(function, nogil=True, _nrt=False)
-
-
-def allocating(function: F) -> F:
-    """A kernel that makes arrays."""
-    return _compiled(function, nogil=True, _nrt=True)
+    """Compile on first use. A kernel releases the interpreter lock, so threads can run it side by side."""
+    if INTERPRETED:
+        return np.errstate(all="ignore")(function)  # compiled code divides by zero in silence
+    return _compiled(function, nogil=True)
 
 
 def inner(function: F) -> F:
     """A kernel that only other kernels call, which is quicker to compile."""
-    return _compiled(function, no_cpython_wrapper=True, _nrt=False)
+    return function if INTERPRETED else _compiled(function, no_cpython_wrapper=True)
 
 
-def _compiled(function: F, **options: bool) -> F:
-    folder, usual = _cache_folder(), numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = folder or usual  # type: ignore[attr-defined]
-    try:
-        compiled = numba.njit(cache=folder is not None, error_model="numpy", no_cfunc_wrapper=True, **options)(function)  # type: ignore[call-overload]
+def inlined(function: F) -> F:
+    """A step of one other kernel, compiled as part of it. Numba compiles all else again for each caller above it."""
+    return function if INTERPRETED else _compiled(function, no_cpython_wrapper=True, inline="always")
+
+
+class _Compiling:
+    """Says once that kernels are being compiled, and times it, so that it is not held against a time limit."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._announced = self._running = False
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        """Numba compiles on one thread at a time, and a kernel's callees within it."""
+        if self._running:
+            yield
+            return
+        if not self._announced:
+            logging.getLogger("tallpole").warning("Compiling for this machine. Only a first run waits for this.")
+        self._announced = self._running = True
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._running = False
+            self.seconds += time.perf_counter() - start
+
+
+compiling = _Compiling()
+
+
+class _TimedCompiler(Compiler):
+    def compile_extra(self, func: Any) -> Any:
+        with compiling.timed():
+            return super().compile_extra(func)  # type: ignore[no-untyped-call]
+
+
+class _Kernel(CPUDispatcher):
+    _cache: Any
+
+    def compile(self, sig: Any) -> Any:
+        # Only now has the kernel's module defined all that the cache's name depends on.
+        if isinstance(self._cache, NullCache):
+            self._cache = disk_cache(self.py_func)
+        return super().compile(sig)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
         # Numba would compile a kernel again for each literal, such as 0, that another kernel passes to it.
-        template = compiled.get_call_template
-        compiled.get_call_template = lambda args, keywords: template(tuple(map(unliteral, args)), keywords)
-        return cast(F, compiled)
-    finally:
-        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+        return super().get_call_template(tuple(map(unliteral, args)), kws)
+
+
+def _compiled(function: F, **more: Any) -> F:
+    flags = _FLAGS | more
+    register(function, flags)
+    return cast(F, _Kernel(function, locals={}, targetoptions=flags, pipeline_class=_TimedCompiler))

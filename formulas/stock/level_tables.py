@@ -2,14 +2,19 @@
 
 import numpy as np
 
-from tallpole.formulas.compiled import Array
+from tallpole.formulas.compiled import Array, records
 from tallpole.formulas.money import Money
 from tallpole.formulas.stock.propagation import Forest, WaitState
-from tallpole.formulas.stock.waits import fill_waits
+from tallpole.formulas.stock.wait_formulas import PythonFormula, wait_cases
 from tallpole.instances.errors import InputError
 from tallpole.instances.limits import STOCK_LEVELS
 
-OPTION = np.dtype([("added", "i8"), ("sets", "i8"), ("cost", "f8"), ("wait", "f8")])
+OPTION = records(
+    added=int,  # units bought
+    sets=int,  # demands that the stock then covers
+    cost=float,
+    wait=float,
+)
 
 _TAIL = 1e-16  # of the baseline: the most that all the levels left out could gain together
 _CHUNK = 2**16  # levels valued at once
@@ -36,14 +41,10 @@ class LevelTables:
         nodes = forest.nodes
         self._step = np.array([position.step for position in positions], dtype=np.int64)
         self._lead = nodes["lead"] + nodes["kept"] * self.in_hand.state["awp"]
-        ceiling = np.array([_NO_LIMIT if p.max_stock is None else p.max_stock for p in positions], dtype=np.int64)
+        # What a day of each position's wait can add to the pipeline, at most.
         weight = np.repeat(forest.weights, nodes["end"][forest.roots] - forest.roots) * nodes["share"]
         weight[forest.roots] = 0.0
-        allowed = np.maximum(0, (ceiling - forest.stock) // self._step) * (weight > 0) * (self.baseline > 0)
-        # Counted in steps, or in sets where a step is less than a set.
-        most = np.minimum(
-            allowed, (forest.stock + allowed * self._step) // forest.quantity - self.in_hand.state["sets"]
-        )
+        most = np.where((weight > 0) & (self.baseline > 0), self._highest_allowed(), 0)
         last, left = self._last_useful(most, weight, min(_TAIL * self.baseline, tail))
         self.tail = float(left[last < most].sum())
         if last.sum() > STOCK_LEVELS:
@@ -52,18 +53,7 @@ class LevelTables:
                 f"{forest.depot.name}: there are {last.sum():,} stock levels to weigh, but the limit is "
                 f"{STOCK_LEVELS:,}. {worst.part!r} has the most: give it a larger step or a max_stock."
             )
-        owner = np.repeat(np.arange(len(nodes)), last + 1)
-        level = np.arange(len(owner)) - np.repeat(np.cumsum(last + 1) - last - 1, last + 1)
-        pieces = [self._at(owner[k : k + _CHUNK], level[k : k + _CHUNK]) for k in range(0, len(owner), _CHUNK)]
-        added, sets, waits = map(np.concatenate, zip(*pieces, strict=True))
-        del pieces
-        # Only the first level can stand below a hump; after it, waits fall until they reach their floor.
-        falls = (waits < self.in_hand.state["wait"][owner]) & (waits < np.roll(waits, 1))
-        kept = (level == 0) | falls | (nodes["count"] > 0)[owner]
-        self.options = np.empty(int(kept.sum()), dtype=OPTION)
-        self.options["added"], self.options["sets"], self.options["wait"] = added[kept], sets[kept], waits[kept]
-        self.options["cost"] = added[kept] * np.array(self.units, dtype=float)[owner[kept]]
-        self.first = np.searchsorted(owner[kept], np.arange(len(nodes) + 1))
+        self.options, self.first = self._tabulate(last)
 
     def stock(self, levels: Array) -> Array:
         """Units held at each position, given its place in its table."""
@@ -73,20 +63,46 @@ class LevelTables:
         """A budget in money units, cut to a size that floats can hold and that no plan reaches."""
         return min(self.money.within(budget), 10**200)
 
+    def _highest_allowed(self) -> Array:
+        """Each position's last level within `max_stock`. Levels count steps, or sets where those are larger."""
+        forest = self.forest
+        ceilings = [_NO_LIMIT if p.max_stock is None else p.max_stock for p in forest.depot.positions]
+        steps = np.maximum(0, (np.array(ceilings, dtype=np.int64) - forest.stock) // self._step)
+        sets = (forest.stock + steps * self._step) // forest.quantity - self.in_hand.state["sets"]
+        return np.minimum(steps, sets)  # type: ignore[no-any-return]
+
+    def _tabulate(self, last: Array) -> tuple[Array, Array]:
+        """`options` and `first`, given each position's last level."""
+        nodes, sizes = self.forest.nodes, last + 1
+        owner = np.repeat(np.arange(len(nodes)), sizes)
+        level = np.arange(len(owner)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+        pieces = [self._at(owner[k : k + _CHUNK], level[k : k + _CHUNK]) for k in range(0, len(owner), _CHUNK)]
+        added, sets, waits = map(np.concatenate, zip(*pieces, strict=True))
+        del pieces
+        before = np.roll(waits, 1)
+        if isinstance(formula := self.forest.formula, PythonFormula):
+            formula.require_falling(self._cases(owner, sets), waits, np.where(level > 1, before, np.inf))
+        # Only the first level can stand below a hump; after it, waits fall until they reach their least.
+        falls = (waits < self.in_hand.state["wait"][owner]) & (waits < before)
+        kept = (level == 0) | falls | (nodes["count"] > 0)[owner]
+        options = np.empty(int(kept.sum()), dtype=OPTION)
+        options["added"], options["sets"], options["wait"] = added[kept], sets[kept], waits[kept]
+        options["cost"] = added[kept] * np.array(self.units, dtype=float)[owner[kept]]
+        return options, np.searchsorted(owner[kept], np.arange(len(nodes) + 1))
+
     def _at(self, owner: Array, level: Array) -> tuple[Array, Array, Array]:
         """Units added, sets held and wait, at a level of each of some positions."""
         forest, step = self.forest, self._step[owner]
         stock, quantity = forest.stock[owner], forest.quantity[owner]
-        to_fill = (stock // quantity + level) * quantity - stock
-        added = step * np.maximum(level, -(-to_fill // step) * (step < quantity))
+        to_fill = (stock // quantity + level) * quantity - stock  # the units that add `level` sets
+        steps_to_fill = -(-to_fill // step)
+        added = step * np.where(step < quantity, np.maximum(level, steps_to_fill), level)
         sets = (stock + added) // quantity
-        cases = np.empty((len(owner), 5))
-        cases[:, 2], cases[:, 3] = self._lead[owner], sets
-        for column, name in ((0, "share"), (1, "rate"), (4, "batch")):
-            cases[:, column] = forest.nodes[name][owner]
-        waits = np.empty(len(owner))
-        fill_waits(forest.assume, cases, waits)
-        return added, sets, waits
+        return added, sets, forest.formula.waits(self._cases(owner, sets))
+
+    def _cases(self, owner: Array, sets: Array) -> Array:
+        nodes = self.forest.nodes
+        return wait_cases(nodes["share"][owner], nodes["rate"][owner], self._lead[owner], sets, nodes["batch"][owner])
 
     def _last_useful(self, most: Array, weight: Array, tail: float) -> tuple[Array, Array]:
         """By doubling and bisection, the first level at which a position has next to nothing left to gain."""

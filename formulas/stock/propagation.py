@@ -2,31 +2,42 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tallpole.formulas.compiled import Array, inner, kernel
-from tallpole.formulas.stock.tall_pole import POLE_ROWS, RF, WAIT, raise_pole, shift
+from tallpole.formulas.compiled import Array, Record, inner, kernel, records
+from tallpole.formulas.stock.tall_pole import POLE_ROWS, RF, WAIT, awp_shift, build_pole
+from tallpole.formulas.stock.wait_formulas import ASK_WAIT, ask_formula, formula_of
 from tallpole.formulas.stock.wait_models import WaitModel, wait_model
-from tallpole.formulas.stock.waits import ASSUMPTIONS, wait_and_slope
+from tallpole.formulas.stock.waits import wait_and_slope
 from tallpole.instances.depot import Depot
+from tallpole.instances.graph import propagation_order
 
-NODE = np.dtype(
-    [
-        ("parent", "i8"),  # -1 for a WRA
-        ("end", "i8"),  # one past its last descendant
-        ("base", "i8"),  # where an assembly's pole starts
-        ("count", "i8"),  # of its children
-        ("column", "i8"),  # its own place in its parent's pole
-        ("batch", "i8"),
-        ("rf", "f8"),
-        ("share", "f8"),
-        ("rate", "f8"),
-        ("lead", "f8"),  # days to replace a unit whose repair awaits no parts
-        ("kept", "f8"),  # the share of units that are repaired, and so add their AWP to `lead`
-    ]
+NODE = records(
+    parent=int,  # -1 for a WRA
+    end=int,  # one past its last descendant
+    pole=int,  # the column at which an assembly's pole starts
+    count=int,  # of its children
+    column=int,  # its own place in its parent's pole
+    batch=int,  # s
+    rf=float,
+    share=float,  # p
+    rate=float,  # D
+    lead=float,  # days to replace a unit whose repair awaits no parts
+    kept=float,  # the share of units that are repaired, and so add their AWP to `lead`
 )
-STATE = np.dtype([("sets", "i8"), ("wait", "f8"), ("awp", "f8")])
+STATE = records(sets=int, wait=float, awp=float)
+
+
+class WaitArrays(NamedTuple):
+    """A `WaitState` as kernels take it."""
+
+    code: int  # of the wait model's formula
+    nodes: Array  # a NODE for each position
+    state: Array  # a STATE for each position
+    poles: Array  # every assembly's pole: see `tall_pole.py`
+    order: Array
 
 
 class Forest:
@@ -36,31 +47,45 @@ class Forest:
         depot.require_rates()
         self.depot = depot
         self.model = wait_model(assume)
-        self.assume = ASSUMPTIONS.index(self.model.name)
+        self.formula = formula_of(self.model)
         positions = depot.positions
         self.roots = np.array([wra.index for wra in depot.wras], dtype=np.int64)
         pipeline_per_day = np.array([wra.price * (wra.rate or 0.0) for wra in depot.wras])
         self.weights = pipeline_per_day if weights is None else weights  # what a day of each WRA's AWP counts for
         self.quantity = np.array([position.quantity for position in positions], dtype=np.int64)
         self.stock = np.array([0 if p.parent is None else p.stock for p in positions], dtype=np.int64)
-        ends, columns, bases = list(range(1, len(positions) + 1)), [0] * len(positions), [0] * len(positions)
-        self.columns = 0
-        for position in reversed(positions):
-            if position.children:
-                ends[position.index], bases[position.index] = ends[position.children[-1]], self.columns
-                for column, child in enumerate(position.children, self.columns):
-                    columns[child] = column
-                self.columns += len(position.children) + 1
-        rows = []
-        for p, end, base, column in zip(positions, ends, bases, columns, strict=True):
-            if p.parent is None:
-                parent, lead, kept = -1, 0.0, 1.0
-            elif p.children:
-                parent, lead, kept = p.parent, (1 - p.scrap) * p.process_days + p.scrap * p.lead_days, 1 - p.scrap
-            else:
-                parent, lead, kept = p.parent, p.lead_days, 0.0
-            rows.append((parent, end, base, len(p.children), column, p.batch, p.rf, p.share, p.rate, lead, kept))
-        self.nodes = np.array(rows, dtype=NODE)
+        self.nodes = _nodes(depot)
+        self.columns = int(np.count_nonzero(self.nodes["count"]) + self.nodes["count"].sum())  # of all the poles
+        # Waits travel up the indenture graph. `_turn` is each position's place in that order.
+        self.upward = np.array(propagation_order(depot.graph), dtype=np.int64)
+        self._turn = np.argsort(self.upward)
+
+    def upward_within(self, at: int) -> Array:
+        """The part of `upward` that lies in one assembly, itself included."""
+        return at + np.argsort(self._turn[at : self.nodes["end"][at]])
+
+
+def _nodes(depot: Depot) -> Array:
+    positions = depot.positions
+    ends = list(range(1, len(positions) + 1))
+    poles, columns, used = [0] * len(positions), [0] * len(positions), 0
+    for position in reversed(positions):
+        if position.children:
+            ends[position.index] = ends[position.children[-1]]
+            poles[position.index] = used
+            for column, child in enumerate(position.children, used):
+                columns[child] = column
+            used += len(position.children) + 1
+    rows = []
+    for p, end, pole, column in zip(positions, ends, poles, columns, strict=True):
+        if p.parent is None:
+            parent, lead, kept = -1, 0.0, 1.0
+        elif p.children:
+            parent, lead, kept = p.parent, (1 - p.scrap) * p.process_days + p.scrap * p.lead_days, 1 - p.scrap
+        else:
+            parent, lead, kept = p.parent, p.lead_days, 0.0
+        rows.append((parent, end, pole, len(p.children), column, p.batch, p.rf, p.share, p.rate, lead, kept))
+    return np.array(rows, dtype=NODE)
 
 
 class WaitState:
@@ -72,12 +97,15 @@ class WaitState:
         self.state = np.zeros(len(nodes), dtype=STATE)
         self.state["sets"] = np.asarray(stock, dtype=np.int64) // forest.quantity
         self.state["sets"][forest.roots] = 0
-        self.poles = np.zeros((POLE_ROWS, forest.columns))
+        poles = np.zeros((POLE_ROWS, forest.columns))
         children = nodes["parent"] >= 0
-        self.poles[RF, nodes["column"][children]] = (nodes["rf"] if rf is None else rf)[children]
-        self.order = np.arange(forest.columns)
-        self.arrays = (forest.assume, nodes, self.state, self.poles, self.order)
-        propagate(*self.arrays, 0, len(nodes))
+        poles[RF, nodes["column"][children]] = (nodes["rf"] if rf is None else rf)[children]
+        self.arrays = WaitArrays(forest.formula.code, nodes, self.state, poles, np.arange(forest.columns))
+        propagate(self.arrays, forest.upward)
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        vars(self).update(saved)
+        self.arrays = self.arrays._replace(code=self.forest.formula.code)  # a copied formula has a code of its own
 
     @property
     def awp_days(self) -> Array:
@@ -88,58 +116,70 @@ class WaitState:
     def pipeline(self) -> float:
         return math.fsum((self.awp_days * self.forest.weights).tolist())
 
-    def set_stock(self, position: int, stock: int) -> None:
-        restock(*self.arrays, position, int(stock // self.forest.quantity[position]))
-
     def awp_change(self, position: int, wait: float) -> float:
         """What its WRA's AWP would change by, if one position's wait became `wait`."""
-        return carry(self.forest.assume, self.forest.nodes, self.state, self.poles, position, float(wait))
+        return float(wra_awp_change(self.arrays, position, float(wait)))
 
     def wait_with(self, position: int, stock: int) -> float:
         """A position's wait at another level of its own stock."""
-        node, sets = self.forest.nodes[position], int(stock // self.forest.quantity[position])
-        lead = node["lead"] + node["kept"] * self.state["awp"][position]
-        return wait_and_slope(self.forest.assume, node["share"], node["rate"], lead, sets, node["batch"])[0]
+        sets = int(stock // self.forest.quantity[position])
+        return float(_wait_with(self.arrays.code, self.forest.nodes, self.state, position, sets))
 
 
 @inner
-def wait_of(assume: int, nodes: Array, at: int, awp: float, sets: int) -> float:
-    node = nodes[at]
-    return wait_and_slope(assume, node.share, node.rate, node.lead + node.kept * awp, sets, node.batch)[0]
+def wait_of(code: int, node: Record, awp: float, sets: int) -> float:
+    """A position's wait. An SRA's repair takes the place of an order, and is longer by the SRA's own AWP."""
+    lead = node.lead + node.kept * awp
+    if code >= 0:
+        return wait_and_slope(code, node.share, node.rate, lead, sets, node.batch)[0]
+    return ask_formula(code, ASK_WAIT, node, sets, lead, 0.0, 0.0)
 
 
 @kernel
-def propagate(assume: int, nodes: Array, state: Array, poles: Array, order: Array, first: int, end: int) -> None:
-    """Bring a range of positions up to date. They are in preorder, so going backwards meets children first."""
-    for at in range(end - 1, first - 1, -1):
-        node = nodes[at]
-        if node.count:
-            state[at].awp = raise_pole(poles, order, node.base, node.count)
-        state[at].wait = wait_of(assume, nodes, at, state[at].awp, state[at].sets)
-        if node.parent >= 0:
-            poles[WAIT, node.column] = state[at].wait
+def _wait_with(code: int, nodes: Array, state: Array, at: int, sets: int) -> float:
+    return wait_of(code, nodes[at], state[at].awp, sets)
+
+
+@inner
+def update(arrays: WaitArrays, at: int) -> None:
+    """Work out one position's AWP and wait from its children's waits, and hand the wait to its parent."""
+    node, own = arrays.nodes[at], arrays.state[at]
+    if node.count:
+        own.awp = build_pole(arrays.poles, arrays.order, node.pole, node.count)
+    own.wait = wait_of(arrays.code, node, own.awp, own.sets)
+    if node.parent >= 0:
+        arrays.poles[WAIT, node.column] = own.wait
 
 
 @kernel
-def restock(assume: int, nodes: Array, state: Array, poles: Array, order: Array, at: int, sets: int) -> float:
+def propagate(arrays: WaitArrays, upward: Array) -> None:
+    """Update positions in an order that has each part before its assembly."""
+    for turn in range(len(upward)):
+        update(arrays, upward[turn])
+
+
+@kernel
+def restock(arrays: WaitArrays, at: int, sets: int) -> float:
     """Change one position's stock, update the assemblies above it, and return its WRA's AWP."""
-    state[at].sets = sets
+    arrays.state[at].sets = sets
     while True:
-        propagate(assume, nodes, state, poles, order, at, at + 1)
-        if nodes[at].parent < 0:
-            return state[at].awp  # type: ignore[no-any-return]
-        at = nodes[at].parent
+        update(arrays, at)
+        parent = arrays.nodes[at].parent
+        if parent < 0:
+            return arrays.state[at].awp  # type: ignore[no-any-return]
+        at = parent
 
 
 @kernel
-def carry(assume: int, nodes: Array, state: Array, poles: Array, at: int, wait: float) -> float:
+def wra_awp_change(arrays: WaitArrays, at: int, wait: float) -> float:
     """The change in the WRA's AWP if one position's wait became `wait`. Nothing is altered."""
-    change = wait - state[at].wait
-    while nodes[at].parent >= 0:
-        above = nodes[at].parent
-        change = shift(poles, nodes[above].base, nodes[above].count, nodes[at].column, wait)
-        if change == 0 or nodes[above].parent < 0:
+    node = arrays.nodes[at]
+    change: float = wait - arrays.state[at].wait
+    while node.parent >= 0:
+        assembly, now = arrays.nodes[node.parent], arrays.state[node.parent]
+        change = awp_shift(arrays.poles, assembly.pole, assembly.count, node.column, wait)
+        if change == 0 or assembly.parent < 0:
             break
-        wait = wait_of(assume, nodes, above, max(0.0, state[above].awp + change), state[above].sets)
-        at = above
-    return change  # type: ignore[no-any-return]
+        wait = wait_of(arrays.code, assembly, max(0.0, now.awp + change), now.sets)
+        node = assembly
+    return change

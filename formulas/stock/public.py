@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tallpole.formulas.compiled import Array
-from tallpole.formulas.stock.tall_pole import POLE_ROWS, RF, WAIT, raise_pole
-from tallpole.formulas.stock.waits import ASSUMPTIONS, fill_waits
-from tallpole.instances.arguments import one_of
+from tallpole.formulas.stock.tall_pole import POLE_ROWS, RF, WAIT, build_pole
+from tallpole.formulas.stock.wait_formulas import formula_of, wait_cases
+from tallpole.formulas.stock.wait_models import SU, WaitModel, wait_model
 from tallpole.instances.errors import InputError
 
 _MOST_ON_ORDER = 1e12
@@ -25,12 +25,11 @@ def wait(
     >>> wait("NU", rf=1, rate=1 / 3, lead_days=7, stock=[0, 1, 2]).round(9).tolist()  # Figures 4 to 6
     [7.0, 4.0, 1.0]
     """
-    code = ASSUMPTIONS.index(one_of("assume", assume, ASSUMPTIONS))
-    columns = _together(rf, rate, lead_days, batch, _checked("stock", stock, 0, 2**53, whole=True))
-    cases = np.stack([columns[k].ravel() for k in (0, 1, 2, 4, 3)], axis=1)
-    waits = np.empty(len(cases))
-    fill_waits(code, cases, waits)
-    return waits.reshape(columns[0].shape) if columns[0].ndim else float(waits[0])
+    formula = formula_of(wait_model(assume))
+    held = _checked("stock", stock, 0, 2**53, whole=True)
+    share, jobs, lead, size, sets = _together(rf, rate, lead_days, batch, held)
+    waits = formula.waits(wait_cases(share, jobs, lead, sets, size))
+    return waits.reshape(share.shape) if share.ndim else float(waits[0])
 
 
 def zero_wait_quantity(
@@ -41,12 +40,28 @@ def zero_wait_quantity(
     >>> zero_wait_quantity("NU", rf=1, rate=1 / 3, lead_days=7)
     3.0
     """
-    assume = one_of("assume", assume, ASSUMPTIONS)
+    model = wait_model(assume)
     share, jobs, lead, size = _together(rf, rate, lead_days, batch)
-    mean = (jobs if assume == "SU" else share * jobs) * lead
-    level = np.ceil(mean * (1 - 1e-14)) + size - 1 if assume in ("NU", "SU") else np.inf
-    quantity = np.where(lead == 0, 0.0, np.where(share * jobs == 0, 1.0, level))
+    if not model.reaches_zero:
+        level = np.full(share.shape, np.inf)
+    elif model.formula is None:
+        mean = (jobs if model == SU else share * jobs) * lead
+        level = np.ceil(mean * (1 - 1e-14)) + size - 1
+    else:
+        level = _first_without_wait(model, wait_cases(share, jobs, lead, 0, 1)).reshape(share.shape) + size - 1
+    quantity = np.select([lead == 0, share * jobs == 0], [0.0, 1.0], level)
     return quantity if quantity.ndim else float(quantity)
+
+
+def _first_without_wait(model: WaitModel, cases: Array) -> Array:
+    """By doubling and bisection, the least stock from 1 on that waits 0 days, or infinity."""
+    formula, never = formula_of(model), 2**53
+    low, high = np.zeros(len(cases), dtype=np.int64), np.full(len(cases), never)
+    while (low + 1 < high).any():
+        cases["sets"] = np.minimum(2 * low + 1, (low + high + 1) // 2)
+        enough = formula.waits(cases) == 0
+        low, high = np.where(enough, low, cases["sets"]), np.where(enough, cases["sets"], high)
+    return np.where(high == never, np.inf, high)
 
 
 def tall_pole(waits: ArrayLike, rfs: ArrayLike) -> float:
@@ -57,10 +72,12 @@ def tall_pole(waits: ArrayLike, rfs: ArrayLike) -> float:
     """
     days, chances = _checked("waits", waits, 0, 1e300), _checked("rfs", rfs, 0, 1)
     if days.ndim != 1 or days.shape != chances.shape:
-        raise InputError(f"waits and rfs: found shapes {days.shape} and {chances.shape}, but they are equal lists.")
+        raise InputError(
+            f"waits and rfs: found shapes {days.shape} and {chances.shape}, but they must be equal lists."
+        )
     poles = np.zeros((POLE_ROWS, len(days) + 1))
     poles[WAIT, :-1], poles[RF, :-1] = days, chances
-    return raise_pole(poles, np.arange(len(days) + 1), 0, len(days))
+    return build_pole(poles, np.arange(len(days) + 1), 0, len(days))
 
 
 def _together(rf: ArrayLike, rate: ArrayLike, lead_days: ArrayLike, batch: ArrayLike, *more: Array) -> list[Array]:
@@ -79,8 +96,8 @@ def _checked(name: str, given: ArrayLike, low: float, high: float, *, whole: boo
     try:
         values = np.asarray(given, dtype=float)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name}: found {given!r}, but it is {allowed}.") from error
+        raise InputError(f"{name}: found {given!r}, but it must be {allowed}.") from error
     good = (values >= low) & (values <= high) & ((values == np.floor(values)) | (not whole))
     if not good.all():
-        raise InputError(f"{name}: found {values[~good].flat[0]:g}, but it is {allowed}.")
+        raise InputError(f"{name}: found {values[~good].flat[0]:g}, but it must be {allowed}.")
     return values

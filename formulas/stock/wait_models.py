@@ -1,6 +1,8 @@
 """The models of waiting that `--assume` names. This file loads no heavy library, since `--help` reads it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from tallpole.instances.arguments import one_of
 
@@ -9,7 +11,17 @@ from tallpole.instances.arguments import one_of
 class WaitModel:
     """What is left to chance in a depot, and so how long a job waits for a part that it needs.
 
-    The flags say how the simulator plays such a depot.
+    The flags say how the simulator plays such a depot. To add a model, define it here and list it in `WAIT_MODELS`.
+
+    Its `formula(p, rate, lead_days, stock)` takes arrays of equal length, and returns the days that a job waits for
+    the part if it needs one. In Hodges (1993) the arguments are p, D, OST and n. It is asked only where `stock` is 1 or
+    more and p × rate is above 0. With a batch, it is averaged over the batch's orders. The exact method's proof needs:
+
+    - a wait from 0 to `lead_days`, that depends on the arguments alone;
+    - that it never rises with `stock`, and tends to 0;
+    - that it is convex in `lead_days`, if the depot has SRAs.
+
+    A breach is refused wherever it is met, but only the values that a search asks for are checked.
     """
 
     name: str
@@ -19,6 +31,7 @@ class WaitModel:
     random_needs: bool  # a job needs a part by chance, not at even intervals
     random_lead_times: bool  # lead and repair times are exponential, not fixed
     oldest_first: bool  # the first unit in goes to the oldest demand, not to the one that its order is tied to
+    formula: Callable[[Any, Any, Any, Any], Any] | None = None  # None for those that are compiled, in `waits.py`
 
     @property
     def reaches_zero(self) -> bool:

@@ -1,11 +1,13 @@
 """What the heuristic of Hodges (1993), Section 2.2, may pick next on one WRA, with the tie remedies of Appendix B."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from tallpole.formulas.compiled import Array, inner, kernel
+from tallpole.formulas.compiled import Array, inlined, inner, kernel, records
 from tallpole.formulas.stock.level_tables import LevelTables
-from tallpole.formulas.stock.propagation import WaitState, carry, restock, wait_of
-from tallpole.formulas.stock.tall_pole import WAIT, raise_pole
+from tallpole.formulas.stock.propagation import WaitArrays, WaitState, restock, wait_of, wra_awp_change
+from tallpole.formulas.stock.tall_pole import WAIT, build_pole
 from tallpole.instances.values.cells import fold
 from tallpole.solvers.greedy import NOISE, Pick
 
@@ -13,8 +15,19 @@ TIES = ("each", "shrink", "none")
 _SHRUNK_RF = 0.999
 _TIED = 1 - 1e-9  # waits this close are the same wait, reached by different sums
 
-# `now` and `last` point into the options. `to` is the option that a position's next pick would take it to.
-LADDER = np.dtype([("now", "i8"), ("last", "i8"), ("to", "i8"), ("rank", "i8")])
+CURSOR = records(
+    now=int,  # a position's option in the level tables
+    last=int,  # its last option
+    to=int,  # the option that its next pick would take it to, or -1
+    rank=int,  # its place in the order of ids
+)
+
+
+class PickArrays(NamedTuple):
+    options: Array  # the level tables
+    cursors: Array  # a CURSOR for each position
+    chosen: Array  # the positions of the best pick
+    tied: Array  # scratch, for those of a tie
 
 
 class GreedyStock:
@@ -29,14 +42,16 @@ class GreedyStock:
             sure = (nodes["rf"] == 1) & (nodes["parent"] >= 0)
             rivals = np.bincount(nodes["parent"][sure], minlength=len(nodes))[nodes["parent"]] > 1
             self.ranked = WaitState(forest, forest.stock, np.where(sure & rivals, _SHRUNK_RF, nodes["rf"]))
-        self.ladder = np.zeros(len(nodes), dtype=LADDER)
-        self.ladder["now"], self.ladder["last"] = tables.first[:-1], tables.first[1:] - 1
+        self.cursors = np.zeros(len(nodes), dtype=CURSOR)
+        self.cursors["now"], self.cursors["last"] = tables.first[:-1], tables.first[1:] - 1
         ids = [fold(position.part) for position in forest.depot.positions]
-        self.ladder["rank"][sorted(range(len(ids)), key=ids.__getitem__)] = np.arange(len(ids))
-        self.now, self.added, self.sets = self.ladder["now"], tables.options["added"], tables.options["sets"]
-        self.members = np.zeros((3, len(nodes)), dtype=np.int64)  # the best pick's positions and options; scratch
+        self.cursors["rank"][sorted(range(len(ids)), key=ids.__getitem__)] = np.arange(len(ids))
+        self.now, self.added, self.sets = self.cursors["now"], tables.options["added"], tables.options["sets"]
+        self.to = self.cursors["to"]
+        self.chosen = np.zeros(len(nodes), dtype=np.int64)
+        self.arrays = PickArrays(tables.options, self.cursors, self.chosen, np.zeros_like(self.chosen))
         weights = zip(forest.roots.tolist(), forest.weights.tolist(), self.true.awp_days.tolist(), strict=True)
-        self.pickers = [_Picker(self, *wra) for wra in weights]
+        self.pickers = [_Picker(self, root, weight, awp) for root, weight, awp in weights]
 
     def levels(self) -> Array:
         return self.now - self.tables.first[:-1]  # type: ignore[no-any-return]
@@ -48,108 +63,130 @@ class GreedyStock:
 class _Picker:
     """A pick's `move` lists (position, option, units added)."""
 
-    def __init__(self, shelf: GreedyStock, root: int, weight: float, awp: float) -> None:
-        self._shelf, self._root, self._weight = shelf, root, weight
+    def __init__(self, run: GreedyStock, root: int, weight: float, awp: float) -> None:
+        self._run, self._root, self._weight = run, root, weight
         self._noise = NOISE * awp
-        self._arrays = (*shelf.ranked.arrays, shelf.tables.options, shelf.ladder, shelf.members)
         self.value = weight * awp
 
     def best(self, most: float) -> Pick | None:
-        shelf = self._shelf
-        gain, count, rank = best_pick(*self._arrays, self._root, float(most), self._noise, shelf.together)
+        run = self._run
+        gain, count, rank = best_pick(run.ranked.arrays, run.arrays, self._root, float(most), self._noise, run.together)
         if not count:
             return None
         move, cost = [], 0
         for k in range(count):
-            at, option = shelf.members.item(0, k), shelf.members.item(1, k)
-            added = shelf.added.item(option) - shelf.added.item(shelf.now.item(at))
+            at = run.chosen.item(k)
+            option = run.to.item(at)
+            added = run.added.item(option) - run.added.item(run.now.item(at))
             move.append((at, option, added))
-            cost += added * shelf.tables.units[at]
+            cost += added * run.tables.units[at]
         if cost > most:  # the kernel adds money as floats, which past 2**53 units can round down
             return self.best(min(float(most), float(cost)) * (1 - 1e-14))
-        return Pick(gain * self._weight, cost, rank, move)
+        return Pick(gain * self._weight, cost, int(rank), move)
 
     def take(self, pick: Pick) -> None:
-        shelf = self._shelf
+        run = self._run
         for at, option, _ in pick.move:
-            shelf.now[at] = option
-            if shelf.ranked is not shelf.true:
-                restock(*shelf.ranked.arrays, at, shelf.sets.item(option))
-            self.value = self._weight * restock(*shelf.true.arrays, at, shelf.sets.item(option))
+            run.now[at] = option
+            if run.ranked is not run.true:
+                restock(run.ranked.arrays, at, run.sets.item(option))
+            self.value = self._weight * restock(run.true.arrays, at, run.sets.item(option))
 
 
 @kernel
 def best_pick(
-    assume: int,
-    nodes: Array,
-    state: Array,
-    poles: Array,
-    order: Array,
-    options: Array,
-    ladder: Array,
-    members: Array,
-    root: int,
-    most: float,
-    noise: float,
-    together: bool,
+    waits: WaitArrays, picks: PickArrays, root: int, most: float, noise: float, together: bool
 ) -> tuple[float, int, int]:
-    """The best pick's fall in AWP, its number of positions and its rank. `members` gets the positions and options."""
+    """One WRA's pick with the best return, of those that cost at most `most` and gain more than `noise`.
+
+    Returns its fall in AWP, its number of positions and its rank. `picks.chosen` gets the positions.
+    """
     best_gain, best_return, best_count, best_rank = 0.0, 0.0, 0, 0
     # Backwards, so that an assembly finds its children's next steps ready.
-    for at in range(nodes[root].end - 1, root - 1, -1):
-        node, rung = nodes[at], ladder[at]
-        rung.to, gain, cost = -1, 0.0, 0.0
-        for option in range(rung.now + 1, rung.last + 1):
-            step = options[option]
-            wait = wait_of(assume, nodes, at, state[at].awp, step.sets) if node.count else step.wait
-            price = step.cost - options[rung.now].cost
-            if price > most:
-                break
-            if wait >= state[at].wait:
-                continue
-            fall = -carry(assume, nodes, state, poles, at, wait)
-            if rung.to >= 0 and fall * cost <= gain * price:
-                break
-            rung.to, gain, cost = option, fall, price
-            # A batch puts a hump after level 0, so from there jump to the level with the best return.
-            if node.batch == 1 or state[at].sets > 0:
-                break
-        if gain > noise and _ahead(gain / cost, rung.rank, best_return, best_rank):
-            best_gain, best_return, best_count, best_rank = gain, gain / cost, 1, rung.rank
-            members[0, 0], members[1, 0] = at, rung.to
-        if not together or node.count < 2:
+    for at in range(waits.nodes[root].end - 1, root - 1, -1):
+        gain, cost = _next_step(waits, picks, at, most)
+        rank = picks.cursors[at].rank
+        if gain > noise and _ahead(gain / cost, rank, best_return, best_rank):
+            best_gain, best_return, best_count, best_rank = gain, gain / cost, 1, rank
+            picks.chosen[0] = at
+        if not together or waits.nodes[at].count < 2:
             continue
-
-        # Children with rf = 1 that share the longest such wait gain nothing alone. Offer a step of each.
-        longest, tied, child = poles[WAIT, node.base + node.count] * _TIED, 0, at + 1
-        while child < node.end and longest > 0:
-            if nodes[child].rf == 1 and state[child].wait >= longest:
-                if ladder[child].to < 0:
-                    tied = 0
-                    break
-                members[2, tied] = child
-                tied += 1
-            child = nodes[child].end
-        if tied < 2:
+        count = _list_tied(waits, picks, at)
+        if count < 2:
             continue
-        cost, rank = 0.0, len(nodes)
-        for k in range(tied):
-            child = members[2, k]
-            step = options[ladder[child].to]
-            poles[WAIT, nodes[child].column] = wait_of(assume, nodes, child, state[child].awp, step.sets)
-            cost, rank = cost + step.cost - options[ladder[child].now].cost, min(rank, ladder[child].rank)
-        awp = raise_pole(poles, order, node.base, node.count)
-        for k in range(tied):
-            poles[WAIT, nodes[members[2, k]].column] = state[members[2, k]].wait
-        raise_pole(poles, order, node.base, node.count)
-        gain = -carry(assume, nodes, state, poles, at, wait_of(assume, nodes, at, awp, state[at].sets))
+        gain, cost, rank = _joint_step(waits, picks, at, count)
         if gain > noise and cost <= most and _ahead(gain / cost, rank, best_return, best_rank):
-            best_gain, best_return, best_count, best_rank = gain, gain / cost, tied, rank
-            for k in range(tied):
-                members[0, k], members[1, k] = members[2, k], ladder[members[2, k]].to
+            best_gain, best_return, best_count, best_rank = gain, gain / cost, count, rank
+            for k in range(count):
+                picks.chosen[k] = picks.tied[k]
     return best_gain, best_count, best_rank
+
+
+@inlined
+def _next_step(waits: WaitArrays, picks: PickArrays, at: int, most: float) -> tuple[float, float]:
+    """Point a position's cursor `to` its next step, and return the step's fall in the WRA's AWP and its cost."""
+    node, own, cursor = waits.nodes[at], waits.state[at], picks.cursors[at]
+    cursor.to = -1
+    gain = cost = 0.0
+    for index in range(cursor.now + 1, cursor.last + 1):
+        option = picks.options[index]
+        wait = wait_of(waits.code, node, own.awp, option.sets) if node.count else option.wait
+        price = option.cost - picks.options[cursor.now].cost
+        if price > most:
+            break
+        if wait >= own.wait:
+            continue
+        fall = -wra_awp_change(waits, at, wait)
+        if cursor.to >= 0 and fall * cost <= gain * price:
+            break
+        cursor.to, gain, cost = index, fall, price
+        # A batch puts a hump after level 0, so from there jump to the level with the best return.
+        if node.batch == 1 or own.sets > 0:
+            break
+    return gain, cost
+
+
+@inlined
+def _list_tied(waits: WaitArrays, picks: PickArrays, at: int) -> int:
+    """List an assembly's children with rf = 1 that share the longest such wait, and so gain nothing alone.
+
+    Returns their number, or 0 if one of them has no next step.
+    """
+    assembly = waits.nodes[at]
+    longest = waits.poles[WAIT, assembly.pole + assembly.count] * _TIED
+    count, child = 0, at + 1
+    while child < assembly.end and longest > 0:
+        if waits.nodes[child].rf == 1 and waits.state[child].wait >= longest:
+            if picks.cursors[child].to < 0:
+                return 0
+            picks.tied[count] = child
+            count += 1
+        child = waits.nodes[child].end
+    return count
+
+
+@inlined
+def _joint_step(waits: WaitArrays, picks: PickArrays, at: int, count: int) -> tuple[float, float, int]:
+    """The fall in the WRA's AWP, the cost and the rank of one step of each tied child (Appendix B)."""
+    code, nodes, state, poles, order = waits
+    assembly = nodes[at]
+    cost, rank = 0.0, len(nodes)
+    for k in range(count):
+        child = picks.tied[k]
+        cursor = picks.cursors[child]
+        option = picks.options[cursor.to]
+        poles[WAIT, nodes[child].column] = wait_of(code, nodes[child], state[child].awp, option.sets)
+        cost = cost + option.cost - picks.options[cursor.now].cost
+        rank = min(rank, cursor.rank)
+    awp = build_pole(poles, order, assembly.pole, assembly.count)
+    for k in range(count):  # put the pole back as it was
+        child = picks.tied[k]
+        poles[WAIT, nodes[child].column] = state[child].wait
+    build_pole(poles, order, assembly.pole, assembly.count)
+    return -wra_awp_change(waits, at, wait_of(code, assembly, awp, state[at].sets)), cost, rank
 
 
 @inner
 def _ahead(ratio: float, rank: int, best: float, best_rank: int) -> bool:
+    """Whether a return beats the best so far. Returns that are equal but for rounding go by rank."""
     return ratio > best * (1 + NOISE) or (ratio >= best * (1 - NOISE) and rank < best_rank)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tallpole.solvers.knapsack.merge import frontier
+from tallpole.solvers.stock.pricing.best_replies import PricedTerms
 from tallpole.solvers.stock.pricing.boxes import Box
 from tallpole.solvers.stock.pricing.envelope import Plan
 from tallpole.solvers.stock.pricing.priced_problem import solve_priced
@@ -11,23 +12,19 @@ _MOST_PLANS = 1_000
 
 
 def plans_within(box: Box, price: float, margin: float) -> list[Plan] | None:
-    """A box's undominated plans within `margin` of its least priced value, or None if there are too many."""
+    """A box's undominated plans within `margin` of its least priced value, or None if there are too many.
+
+    The assembly must have no SRAs.
+    """
     assembly = box.assembly
     if not len(assembly.bought) or not assembly.scale:
         return box.plans
     rows = np.empty((_MOST_PLANS, len(assembly.bought)), dtype=np.int64)
-    price, margin = price / assembly.scale, margin / assembly.scale
-    arrays = (
-        assembly.costs,
-        assembly.waits,
-        assembly.convex,
-        assembly.poles,
-        assembly.order,
-        box.bought[0],
-        box.bought[1],
-    )
-    least, unseen, used = solve_priced(*arrays, price, -margin, rows, assembly.context.halt)
-    if unseen < least + margin:
+    terms = PricedTerms(price / assembly.scale, tolerance=0.0, margin=margin / assembly.scale)
+    low, high = box.bought
+    space, _ = assembly.context.space(len(assembly.bought), len(assembly.costs))
+    least, unseen, used = solve_priced(assembly.children(assembly.table), low, high, terms, rows, space)
+    if unseen < least + terms.margin:
         return None
     levels = np.zeros((used, len(box.low)), dtype=np.int64)
     levels[:, assembly.bought] = rows[:used] - assembly.offsets

@@ -1,11 +1,11 @@
-"""What is known about a set of plans: some of the plans, and proved floors under value + price × cost."""
+"""What is known about a set of plans: some of the plans, and proved lower bounds on value + price × cost."""
 
 from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
 import numpy as np
 
-from tallpole.solvers.knapsack.merge import Array
+from tallpole.formulas.compiled import Array
 
 ROUNDING = 1e-13  # no tolerance is finer than this share of a priced value
 
@@ -20,7 +20,7 @@ class Plan(NamedTuple):
 
 
 class Envelope:
-    """The least priced value is concave in the price. Real plans bound it above, and chords between floors below.
+    """The least priced value is concave in the price. Real plans bound it above, and chords between lower bounds below.
 
     Each chord is a line in the price, and so reads as an imaginary plan: a *corner*. The corners' hull lies on or
     below every real plan.
@@ -29,7 +29,7 @@ class Envelope:
     def __init__(self, cheapest: Plan, lowest: Plan) -> None:
         self.plans = [cheapest]  # the lower hull of the plans met, cheapest first
         self._switches: list[float] = []  # minus the price at which each plan gives way to the next
-        self.prices, self.floors = [0.0], [lowest.value]
+        self.prices, self.bounds = [0.0], [lowest.value]  # rising prices, and the lower bound proved at each
         self._corners: Array | None = None
         self._points: Array | None = None
         self.add(lowest)
@@ -42,44 +42,56 @@ class Envelope:
 
     def lower(self, price: float) -> float:
         k = bisect_right(self.prices, price) - 1
-        return self.floors[k] + (price - self.prices[k]) * self._slope(k)
+        return self.bounds[k] + (price - self.prices[k]) * self._slope(k)
+
+    @property
+    def floors(self) -> list[float]:
+        """Another name for `bounds`."""
+        return self.bounds
 
     def add(self, plan: Plan) -> None:
+        """Put a plan on the hull if it belongs there, in place of those that it hides."""
         plans = self.plans
         k = bisect_right(plans, plan.cost, key=lambda known: known.cost)
-        if k and (plans[k - 1].value <= plan.value or (k < len(plans) and not _below(plans[k - 1], plan, plans[k]))):
+        if k and plans[k - 1].value <= plan.value:
             return
-        left, right = k - (k > 0 and plans[k - 1].cost == plan.cost), k
+        if 0 < k < len(plans) and not _below(plans[k - 1], plan, plans[k]):
+            return
+        left = k - 1 if k and plans[k - 1].cost == plan.cost else k
         while left > 1 and not _below(plans[left - 2], plans[left - 1], plan):
             left -= 1
-        while right < len(plans) and (
-            plans[right].value >= plan.value or (right + 1 < len(plans) and not _below(plan, *plans[right : right + 2]))
-        ):
+        right = k
+        while right < len(plans) and plans[right].value >= plan.value:
+            right += 1
+        while right + 1 < len(plans) and not _below(plan, plans[right], plans[right + 1]):
             right += 1
         plans[left:right] = [plan]
         near = range(max(0, left - 1), min(left + 1, len(plans) - 1))
         self._switches[near.start : right] = [-rate_of_return(plans[i], plans[i + 1]) for i in near]
         self._points = None
 
-    def prove(self, price: float, floor: float) -> None:
-        """Incumbent that no plan's priced value is below `floor`."""
-        if floor <= self.lower(price):
+    def prove(self, price: float, bound: float) -> None:
+        """Record that no plan's priced value is below `bound`, and drop the bounds that then lie under a chord."""
+        if bound <= self.lower(price):
             return
-        prices, floors = self.prices, self.floors
+        prices, bounds = self.prices, self.bounds
         k = bisect_left(prices, price)
-        same = k < len(prices) and prices[k] == price
-        prices[k : k + same], floors[k : k + same] = [price], [floor]
+        if k < len(prices) and prices[k] == price:
+            bounds[k] = bound
+        else:
+            prices.insert(k, price)
+            bounds.insert(k, bound)
         while k + 1 < len(prices) and self._slope(k) <= self._slope(k + 1):
-            del prices[k + 1], floors[k + 1]
+            del prices[k + 1], bounds[k + 1]
         while k > 1 and self._slope(k - 2) <= self._slope(k - 1):
             k -= 1
-            del prices[k], floors[k]
+            del prices[k], bounds[k]
         self._corners = None
 
     def inherit(self, wider: "Envelope") -> None:
-        """Take the floors of a set that holds this one."""
-        for price, floor in zip(wider.prices, wider.floors, strict=True):
-            self.prove(price, floor)
+        """Take the lower bounds of a set that holds this one."""
+        for price, bound in zip(wider.prices, wider.bounds, strict=True):
+            self.prove(price, bound)
 
     def corners(self) -> Array:
         """Rows of the corners' costs and values. Costs rise and values fall."""
@@ -87,7 +99,7 @@ class Envelope:
             rows: list[tuple[float, float]] = []
             for k in range(len(self.prices) - 1, -1, -1):
                 cost = max(self._slope(k), self.plans[0].cost)
-                value = max(self.floors[0], self.floors[k] - self.prices[k] * cost)
+                value = max(self.bounds[0], self.bounds[k] - self.prices[k] * cost)
                 if rows and cost <= rows[-1][0]:  # rounding
                     cost, last = rows.pop()
                     value = min(value, last)
@@ -115,7 +127,7 @@ class Envelope:
     def _slope(self, k: int) -> float:
         if k + 1 == len(self.prices):
             return self.plans[0].cost
-        return (self.floors[k + 1] - self.floors[k]) / (self.prices[k + 1] - self.prices[k])
+        return (self.bounds[k + 1] - self.bounds[k]) / (self.prices[k + 1] - self.prices[k])
 
 
 def rate_of_return(cheaper: Plan, dearer: Plan) -> float:

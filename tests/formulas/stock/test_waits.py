@@ -11,11 +11,11 @@ from scipy import stats
 import tallpole
 from tallpole import InputError, stock
 from tallpole.formulas import tall_pole, wait, zero_wait_quantity
-from tallpole.formulas.stock.waits import ASSUMPTIONS, wait_and_slope
+from tallpole.formulas.stock.waits import CODES, wait_and_slope
 from tests import stock_by_hand
 from tests.paths import CASES
 
-assumptions = st.sampled_from(ASSUMPTIONS)
+assumptions = st.sampled_from(list(CODES))
 shares = st.one_of(st.sampled_from([0.0, 1.0]), st.floats(0.01, 1))
 cases = st.tuples(assumptions, shares, st.floats(0.01, 1), st.floats(0, 60), st.integers(0, 12), st.integers(1, 5))
 
@@ -62,7 +62,7 @@ def test_waits_match_their_definitions(case):
 def test_every_tangent_lies_below_the_wait(case, other):
     """The exact search's bound for SRAs rests on this."""
     assume, rf, rate, lead, held, batch = case
-    here, slope = wait_and_slope(ASSUMPTIONS.index(assume), rf, rate, lead, held, batch)
+    here, slope = wait_and_slope(CODES[assume], rf, rate, lead, held, batch)
     assert 0 <= slope <= 1 + 1e-9
     assert here + slope * (other - lead) <= stock_by_hand.wait(assume, rf, rate, other, held, batch) + 1e-9
 
