@@ -74,9 +74,9 @@ def open_combinations(
 
 
 def _vector(box: Box, goal: Goal, prices: Array) -> Array:
-    least_cost, least_value = box.plans[0].cost, box.floors[0]
+    least_cost, least_value = box.plans[0].cost, box.bounds[0]
     beyond_last_price = np.maximum(0, prices - box.prices[-1])
-    lower_bounds = np.interp(prices, box.prices, box.floors) + beyond_last_price * least_cost
+    lower_bounds = np.interp(prices, box.prices, box.bounds) + beyond_last_price * least_cost
     in_objective_units = lower_bounds / prices if goal.minimises_cost else lower_bounds
     return np.concatenate((goal.weight_and_objective(least_cost, least_value), in_objective_units))
 
