@@ -58,7 +58,7 @@ def plan_facts(result: StockSolution) -> Facts:
         (
             "Pipeline",
             f"{money(result.baseline)} before, {money(result.pipeline)} after "
-            f"({abs(saved):.1%} {'more' if saved < 0 else 'less'} value awaiting parts)",
+            f"({_share(abs(saved)) if saved else '0.0%'} {'more' if saved < 0 else 'less'} value awaiting parts)",
         ),
         ("Awaiting parts", f"{before:,.2f} days before, {result.awp_days:,.2f} after, for the mean job"),
     ]
