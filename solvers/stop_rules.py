@@ -22,7 +22,7 @@ class Stop:
     @property
     def caps_resource(self) -> bool:
         """Whether it asks for the best value within a budget or a count."""
-        return not self.goal.minimises_cost and not self.goal.allows(math.inf, 0.0)
+        return self.goal.most_cost < math.inf
 
 
 @dataclass(frozen=True, kw_only=True)

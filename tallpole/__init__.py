@@ -15,11 +15,19 @@ if TYPE_CHECKING:
     from tallpole.generating import generate
     from tallpole.instances.depot import Depot, read
     from tallpole.instances.errors import InputError, InputWarning
+    from tallpole.reports.check import Checkup
+    from tallpole.reports.curves import Curves
+    from tallpole.reports.example import Examples
+    from tallpole.reports.fit import Fit
     from tallpole.results.solution import UnreachableError
     from tallpole.study.running import study
 
 __all__ = [
+    "Checkup",
+    "Curves",
     "Depot",
+    "Examples",
+    "Fit",
     "InputError",
     "InputWarning",
     "UnreachableError",
@@ -34,6 +42,10 @@ __all__ = [
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
+        "Curves": "reports.curves",
+        "Fit": "reports.fit",
+        "Checkup": "reports.check",
+        "Examples": "reports.example",
         "Depot": "instances.depot",
         "read": "instances.depot",
         "InputError": "instances.errors",

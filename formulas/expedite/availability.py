@@ -17,8 +17,6 @@ from tallpole.formulas.expedite.chances import Bought, Part, Repaired, Supply, d
 from tallpole.formulas.expedite.demand_counts import Floats
 from tallpole.instances.records import Action, Position, Week
 
-__all__ = ["WraAvailability", "members", "outlooks", "product_of_others"]
-
 _MOST_CACHED = 2**21  # numbers, for each WRA
 _ENTRY_OVERHEAD = 50  # what a cached array takes beside its numbers, counted in numbers
 _ROUNDING = 1e-13  # of the number of jobs, or of an availability
@@ -175,7 +173,7 @@ class WraAvailability:
         return _ROUNDING * np.minimum(availability + self.live * self._contributions[next_job], self.ceiling)
 
 
-def outlooks(positions: Sequence[Position], week: Week, horizon: float) -> list[WraAvailability]:
+def wra_availabilities(positions: Sequence[Position], week: Week, horizon: float) -> list[WraAvailability]:
     """The formulas of each WRA that has jobs."""
     actions = defaultdict(list)
     for action in week.actions:

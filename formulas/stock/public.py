@@ -72,9 +72,7 @@ def tall_pole(waits: ArrayLike, rfs: ArrayLike) -> float:
     """
     days, chances = _checked("waits", waits, 0, 1e300), _checked("rfs", rfs, 0, 1)
     if days.ndim != 1 or days.shape != chances.shape:
-        raise InputError(
-            f"waits and rfs: found shapes {days.shape} and {chances.shape}, but they must be equal lists."
-        )
+        raise InputError(f"waits and rfs: found shapes {days.shape} and {chances.shape}, but they must be equal lists.")
     poles = np.zeros((POLE_ROWS, len(days) + 1))
     poles[WAIT, :-1], poles[RF, :-1] = days, chances
     return build_pole(poles, np.arange(len(days) + 1), 0, len(days))

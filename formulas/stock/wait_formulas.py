@@ -31,7 +31,6 @@ _AT_ONCE = 2**20  # the most values in one call, since a batch needs one for eac
 _GRID = 65  # lead times in each round of the search for an intercept
 
 
-
 def wait_cases(share: ArrayLike, rate: ArrayLike, lead: ArrayLike, sets: ArrayLike, batch: ArrayLike) -> Array:
     """`CASE` records, from numbers and arrays that broadcast together."""
     cases = np.empty(np.broadcast(share, rate, lead, sets, batch).shape, CASE)

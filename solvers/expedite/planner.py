@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 from typing import Any, ClassVar
 
-from tallpole.formulas.expedite.availability import WraAvailability, members, outlooks
+from tallpole.formulas.expedite.actions import members
+from tallpole.formulas.expedite.availability import WraAvailability, wra_availabilities
 from tallpole.formulas.money import Money
 from tallpole.instances.depot import Depot
 from tallpole.instances.records import Action
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.expedite.hull import hull_plan, hulls
+from tallpole.solvers.expedite.passes import ChosenActions, Costs
 from tallpole.solvers.expedite.picker import ActionPicker
 from tallpole.solvers.expedite.search import best_plan
 from tallpole.solvers.expedite.staircase import edges
@@ -34,7 +36,7 @@ class ExpeditePlanner:
     @cached_property
     def wras(self) -> list[WraAvailability]:
         """The WRAs that have jobs."""
-        return outlooks(self.depot.positions, self.week, self.horizon)
+        return wra_availabilities(self.depot.positions, self.week, self.horizon)
 
     @cached_property
     def costs(self) -> list[list[int]]:
@@ -90,13 +92,13 @@ class ExpeditePlanner:
             vertices.append((self.money.amount(cost), availability))
         return vertices, all(search.settled for search in searches)
 
-    def _search(self, request: Request, search: Callable[[list[list[int]], Any], Any]) -> Answer:
+    def _search(self, request: Request, search: Callable[[Costs, Any], ChosenActions]) -> Answer:
         counting = request.stop.resource == "actions"
         costs = [[1] * len(own) for own in self.costs] if counting else self.costs
         money = Money([1]) if counting else self.money
         goal = request.stop.goal.in_units(money)
         everything = sum(map(sum, costs))
-        if not goal.minimises_cost and goal.allows(everything, 0.0):
+        if everything < goal.most_cost < math.inf:
             goal = Budget(everything)  # the search counts in 64 bits where it can
         found = search(costs, goal)
         chosen = [trimmed(wra, plan, swap=counting) for wra, plan in zip(self.wras, found.plans, strict=True)]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from tallpole.formulas.stock.propagation import Forest, WaitState
 from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.depot import Depot
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.goals import Budget, Rule, Target, Until
+from tallpole.solvers.goals import Budget, Rule, Until
 from tallpole.solvers.greedy import greedy
 from tallpole.solvers.knapsack.choice import goal_model, load_highs
 from tallpole.solvers.planner import Answer, Request, in_real_money, ranked_picks
@@ -100,7 +100,7 @@ class StockPlanner:
     def matches(self, stops: Sequence[Stop], request: Request, clock: Clock) -> list[Match]:
         """Answers to many budgets and targets on the pipeline at once."""
         tables = self._level_tables("value", stops)
-        goals: list[Any] = [stop.goal.in_units(tables.money) for stop in stops]
+        goals = [stop.goal.in_units(tables.money) for stop in stops]
         found = matches(tables, goals, gap=request.gap, threads=request.threads, clock=clock)
         amount: Callable[[float], float] = tables.money.amount
         return [
@@ -128,7 +128,7 @@ class StockPlanner:
 
     def _level_tables(self, measure: str, stops: Sequence[Stop]) -> LevelTables:
         """Tables whose levels reach far enough for every target among the stops."""
-        targets = [stop.goal.value for stop in stops if isinstance(stop.goal, Target) and stop.measure == measure]
+        targets = [stop.goal.capacity for stop in stops if stop.goal.minimises_cost and stop.measure == measure]
         # Where no stock brings a wait to 0, a target of 0 is out of reach however long the tables are.
         reachable = [target for target in targets if target > 0 or self.model.reaches_zero]
         key = measure, _TAIL * min(reachable, default=math.inf)

@@ -12,11 +12,13 @@ if TYPE_CHECKING:
     from tallpole.expedite.simulating import simulate
     from tallpole.expedite.solving import evaluate, solve
     from tallpole.reports.expedite.explanation import ExpediteExplanation
+    from tallpole.reports.simulation import ExpediteSimulation
 
 __all__ = [
     "ExpediteComparison",
     "ExpediteExplanation",
     "ExpediteResult",
+    "ExpediteSimulation",
     "compare",
     "curve",
     "evaluate",
@@ -28,6 +30,7 @@ __all__ = [
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
+        "ExpediteSimulation": "reports.simulation",
         "ExpediteResult": "expedite.result",
         "ExpediteComparison": "expedite.result",
         "ExpediteExplanation": "reports.expedite.explanation",

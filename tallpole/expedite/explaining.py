@@ -8,7 +8,8 @@ from typing import Unpack
 import numpy as np
 
 from tallpole.expedite.problem import check_horizon
-from tallpole.formulas.expedite.availability import WraAvailability, members
+from tallpole.formulas.expedite.actions import members
+from tallpole.formulas.expedite.availability import WraAvailability
 from tallpole.formulas.expedite.blame import Blame, blames
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.tables.plans import read_action_plan, source_files

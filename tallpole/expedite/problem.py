@@ -2,7 +2,8 @@
 
 import math
 
-from tallpole.formulas.expedite.availability import WraAvailability, members
+from tallpole.formulas.expedite.actions import members
+from tallpole.formulas.expedite.availability import WraAvailability
 from tallpole.formulas.expedite.chances import day_before
 from tallpole.instances.arguments import number
 from tallpole.instances.depot import Depot

@@ -10,7 +10,6 @@ S = TypeVar("S", bound=Solution)
 
 _ROUNDING = 1e-11  # of the objective: a bound this near is the objective itself
 _MOST_EXCESS = 1e-9  # of the objective: rounding cannot carry a true bound further past it than this
-_LEAST_SCALE = 1e-6  # of the baseline: what a gap is measured against, where a plan leaves next to nothing
 
 
 def proved(solution: S, bound: float | None, asked: float) -> S:
@@ -20,8 +19,7 @@ def proved(solution: S, bound: float | None, asked: float) -> S:
         return unproved
     [stop] = solution._stops
     objective = solution._objective(stop)
-    # A gap is a share of what is bounded. The baseline is a value, so it says nothing of a cost.
-    scale = abs(objective) if stop.goal.minimises_cost else max(abs(objective), _LEAST_SCALE * solution.baseline)
+    scale = stop.goal.gap_scale(objective, solution.baseline)
     sign = 1 if stop.goal.minimises_cost else solution._SIGN
     if not bound <= objective + _MOST_EXCESS * scale:
         warnings.warn(

@@ -28,5 +28,5 @@ def _checked_precision(given: object) -> float:
     except InputError:
         share = 0.0
     if not 0 < share < 1:
-        raise InputError(f"precision: found {given!r}, but it is a share above 0 and below 1. For 1%, write 0.01.")
+        raise InputError(f"precision: found {given!r}, but it must be a share above 0 and below 1. For 1%, write 0.01.")
     return share

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from tallpole._lazy import lazy_names
 
 if TYPE_CHECKING:
+    from tallpole.reports.simulation import StockSimulation
     from tallpole.reports.stock.changes import WhatIf
     from tallpole.reports.stock.explanation import StockExplanation
     from tallpole.stock.changing import what_if
@@ -19,6 +20,7 @@ __all__ = [
     "StockComparison",
     "StockExplanation",
     "StockResult",
+    "StockSimulation",
     "WhatIf",
     "compare",
     "curve",
@@ -32,6 +34,7 @@ __all__ = [
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
+        "StockSimulation": "reports.simulation",
         "StockResult": "stock.result",
         "StockComparison": "stock.result",
         "StockExplanation": "reports.stock.explanation",

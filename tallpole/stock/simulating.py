@@ -111,7 +111,7 @@ def _history_target(given: object, history: object, days: object, sources: Seque
     if history is not None:
         raise InputError("write_history: a replay draws no jobs to write. Give --history or --write-history, not both.")
     if not isinstance(given, str | PathLike):
-        raise InputError(f"write_history: found {given!r}, but it is the name of a .csv file.")
+        raise InputError(f"write_history: found {given!r}, but it must be the name of a .csv file.")
     check_target(Path(given), sources, [".csv"])
     return Path(given)
 

@@ -9,20 +9,21 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-import tallpole
+from tallpole.expedite.solving import solve as solve_expedite
 from tallpole.generating import depot_of
 from tallpole.instances.depot import Depot
 from tallpole.instances.generator import Recipe, Row, draw_tables
 from tallpole.instances.generator.expedite import HORIZON
 from tallpole.results.solution import Solution
+from tallpole.results.study import FAILED, TIMEOUT
 from tallpole.solvers.clock import Interrupts
 from tallpole.solvers.methods import EXACT, GREEDY, METHODS
+from tallpole.stock.solving import solve as solve_stock
 from tallpole.study.design import Run
 
 Entry = dict[str, Any]  # a finished run, as it is stored
 Solve = Callable[[str, float], Solution]  # by method and budget
 
-FAILED, TIMEOUT = "failed", "timeout"
 
 # Runs on several threads would only share the interpreter, and spend each other's time limits.
 _one_at_a_time = threading.Lock()
@@ -73,10 +74,8 @@ def _solver(problem: str, depot: Depot, factors: Mapping[str, Any]) -> Solve:
         names = ("assume", "horizon", *(("gap", "time_limit") if METHODS[method].proves else ("ties",)))
         options = {name: factors[name] for name in names if name in factors}
         if problem == "stock":
-            result: Solution = tallpole.stock.solve(depot, method=method, budget=budget, threads=1, **options)
-        else:
-            result = tallpole.expedite.solve(depot, method=method, budget=budget, **{"horizon": HORIZON} | options)
-        return result
+            return solve_stock(depot, method=method, budget=budget, threads=1, **options)
+        return solve_expedite(depot, method=method, budget=budget, horizon=options.pop("horizon", HORIZON), **options)
 
     return solve
 

@@ -10,8 +10,8 @@ from typing import Unpack
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import ReadOptions
 from tallpole.instances.errors import InputError, warn
+from tallpole.planning.requests import thread_count
 from tallpole.reports.study.report import Study
-from tallpole.requests import thread_count
 from tallpole.results.study import FAILED, TIMEOUT
 from tallpole.solvers.clock import Clock, progress
 from tallpole.study.cluster import cluster
@@ -102,7 +102,7 @@ def _check(
     file: object, out: object, workers: object, scheduler: object, executor: object, reading: ReadOptions
 ) -> None:
     faults = [
-        f"{name}: found {value!r}, but it is a path."
+        f"{name}: found {value!r}, but it must be a path."
         for name, value in (("file", file), ("out", out))
         if not isinstance(value, str | PathLike)
     ]
@@ -110,13 +110,13 @@ def _check(
     if workers is not None:
         try:
             if whole("workers", workers, least=1) > _MOST_WORKERS:
-                faults.append(f"workers: found {workers}, but it is at most {_MOST_WORKERS}.")
+                faults.append(f"workers: found {workers}, but it must be at most {_MOST_WORKERS}.")
         except InputError as error:
             faults += error.faults
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
-        faults.append(f"scheduler: found {scheduler!r}, but it is an address, such as tcp://HOST:8786.")
+        faults.append(f"scheduler: found {scheduler!r}, but it must be an address, such as tcp://HOST:8786.")
     if executor is not None and not isinstance(executor, Executor):
-        faults.append(f"executor: found {executor!r}, but it is a concurrent.futures.Executor.")
+        faults.append(f"executor: found {executor!r}, but it must be a concurrent.futures.Executor.")
     places = {"workers": workers, "scheduler": scheduler, "executor": executor}
     if len(given := [name for name, value in places.items() if value is not None]) > 1:
         faults.append(f"{' and '.join(given)}: each says where the runs go, so give only one.")

@@ -132,7 +132,7 @@ class _Reader:
     def generated(self, problem: str) -> tuple[dict[str, list[Any]], tuple[int, ...]]:
         table, prefix = self.given.get("generate", {}), "[generate] "
         if not isinstance(table, dict):
-            self.faults.append(f"generate: found {shown(table)}, but it is a table, headed [generate].")
+            self.faults.append(f"generate: found {shown(table)}, but it must be a table, headed [generate].")
             table = {}
         self.refuse_unknown(table, ["seed", *Recipe.names()], prefix)
         options = {
@@ -168,7 +168,7 @@ def _method(name: str, value: Any) -> str:
 def _path(name: str, value: Any) -> str:
     if isinstance(value, str) and value.strip():
         return value
-    raise InputError(f"{name}: found {value!r}, but it is the name of a file or folder, in quotes.")
+    raise InputError(f"{name}: found {value!r}, but it must be the name of a file or folder, in quotes.")
 
 
 def _load(file: Path) -> dict[str, Any]:

@@ -1,11 +1,11 @@
 """A history as jobs, and where in a WRA's tree each part that a job used belongs."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
 from tallpole.instances.records import Usage
-from tallpole.instances.values.cells import fold, shown
+from tallpole.instances.values.cells import fold
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,6 @@ def jobs_by_wra(usages: Iterable[Usage]) -> dict[str, list[PastJob]]:
 def latest_date(usages: Iterable[Usage]) -> date:
     """The day on which orders without a receipt were still open."""
     return max(day for usage in usages for day in (usage.inducted, usage.ordered, usage.received) if day)
-
-
-def some_of(ids: Sequence[str]) -> str:
-    return ", ".join(map(shown, ids[:5])) + (f" and {len(ids) - 5:,} more" if len(ids) > 5 else "")
 
 
 class Tree:

@@ -9,10 +9,10 @@ from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.records import Position, Usage
-from tallpole.instances.values.cells import fold
+from tallpole.instances.values.cells import fold, some_shown
 from tallpole.simulation.sampling import Floats, Indices
 from tallpole.simulation.stock.order_times import OrderTimes, PastDemands
-from tallpole.simulation.stock.past import PastJob, Tree, jobs_by_wra, some_of
+from tallpole.simulation.stock.past import PastJob, Tree, jobs_by_wra
 from tallpole.simulation.stock.plans import Plans, first_alike, where_random, with_differences
 
 
@@ -132,8 +132,8 @@ def replays(depot: Depot, usages: Sequence[Usage], plans: Plans, model: WaitMode
     known = {fold(wra.part): wra for wra in depot.wras}
     others = sorted({usage.wra for usage in usages if fold(usage.wra) not in known})
     if not known.keys() & jobs.keys():
-        found = f"its jobs are on {some_of(others)}" if others else "it has no jobs"
-        raise InputError(f"history: {found}, but the depot's WRAs are {some_of([wra.part for wra in depot.wras])}.")
+        found = f"its jobs are on {some_shown(others)}" if others else "it has no jobs"
+        raise InputError(f"history: {found}, but the depot's WRAs are {some_shown([wra.part for wra in depot.wras])}.")
     times = OrderTimes(usages)
     played = [ReplaySampler(depot, wra, jobs[key], times, plans, model) for key, wra in known.items() if key in jobs]
     idle = [wra.part for key, wra in known.items() if key not in jobs]
@@ -146,5 +146,5 @@ def replays(depot: Depot, usages: Sequence[Usage], plans: Plans, model: WaitMode
         (sras, "The history lists no parts of these SRAs, so the stock of their parts does not count"),
     ):
         if ids:
-            warn(f"{message}: {some_of(ids)}.")
+            warn(f"{message}: {some_shown(ids)}.")
     return played

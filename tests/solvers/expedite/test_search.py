@@ -8,7 +8,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tallpole import Depot, expedite
-from tallpole.formulas.expedite.availability import members, outlooks
+from tallpole.formulas.expedite.availability import members, wra_availabilities
 from tallpole.formulas.money import Money
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.expedite import passes, search
@@ -31,7 +31,10 @@ shapes = st.sampled_from(
 
 def inputs(depot):
     """What the solvers take: the WRAs, and their actions' costs in whole units of the money that comes third."""
-    wras, money = outlooks(depot.positions, depot.week, HORIZON), Money(action.cost for action in depot.week.actions)
+    wras, money = (
+        wra_availabilities(depot.positions, depot.week, HORIZON),
+        Money(action.cost for action in depot.week.actions),
+    )
     return wras, [[money.units(action.cost) for action in wra.actions] for wra in wras], money
 
 

@@ -1,3 +1,0 @@
-from tallpole.planning.requests import thread_count
-
-__all__ = ["thread_count"]
