@@ -1,7 +1,7 @@
 """The indenture graph, and the order in which waits travel up it."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tallpole.instances.records import Position
 
@@ -21,41 +21,37 @@ def indenture_graph(positions: Iterable[Position]) -> "networkx.DiGraph":
     """
     import networkx
 
-    nodes: dict[str, dict[str, Any]] = {}
-    edges: dict[tuple[str, str], dict[str, Any]] = {}
-    for position in positions:
-        node = nodes.setdefault(position.part, {"positions": []})
-        node["positions"].append(position.index)
-        node["name"], node["price"], node["process_days"] = position.name, position.price, position.process_days
-        if position.parent is None:
-            node.update(rate=position.rate, ship_days=position.ship_days, install_days=position.install_days)
-        else:
-            node["lead_days"] = position.lead_days
-            ends = position.used_on[-1], position.part
-            elsewhere = edges[ends]["stock"] if ends in edges else 0
-            edges[ends] = _row(position, position.stock + elsewhere)
     graph = networkx.DiGraph()
-    graph.add_nodes_from(nodes)
-    for part, attributes in graph.nodes(data=True):
-        attributes.update(nodes[part])
-    graph.add_edges_from((parent, part, row) for (parent, part), row in edges.items())
+    places: dict[str, list[int]] = {}
+    stock: dict[tuple[str, str], int] = {}
+    for p in positions:
+        indices = places.setdefault(p.part, [])
+        indices.append(p.index)
+        if p.parent is None:
+            graph.add_node(p.part, name=p.name, price=p.price, process_days=p.process_days, positions=indices)
+            graph.add_node(p.part, rate=p.rate, ship_days=p.ship_days, install_days=p.install_days)
+            continue
+        graph.add_node(
+            p.part, name=p.name, price=p.price, lead_days=p.lead_days, process_days=p.process_days, positions=indices
+        )
+        parent = p.used_on[-1]
+        held = stock[parent, p.part] = stock.get((parent, p.part), 0) + p.stock
+        graph.add_edge(
+            parent,
+            p.part,
+            name=p.name,
+            price=p.price,
+            rf=p.rf,
+            lead_days=p.lead_days,
+            process_days=p.process_days,
+            stock=held,
+            quantity=p.quantity,
+            step=p.step,
+            batch=p.batch,
+            max_stock=p.max_stock,
+            scrap=p.scrap,
+        )
     return networkx.freeze(graph)
-
-
-def _row(position: Position, stock: int) -> dict[str, Any]:
-    return {
-        "name": position.name,
-        "price": position.price,
-        "rf": position.rf,
-        "lead_days": position.lead_days,
-        "process_days": position.process_days,
-        "stock": stock,
-        "quantity": position.quantity,
-        "step": position.step,
-        "batch": position.batch,
-        "max_stock": position.max_stock,
-        "scrap": position.scrap,
-    }
 
 
 def propagation_order(graph: "networkx.DiGraph") -> list[int]:
