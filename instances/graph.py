@@ -24,12 +24,13 @@ def indenture_graph(positions: Iterable[Position]) -> "networkx.DiGraph":
     graph = networkx.DiGraph()
     places: dict[str, list[int]] = {}
     stock: dict[tuple[str, str], int] = {}
+    wras = []
     for p in positions:
         indices = places.setdefault(p.part, [])
         indices.append(p.index)
         if p.parent is None:
-            graph.add_node(p.part, name=p.name, price=p.price, process_days=p.process_days, positions=indices)
-            graph.add_node(p.part, rate=p.rate, ship_days=p.ship_days, install_days=p.install_days)
+            graph.add_node(p.part, positions=indices)
+            wras.append(p)
             continue
         graph.add_node(
             p.part, name=p.name, price=p.price, lead_days=p.lead_days, process_days=p.process_days, positions=indices
@@ -51,6 +52,9 @@ def indenture_graph(positions: Iterable[Position]) -> "networkx.DiGraph":
             max_stock=p.max_stock,
             scrap=p.scrap,
         )
+    for p in wras:  # last, since a WRA may also be a part of another
+        graph.add_node(p.part, name=p.name, price=p.price, rate=p.rate, process_days=p.process_days)
+        graph.add_node(p.part, ship_days=p.ship_days, install_days=p.install_days)
     return networkx.freeze(graph)
 
 
