@@ -52,6 +52,11 @@ class Incumbent:
     def finished(self) -> bool:
         return self.bound >= self.cutoff or self.clock.expired
 
+    def is_within_gap(self, plans: list[Plan]) -> bool:
+        """Whether some plan, not necessarily the best, is proved to within the gap of its own objective."""
+        objective = self.objective(plans)
+        return objective - self.bound <= self.gap_on(objective)
+
     def contradicts(self, objective: float) -> bool:
         """Whether the bound passes a real plan's objective by more than rounding, which only a fault can cause."""
         return self._bound_less_rounding > objective

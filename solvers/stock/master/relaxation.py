@@ -7,6 +7,7 @@ or raises the boxes' lower bounds, until the two agree well enough.
 import math
 from collections.abc import Sequence
 
+from tallpole.solvers.knapsack.frontiers import Array
 from tallpole.solvers.stock.master.crossing import Crossing, crossing
 from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.lagrangian import LagrangianDual, lagrangian_bound
@@ -17,6 +18,7 @@ def solve_root(incumbent: Incumbent, dual: LagrangianDual) -> Crossing:
     """The crossing of the whole depot's curve. The plans and bounds met on the way go to the incumbent."""
     goal, wras = incumbent.goal, incumbent.wras
     last_round = None
+    checked_prices = set()
     while True:
         at = crossing(wras, goal)
         vertex = at.allowed(goal)
@@ -32,12 +34,34 @@ def solve_root(incumbent: Incumbent, dual: LagrangianDual) -> Crossing:
             return at
         last_round = at.price, gap
 
-        enough = incumbent.tolerance / 2
-        if gap <= enough:
+        # That costs are whole helps to prove a bound, but not to place a vertex: one can lie a cent below an edge.
+        enough = incumbent.gap_on(incumbent.best) / 2
+        if gap > enough:
+            dual.tighten(wras, at.price, gaps, _next_gap(gap, enough) * goal.value_per_unit(at.price))
+        elif at.price in checked_prices or incumbent.is_within_gap(vertex):
             return at
-        dual.tighten(wras, at.price, gaps, _next_gap(gap, enough) * goal.value_per_unit(at.price))
+        else:
+            checked_prices.add(at.price)
+            dual.probe(at.price, _vertex_tolerances(incumbent, at, gaps, upper))
         # The next price may be far from any that was probed, and the clock may stop before it is.
         incumbent.prove(lagrangian_bound(wras, goal, at.price), [at.price])
+
+
+def _vertex_tolerances(incumbent: Incumbent, at: Crossing, gaps: Array, priced_values: Array) -> dict[Box, float]:
+    """The WRAs that could still hide a nearer vertex although the bound is tight, and how closely to probe each.
+
+    The crossing edge may pass just above a vertex that is far from both of its ends. And the whole curve of a WRA
+    that is small beside the others fits within the depot's tolerance, so each is held to the gap on its own scale.
+    Where money buys next to nothing, a gap that is small in value is vast in money, so it is held to both.
+    """
+    priced_cost = at.price * max(1.0, math.fsum(plan.cost for plan in at.plans))
+    tolerances = {}
+    for wra, box in enumerate(incumbent.wras):
+        own_tolerance = incumbent.gap * min(priced_values[wra], priced_cost)
+        if wra == at.wra or gaps[wra] > own_tolerance:
+            share = 0.5 if box.sras else 1e-3  # precision is dear with SRAs, and next to free without
+            tolerances[box] = share * float(min(gaps[wra], own_tolerance))
+    return tolerances
 
 
 def solve_node(boxes: Sequence[Box], incumbent: Incumbent, dual: LagrangianDual) -> tuple[Crossing, float]:

@@ -1,5 +1,6 @@
 """Gaps are in the units of what is bounded, and a bound that passes a plan is never hidden."""
 
+import itertools
 import random
 
 import pytest
@@ -41,12 +42,50 @@ def tables_of(rows):
     return LevelTables(Forest(tallpole.Depot.from_tables(parts=rows), "U"))
 
 
+def vertices(plans):
+    """By gift wrapping: from each vertex, the next is the plan with the best return."""
+    found = [plans[0]]
+    while dearer := [plan for plan in plans if plan[0] > found[-1][0]]:
+        cost, value = found[-1]
+        found.append(max(dearer, key=lambda plan: ((value - plan[1]) / float(plan[0] - cost), plan[0])))
+    return [(float(cost), value) for cost, value in found]
+
+
+def clear_edges(plans):
+    """The edges of the efficient curve that no other plan comes within rounding of."""
+    for cheaper, dearer in itertools.pairwise(vertices(plans)):
+        price = (cheaper[1] - dearer[1]) / (dearer[0] - cheaper[0])
+        level = (cheaper[1] + price * cheaper[0]) * (1 + 1e-11)
+        if sum(value + price * float(cost) <= level for cost, value in plans) == 2:
+            yield cheaper, dearer
+
+
+@pytest.mark.parametrize("gap", [1e-6, 0.05, 0.5])
+def test_the_first_vertex_is_found_just_below_a_long_edge(gap):
+    found = stock.solve(CASES / "faults" / "first-vertex.csv", target_pipeline=3350300000, method="hull", gap=gap)
+    assert found.cost == 100
+
+
 def test_a_cheap_target_beside_a_vast_pipeline():
     """One pin, at 21, meets the target but lies above the curve, whose first vertex is a pin and a seal."""
     question = {"depot": CASES / "faults" / "cheap-target.csv", "target_pipeline": 2700685600, "gap": 0.05}
     vertex, best = stock.solve(**question, method="hull"), stock.solve(**question)
     assert (vertex.cost, best.cost) == (121, 21)
     assert vertex.bound <= 21 * 0.95 <= best.bound <= 21
+
+
+@settings(max_examples=40)
+@given(seeds, st.sampled_from([1e-6, 1e-9]))
+def test_the_hull_is_the_vertex_of_brute_force_or_within_the_gap_of_it(seed, gap):
+    rows = lopsided(seed)
+    depot, plans = tallpole.Depot.from_tables(parts=rows), frontier(rows, "U")
+    edges = list(clear_edges(plans))
+    for cheaper, dearer in random.Random(seed).sample(edges, min(3, len(edges))):
+        budget, target = (cheaper[0] + dearer[0]) / 2, (cheaper[1] + dearer[1]) / 2
+        found = stock.solve(depot, budget=budget, method="hull", gap=gap)
+        assert found.pipeline == pytest.approx(cheaper[1], rel=gap, abs=1e-6 * gap * found.baseline)
+        found = stock.solve(depot, target_pipeline=target, method="hull", gap=gap)
+        assert found.cost == pytest.approx(dearer[0], rel=gap)
 
 
 @settings(max_examples=40)
