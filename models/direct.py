@@ -7,8 +7,7 @@ import pyomo.core as pyo
 
 from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.formulas.stock.propagation import Forest
-from tallpole.formulas.stock.waits import ASSUMPTIONS
-from tallpole.instances.arguments import number, one_of
+from tallpole.instances.arguments import number
 from tallpole.instances.depot import DepotSource, as_depot
 from tallpole.instances.errors import InputError
 from tallpole.models.knapsack import LARGEST_COEFFICIENT
@@ -31,7 +30,7 @@ def direct_model(depot: DepotSource, budget: float, *, assume: str = "U") -> Any
     depot, budget = as_depot(depot), number("budget", budget)
     if sras := [position.part for position in depot.positions if position.children and position.parent is not None]:
         raise InputError(f"{depot.name}: {sras[0]!r} is an SRA, but the direct model takes bought parts only.")
-    forest = Forest(depot, one_of("assume", assume, ASSUMPTIONS))
+    forest = Forest(depot, assume)
     tables = LevelTables(forest)
     units = tables.money.within(budget)
     wras = list(zip(depot.wras, forest.weights.tolist(), strict=True))

@@ -55,6 +55,10 @@ class LevelTables:
             )
         self.options, self.first = self._tabulate(last)
 
+    @property
+    def has_free_parts(self) -> bool:
+        return any(position.price == 0 for position in self.forest.depot.positions if position.parent is not None)
+
     def stock(self, levels: Array) -> Array:
         """Units held at each position, given its place in its table."""
         return self.forest.stock + self.options["added"][self.first[:-1] + levels]  # type: ignore[no-any-return]

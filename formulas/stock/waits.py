@@ -14,9 +14,6 @@ The unit that fills a demand was ordered h demands ago, for h from n - s + 1 to 
 import math
 
 from tallpole.formulas.compiled import Array, inlined, kernel
-from tallpole.formulas.stock.wait_models import WAIT_MODELS
-
-ASSUMPTIONS = tuple(WAIT_MODELS)
 
 # Kernels know a wait model by a code. These have compiled formulas, and a negative code is a `PythonFormula`.
 NU, SU, U, PALM = range(4)

@@ -33,6 +33,8 @@ def efficient_curve(
 
     def work(wras: list[Box], dual: LagrangianDual) -> list[Point]:
         first = _total([box.plans[0] for box in wras])
+        if tables.has_free_parts:  # then the best plan for no money is not the stock in hand
+            first = _total(Search(Incumbent(tables, wras, Budget(0), gap, clock), dual).hull())
         goal = budget or _nearly_all_saved(wras)
         last = _total(Search(Incumbent(tables, wras, goal, gap, clock), dual).hull())
         found = {first, last}

@@ -11,7 +11,6 @@ from tallpole.formulas.stock.tall_pole import WAIT, build_pole
 from tallpole.instances.values.cells import fold
 from tallpole.solvers.greedy import NOISE, Pick
 
-TIES = ("each", "shrink", "none")
 _SHRUNK_RF = 0.999
 _TIED = 1 - 1e-9  # waits this close are the same wait, reached by different sums
 

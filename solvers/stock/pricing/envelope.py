@@ -44,11 +44,6 @@ class Envelope:
         k = bisect_right(self.prices, price) - 1
         return self.bounds[k] + (price - self.prices[k]) * self._slope(k)
 
-    @property
-    def floors(self) -> list[float]:
-        """Another name for `bounds`."""
-        return self.bounds
-
     def add(self, plan: Plan) -> None:
         """Put a plan on the hull if it belongs there, in place of those that it hides."""
         plans = self.plans

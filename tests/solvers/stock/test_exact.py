@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import tallpole
@@ -135,6 +135,7 @@ def test_a_search_stopped_at_any_point_has_a_true_bound(seed, assume, looks):
 
 @settings(max_examples=25)
 @given(seeds, assumptions)
+@example(171, "NU")  # an SRA that is free
 def test_the_hull_and_the_curve_are_the_vertices_of_brute_force(seed, assume):
     rows = random_depot(seed)
     plans = [(float(cost), value) for cost, value in frontier(rows, assume)]
