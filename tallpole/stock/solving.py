@@ -16,7 +16,6 @@ from tallpole.planning.requests import check_method, check_model_file, read_requ
 from tallpole.solvers.methods import method_named
 from tallpole.solvers.planner import Answer
 from tallpole.solvers.stock.clocks import Allowance
-from tallpole.stock import calibration
 from tallpole.stock.problem import StockProblem
 from tallpole.stock.result import StockResult
 
@@ -61,6 +60,8 @@ def solve(
     check_model_file(write_model, chosen.name, depot.sources)
     best = StockProblem(depot, model, weights).solve(chosen, request, since)
     if calibrate and not (best.interrupted or best._unreachable):
+        from tallpole.stock import calibration  # the simulator loads SciPy
+
         try:
             weights = calibration.weights(depot, best._stock.tolist(), assume=model.name, seed=seed)
         except KeyboardInterrupt:

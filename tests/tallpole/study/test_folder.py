@@ -104,7 +104,9 @@ def test_damage_costs_only_the_damaged_run(tmp_path):
 def test_a_failure_is_a_row_and_only_retry_repeats_it(tmp_path, monkeypatch):
     solve = tallpole.stock.solve
     with monkeypatch.context() as patch:
-        patch.setattr(tallpole.stock, "solve", lambda d, **o: 1 / 0 if o.get("assume") == "NU" else solve(d, **o))
+        patch.setattr(
+            "tallpole.study.measuring.solve_stock", lambda d, **o: 1 / 0 if o.get("assume") == "NU" else solve(d, **o)
+        )
         result = rigs.study(tmp_path, rigs.STOCK)
     for row in result.rows:
         assert (row["status"] == "failed") == (row["value"] is None) == (row["assume"] == "NU")

@@ -48,7 +48,7 @@ def test_seed_moves_the_seeds(tmp_path):
         ("budget = 1\nhorizon = 3", 'for problem = "expedite"'),
         ("budget = 1\nwras = 3", r"Move it under \[generate\]"),
         ("budget = 1\n[generate]\nassume = 'U'", r"Move it above \[generate\]"),
-        ("budget = 1\ngenerate = 3", "it is a table"),
+        ("budget = 1\ngenerate = 3", "it must be a table"),
         ("budget = 1\nmethods = ['best']", "methods: found 'best'"),
         ("budget = 1\n[generate]\nparts = [2, 9]\nsras = [0, 3]", "each needs a part"),
         ("problem = 'expedite'\nbudget = 1\n[generate]\ndepth = [2, 3]", "at most 2"),
