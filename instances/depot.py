@@ -58,7 +58,7 @@ class Depot(DepotData):
     @classmethod
     def _assembled(cls, sources: DepotSources, options: Options) -> tuple["Depot", list[InputTable]]:
         data, tables = assemble(sources, options)
-        return cls(data.positions, data.week, data.name, data.sources, data._origin), tables
+        return cls(**data.__getstate__()), tables
 
     @cached_property
     def graph(self) -> "networkx.DiGraph":
@@ -82,16 +82,11 @@ class Depot(DepotData):
     def changed(self, edits: Edits) -> "Depot":
         """A copy with other figures, given as {position index: {column: value}}."""
         origin, week = self._origin, self.week
-        positions = edited(self.positions, edits, origin.blank_leads)
+        positions = edited(self.positions, edits, self._lead_is_blank)
         if week and origin.shelf_is_stock:
             week = replace(week, supply=deliveries(shelf(positions)))
-        leads = {index for index, columns in edits.items() if "lead_days" in columns}
-        return replace(
-            self, positions=positions, week=week, _origin=replace(origin, blank_leads=origin.blank_leads - leads)
-        )
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+        bill = self._bill.edited(positions, edits)
+        return replace(self, positions=positions, week=week, _origin=replace(origin, bill=bill))
 
     def __repr__(self) -> str:
         jobs = f" jobs={sum(map(len, self.week.jobs.values()))}" if self.week else ""

@@ -51,6 +51,8 @@ def indenture_graph(positions: Iterable[Position]) -> "networkx.DiGraph":
             batch=p.batch,
             max_stock=p.max_stock,
             scrap=p.scrap,
+            demand_cv=p.demand_cv,
+            lead_cv=p.lead_cv,
         )
     for p in wras:  # last, since a WRA may also be a part of another
         graph.add_node(p.part, name=p.name, price=p.price, rate=p.rate, process_days=p.process_days)

@@ -14,4 +14,5 @@ PLANNED_UNITS = 9 * 10**15  # in a plan, which may hold many sets of that many u
 BATCH = 100_000  # demands in one order or repair batch
 DAYS = 1_000_000  # in any time
 RATE = 1_000_000  # inductions per day
+VARIATION = 3  # in any coefficient of variation
 MONEY = 10**13  # in any price or cost: cents are still exact

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +34,32 @@ class Position:
     scrap: float = 0.0
     ship_days: float = 0.0
     install_days: float = 0.0
+    demand_cv: float | None = None  # None where the option of that name decides
+    lead_cv: float | None = None
+
+
+class BillLine(NamedTuple):
+    """One row of the parts table, checked. A blank is None. It stands for one position in each place of its parent."""
+
+    row: int  # the number by which the user knows it
+    part: str
+    parent: str | None
+    name: str | None
+    price: float
+    rate: float | None
+    rf: float
+    lead_days: float | None
+    process_days: float | None
+    stock: int | None
+    quantity: int | None
+    step: int | None
+    batch: int | None
+    max_stock: int | None
+    scrap: float | None
+    ship_days: float | None
+    install_days: float | None
+    demand_cv: float | None
+    lead_cv: float | None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,10 +1,12 @@
 """The models of waiting that `--assume` names. This file loads no heavy library, since `--help` reads it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from tallpole.instances.arguments import one_of
+from tallpole.instances import limits
+from tallpole.instances.arguments import number, one_of
+from tallpole.instances.errors import InputError, warn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +34,10 @@ class WaitModel:
     random_lead_times: bool  # lead and repair times are exponential, not fixed
     oldest_first: bool  # the first unit in goes to the oldest demand, not to the one that its order is tied to
     formula: Callable[[Any, Any, Any, Any], Any] | None = None  # None for those that are compiled, in `waits.py`
+    # With shared shelves, a part has one shelf for all its places, and the formulas are those of `formulas/store/`.
+    shared_shelves: bool = False
+    demand_cv: float = 0.0  # the doubt about a shelf's demand rate, where its column is blank
+    lead_cv: float = 0.0  # and about its lead time
 
     @property
     def reaches_zero(self) -> bool:
@@ -80,12 +86,33 @@ PALM = WaitModel(
     random_lead_times=False,
     oldest_first=True,
 )
+STORE = WaitModel(
+    name="store",
+    summary="a real store, which suits most depots",
+    description="Jobs arrive at random, and each needs a part by chance. A part has one shelf, whatever it goes on, "
+    "and the first unit in goes to the oldest job. A job waits for the last of its parts to arrive.",
+    random_arrivals=True,
+    random_needs=True,
+    random_lead_times=False,
+    oldest_first=True,
+    shared_shelves=True,
+    demand_cv=0.25,
+)
 
-WAIT_MODELS = {model.name: model for model in (U, SU, NU, PALM)}
+WAIT_MODELS = {model.name: model for model in (U, SU, NU, PALM, STORE)}
 
 
-def wait_model(assume: object) -> WaitModel:
-    """The model that a user named."""
-    if isinstance(assume, WaitModel):
-        return assume
-    return WAIT_MODELS[one_of("assume", assume, tuple(WAIT_MODELS))]
+def wait_model(assume: object, demand_cv: object = None, lead_cv: object = None) -> WaitModel:
+    """The model that a user named, with any doubt about the inputs that they gave."""
+    model = assume if isinstance(assume, WaitModel) else WAIT_MODELS[one_of("assume", assume, tuple(WAIT_MODELS))]
+    doubt: dict[str, Any] = {}
+    for name, given in (("demand_cv", demand_cv), ("lead_cv", lead_cv)):
+        if given is None:
+            continue
+        if number(name, given) > limits.VARIATION:
+            raise InputError(f"{name}: found {given!r}, but it must be at most {limits.VARIATION}. For 25%, give 0.25.")
+        if model.shared_shelves:
+            doubt[name] = number(name, given)
+        elif given:
+            warn(f"{name}: is ignored, because {model.name} takes its inputs as certain. It is for --assume store.")
+    return replace(model, **doubt) if doubt else model

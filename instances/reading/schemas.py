@@ -118,6 +118,8 @@ PARTS = Schema(
         Field("scrap", "share", "a scrap share", "scrap rate, scrap share, condemnation rate, condemnation?"),
         _days("ship_days", "a shipping time", "ship time, shipping time, ship*, shipping*"),
         _days("install_days", "a time to install", "install time, installation time, install*, installation*"),
+        Field("demand_cv", "number", "a coefficient of variation", high=limits.VARIATION),
+        Field("lead_cv", "number", "a coefficient of variation", "lead time cv", high=limits.VARIATION),
     ),
     "part, parts list, part list, bom, bill of material, bill of materials",
     either=("parent", "level"),

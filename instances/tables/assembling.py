@@ -5,8 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 from tallpole.instances.errors import InputError
+from tallpole.instances.indenture import overloaded
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.reading.locating import DepotSources
 from tallpole.instances.reading.options import Options
@@ -14,14 +16,16 @@ from tallpole.instances.reading.reader import check_renamings, read_table
 from tallpole.instances.reading.schemas import WEEK
 from tallpole.instances.records import Action, Position, Week
 from tallpole.instances.tables.actions import priced_actions
+from tallpole.instances.tables.bill import Bill
 from tallpole.instances.tables.depot_data import DepotData, TableOrigin
 from tallpole.instances.tables.parts import read_parts
 from tallpole.instances.tables.parts_list import PartsList, require_rates
 from tallpole.instances.tables.places import Places
-from tallpole.instances.tables.positions import expand
-from tallpole.instances.tables.roles import SRA, role
+from tallpole.instances.tables.positions import expand, is_plainly_sound
 from tallpole.instances.tables.schedule import scheduled_jobs
 from tallpole.instances.tables.supply import deliveries, shelf, units_due
+
+_SHARED_WIDELY = 10  # positions for each row: beyond it, they are made only if they are needed
 
 
 @contextmanager
@@ -41,11 +45,15 @@ def assemble(sources: DepotSources, options: Options) -> tuple[DepotData, list[I
     """The depot, and the tables that it came from. Every fault that can be found is raised at once."""
     tables: dict[str, InputTable] = {}
     refusals: list[str] = []  # of whole tables; faults in cells stay in their table
-    positions: list[Position] = []
-    rows: list[int] = []
+    bill: Bill | None = None
+    positions: list[Position] | None = None
     try:
-        tables["parts"] = read_parts(sources.tables["parts"], options)
-        positions, rows = expand(PartsList(tables["parts"]))
+        parts = tables["parts"] = read_parts(sources.tables["parts"], options)
+        linked = PartsList(parts)
+        if not parts.faults:
+            bill = linked.bill()
+            if len(sources.tables) > 1 or not _can_wait(bill, len(parts)):
+                positions = _checked_positions(bill, parts)
     except InputError as error:
         refusals += error.faults
     for schema in WEEK:
@@ -58,16 +66,35 @@ def assemble(sources: DepotSources, options: Options) -> tuple[DepotData, list[I
     week = None
     if positions and len(tables) > 1 and not refusals:
         week = _week(positions, tables, options.today)
-    if "parts" in tables and not positions and "schedule" not in sources.tables:
+    if "parts" in tables and not bill and "schedule" not in sources.tables:
         require_rates(tables["parts"])  # only stocking is possible, so these belong with the other faults
     if faults := refusals + [fault for table in tables.values() for fault in table.faults]:
         raise InputError(faults)
     check_renamings(list(tables.values()), options)
 
-    origin = _origin(tables, positions, rows)
+    assert bill is not None
+    origin = _origin(tables, bill)
     if "schedule" not in tables or origin.no_week:
         week = None
-    return DepotData(tuple(positions), week, sources.name, sources.files, origin), list(tables.values())
+    expanded: Any = None if positions is None else tuple(positions)
+    return DepotData(expanded, week, sources.name, sources.files, origin), list(tables.values())
+
+
+def _can_wait(bill: Bill, rows: int) -> bool:
+    positions = sum(bill.sizes.get(wra.part, 0) for wra in bill.below[None])
+    return positions > _SHARED_WIDELY * rows and is_plainly_sound(bill)
+
+
+def _checked_positions(bill: Bill, table: InputTable) -> list[Position]:
+    positions, rows = expand(bill), {number: row for row, number in enumerate(table.rows)}
+    reasons = {rows[bill.line_of(positions[index]).row]: reason for index, reason in overloaded(positions).items()}
+    for row, reason in reasons.items():
+        table.fault(row, "lead_days", reason)
+    # Such a position's `max_stock` has been raised to its stock.
+    capped = [position for position in positions if position.stock and position.max_stock is not None]
+    over = {rows[line.row] for each in capped if (line := bill.line_of(each)).max_stock != each.max_stock}
+    table.caution(sorted(over), "stock", "is above max_stock. The stock is kept, and none will be added.")
+    return positions
 
 
 def _week(positions: Sequence[Position], tables: Mapping[str, InputTable], today: date | None) -> Week:
@@ -87,16 +114,12 @@ def _week(positions: Sequence[Position], tables: Mapping[str, InputTable], today
     return Week(jobs, deliveries(due), actions, today)
 
 
-def _origin(tables: Mapping[str, InputTable], positions: Sequence[Position], rows: Sequence[int]) -> TableOrigin:
+def _origin(tables: Mapping[str, InputTable], bill: Bill) -> TableOrigin:
     parts = tables["parts"]
     for_stocking = replace(parts, _faults={})
     require_rates(for_stocking)
-    lead_days = parts["lead_days"]
-    sras = [position.index for position in positions if position.children and role(position) == SRA]
     return TableOrigin(
-        file=parts.name,
-        rows=tuple(parts.rows[row] for row in rows),
-        blank_leads=frozenset(index for index in sras if lead_days[rows[index]] is None),
+        bill=bill,
         no_rates=tuple(for_stocking.faults),
         no_week=next((table.undated for table in tables.values() if table.undated), None),
         shelf_is_stock="supply" not in tables,

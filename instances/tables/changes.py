@@ -120,11 +120,11 @@ def _set(places: Places, target: str, cell: Cell, options: Options) -> Edits:
 def _scale(depot: DepotData, column: str, cell: Cell, options: Options) -> Edits:
     field = _column(column).field
     name, factor = field.name, _number(_typed(_FACTOR, cell, options), cell)
-    blank = depot._origin.blank_leads if name == "lead_days" else frozenset()
     edits, capped = {}, 0
     for position in depot.positions:
         old = getattr(position, name)
-        if old and role(position) in APPLIES[name].roles and position.index not in blank:
+        follows = name == "lead_days" and depot._lead_is_blank(position)
+        if old and role(position) in APPLIES[name].roles and not follows:
             new = max(field.low, math.floor(old * factor + 0.5)) if field.kind == "count" else old * factor
             if field.kind == "share" and new > 1:
                 new, capped = 1.0, capped + 1

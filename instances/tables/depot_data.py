@@ -3,10 +3,13 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.records import Position, Week
+from tallpole.instances.tables.bill import Bill
 from tallpole.instances.tables.places import place_text
+from tallpole.instances.tables.positions import expand, wra_positions
 from tallpole.instances.values.cells import shown
 
 
@@ -14,19 +17,31 @@ from tallpole.instances.values.cells import shown
 class TableOrigin:
     """What the tables said that the positions no longer show."""
 
-    file: str = "the parts table"
-    rows: tuple[int, ...] = ()  # of each position
-    blank_leads: frozenset[int] = frozenset()  # SRAs whose lead time is their process time
+    bill: Bill | None = None
     no_rates: tuple[str, ...] = ()  # faults that matter only to stocking
     no_week: str | None = None  # and to expediting
     shelf_is_stock: bool = False
+
+
+class _Positions:
+    """A field that may be given None, and is then expanded from the bill when it is first read."""
+
+    def __get__(self, depot: "DepotData | None", owner: Any = None) -> tuple[Position, ...]:
+        if depot is None:
+            raise AttributeError("positions")  # which tells the dataclass that the field has no default
+        if vars(depot)["positions"] is None:
+            vars(depot)["positions"] = tuple(expand(depot._bill))
+        return vars(depot)["positions"]  # type: ignore[no-any-return]
+
+    def __set__(self, depot: "DepotData", positions: tuple[Position, ...] | None) -> None:
+        vars(depot)["positions"] = positions
 
 
 @dataclass(frozen=True, repr=False)
 class DepotData:
     """The part of `Depot` that the readers of plans and changes need."""
 
-    positions: tuple[Position, ...]
+    positions: tuple[Position, ...] = _Positions()  # type: ignore[assignment]
     week: Week | None = field(default=None, hash=False)
     name: str = field(default="depot", compare=False)
     sources: tuple[Path, ...] = field(default=(), compare=False)
@@ -34,7 +49,17 @@ class DepotData:
 
     @cached_property
     def wras(self) -> tuple[Position, ...]:
+        if vars(self)["positions"] is None:
+            return wra_positions(self._bill)
         return tuple(position for position in self.positions if position.parent is None)
+
+    @cached_property
+    def _bill(self) -> Bill:
+        return self._origin.bill or Bill.of(self.positions)
+
+    def _lead_is_blank(self, position: Position) -> bool:
+        """Whether an SRA's lead time follows its process time."""
+        return position.parent is not None and self._bill.line_of(position).lead_days is None
 
     def require_rates(self) -> None:
         """Refuse a depot that cannot be stocked."""
@@ -64,6 +89,7 @@ class DepotData:
         return self.week
 
     def _at(self, position: Position, column: str) -> str:
-        rows = self._origin.rows
-        row = f"row {rows[position.index]}" if rows else position.part
-        return f"{self._origin.file}, {row}, column {column}"
+        return self._bill.at(self._bill.line_of(position), column)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in self.__dataclass_fields__}

@@ -1,6 +1,6 @@
 """A depot's positions with some of their figures changed."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
@@ -37,14 +37,16 @@ def subtree(positions: Sequence[Position], index: int) -> range:
     return range(index, last.index + 1)
 
 
-def edited(original: Sequence[Position], edits: Edits, blank_leads: Collection[int]) -> tuple[Position, ...]:
-    """`blank_leads` are the SRAs whose lead time follows their process time."""
+def edited(
+    original: Sequence[Position], edits: Edits, lead_is_blank: Callable[[Position], bool]
+) -> tuple[Position, ...]:
+    """`lead_is_blank` says whether an SRA's lead time follows its process time."""
     _check(original, edits)
     positions = list(original)
     for index, columns in edits.items():
         old = positions[index]
         new = {name: _typed(name, value) for name, value in columns.items()}
-        if "process_days" in new and index in blank_leads:
+        if "process_days" in new and lead_is_blank(old):
             new.setdefault("lead_days", new["process_days"])
         if "quantity" in new and old.step == old.quantity:
             new.setdefault("step", new["quantity"])

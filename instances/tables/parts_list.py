@@ -8,6 +8,8 @@ from typing import Any
 from tallpole.instances.errors import MOST_FAULTS_SHOWN
 from tallpole.instances.indenture import check_size
 from tallpole.instances.reading.input_table import InputTable
+from tallpole.instances.records import BillLine
+from tallpole.instances.tables.bill import FIGURES, Bill
 from tallpole.instances.tables.roles import APPLIES, BOUGHT, CHILD, SRA, WRA
 from tallpole.instances.values.cells import fold, shown
 
@@ -32,9 +34,20 @@ class PartsList:
         self.roles = [self._role(key, parent) for key, parent in zip(self.keys, table["parent"], strict=True)]
         self._fill_blanks()
         self._check_needs()
-        self.sizes = self._count_positions()
+        self._check_graph()
         if not table.faults:
             self._note_oddities()
+
+    def bill(self) -> Bill:
+        """The table must have no faults. Each part keeps its first spelling."""
+        table = self.table
+        spelling = {key: table["part"][rows[0]] for key, rows in self.uses.items()}
+        figures = list(zip(*(table[name] for name in FIGURES), strict=True))
+        below = {}
+        for key, rows in self.below.items():
+            parent = None if key is None else spelling[key]
+            below[parent] = [BillLine(table.rows[r], spelling[self.keys[r] or ""], parent, *figures[r]) for r in rows]
+        return Bill(below, table.name)
 
     def _link(self) -> None:
         table, keys = self.table, self.keys
@@ -123,8 +136,8 @@ class PartsList:
                 if value is None and self.roles[row] in roles:
                     self.table.lacks(row, name, need)
 
-    def _count_positions(self) -> dict[str | None, int]:
-        """The positions below each assembly, counted on the graph before any is made."""
+    def _check_graph(self) -> None:
+        """Find cycles, and count the positions on the graph before any is made."""
         import networkx
 
         keys, below = self.keys, self.below
@@ -140,7 +153,7 @@ class PartsList:
                 ids = [shown(self.table["part"][row]) for row in [cycle[-1], *cycle]]
                 path = " > ".join(ids if len(ids) < 9 else [*ids[:4], "...", *ids[-3:]])
                 self.table.fault(max(cycle), "parent", f"makes a cycle, {path}. No part can be inside itself.")
-            return {}
+            return
         sizes: dict[str | None, int] = {}
         depths: dict[str | None, int] = {}
         for key in reversed(order):
@@ -148,7 +161,6 @@ class PartsList:
             check_size(self.table.name, 0, depths[key])
             sizes[key] = len(below[key]) + sum(sizes[inner] for inner in graph[key])
         check_size(self.table.name, sum(1 + sizes.get(keys[row], 0) for row in below.get(None, ())), 0)
-        return sizes
 
 
 def _cycles(graph: Any) -> Iterator[list[int]]:

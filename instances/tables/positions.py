@@ -1,33 +1,13 @@
-"""A checked parts list, expanded into one position for each place where a part sits."""
+"""A bill of material, expanded into one position for each place where a part sits."""
 
 from collections import defaultdict
 from dataclasses import field, fields, make_dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-from tallpole.instances.indenture import apportion, demand, overloaded, with_stock
-from tallpole.instances.reading.input_table import InputTable
-from tallpole.instances.records import Position
-from tallpole.instances.tables.parts_list import PartsList
-
-
-class _Figures(NamedTuple):
-    """The cells of one row of the parts table. A blank is None."""
-
-    name: str | None
-    price: float
-    rate: float | None
-    rf: float
-    lead_days: float | None
-    process_days: float | None
-    stock: int | None
-    quantity: int | None
-    step: int | None
-    batch: int | None
-    max_stock: int | None
-    scrap: float | None
-    ship_days: float | None
-    install_days: float | None
-
+from tallpole.instances import limits
+from tallpole.instances.indenture import apportion, demand, with_stock
+from tallpole.instances.records import BillLine, Position
+from tallpole.instances.tables.bill import Bill
 
 # A frozen dataclass takes five times as long to fill as this twin, which then becomes one.
 _Draft = make_dataclass(
@@ -35,55 +15,71 @@ _Draft = make_dataclass(
 )
 
 
-def expand(parts: PartsList) -> tuple[list[Position], list[int]]:
-    """Every position, in preorder, and the row that each comes from. There are none if the table has faults."""
-    table = parts.table
-    if table.faults:
-        return [], []
-    figures = list(map(_Figures._make, zip(*(table[name] for name in _Figures._fields), strict=True)))
-    ids = table["part"]
+def expand(bill: Bill) -> list[Position]:
+    """Every position, in preorder."""
     positions: list[Position] = []
-    rows: list[int] = []
+    stocked: dict[BillLine, list[Position]] = defaultdict(list)
 
-    def add(row: int, parent: Position | None, used_on: tuple[str, ...]) -> None:
-        index, key = len(positions), parts.keys[row] or ""
-        part = ids[parts.uses[key][0]]  # its first spelling
-        inside = parts.below.get(key, [])
-        children = _child_indices(parts, index, inside) if inside else ()
-        if parent is None:
-            position = _wra(index, part, children, figures[row])
-        else:
-            position = _child(index, part, children, figures[row], parent, used_on)
-        position.__class__ = Position
+    def add(line: BillLine, parent: Position | None, used_on: tuple[str, ...]) -> None:
+        index, inside = len(positions), bill.below.get(line.part, ())
+        children = _child_indices(bill, index, line) if inside else ()
+        position = _wra(index, children, line) if parent is None else _child(index, children, line, parent, used_on)
         positions.append(position)
-        rows.append(row)
+        if position.stock:
+            stocked[line].append(position)
         if inside:
-            path = (*used_on, part)
+            path = (*used_on, line.part)
             for child in inside:
                 add(child, position, path)
 
-    for row in parts.below.get(None, ()):
-        add(row, None, ())
-    _divide_stock(table, positions, rows)
-    reasons = {rows[index]: reason for index, reason in overloaded(positions).items()}
-    for row, reason in reasons.items():
-        table.fault(row, "lead_days", reason)
-    return positions, rows
+    for line in bill.below.get(None, ()):
+        add(line, None, ())
+    for places in stocked.values():
+        _divide_stock(places, positions)
+    return positions
 
 
-def _child_indices(parts: PartsList, index: int, child_rows: list[int]) -> tuple[int, ...]:
+def wra_positions(bill: Bill) -> tuple[Position, ...]:
+    """The WRAs as `expand` gives them, with none of the work on their parts."""
+    wras, index = [], 0
+    for line in bill.below.get(None, ()):
+        wras.append(_wra(index, _child_indices(bill, index, line), line))
+        index += 1 + bill.sizes.get(line.part, 0)
+    return tuple(wras)
+
+
+def is_plainly_sound(bill: Bill) -> bool:
+    """Whether the lines alone show that no position has too much on order, or more stock than it may hold."""
+    lines = [line for parent, own in bill.below.items() if parent is not None for line in own]
+    if any(line.max_stock is not None and (line.stock or 0) > line.max_stock for line in lines):
+        return False
+    longest: dict[str, float] = {}  # no resupply inside each assembly takes longer
+    for part in reversed(bill.assemblies):
+        longest[part] = max(
+            max(line.lead_days or 0.0, (line.process_days or 0.0) + longest.get(line.part, 0.0))
+            for line in bill.below[part]
+        )
+    return all((wra.rate or 0.0) * longest.get(wra.part, 0.0) <= limits.UNITS_ON_ORDER for wra in bill.below[None])
+
+
+def _child_indices(bill: Bill, index: int, assembly: BillLine) -> tuple[int, ...]:
     """In preorder, each child comes after everything inside the child before it."""
     indices, following = [], index + 1
-    for row in child_rows:
+    for line in bill.below.get(assembly.part, ()):
         indices.append(following)
-        following += 1 + parts.sizes.get(parts.keys[row], 0)
+        following += 1 + bill.sizes.get(line.part, 0)
     return tuple(indices)
 
 
-def _wra(index: int, part: str, children: tuple[int, ...], row: _Figures) -> Any:
-    return _Draft(
+def _frozen(draft: Any) -> Position:
+    draft.__class__ = Position
+    return draft  # type: ignore[no-any-return]
+
+
+def _wra(index: int, children: tuple[int, ...], row: BillLine) -> Position:
+    draft = _Draft(
         index=index,
-        part=part,
+        part=row.part,
         name=row.name or "",
         used_on=(),
         parent=None,
@@ -97,14 +93,15 @@ def _wra(index: int, part: str, children: tuple[int, ...], row: _Figures) -> Any
         ship_days=row.ship_days or 0.0,
         install_days=row.install_days or 0.0,
     )
+    return _frozen(draft)
 
 
 def _child(
-    index: int, part: str, children: tuple[int, ...], row: _Figures, parent: Position, used_on: tuple[str, ...]
-) -> Any:
+    index: int, children: tuple[int, ...], row: BillLine, parent: Position, used_on: tuple[str, ...]
+) -> Position:
     draft = _Draft(
         index=index,
-        part=part,
+        part=row.part,
         name=row.name or "",
         used_on=used_on,
         parent=parent.index,
@@ -121,25 +118,17 @@ def _child(
     draft.step = row.step or draft.quantity
     draft.batch = row.batch or 1
     draft.max_stock = row.max_stock
+    draft.demand_cv, draft.lead_cv = row.demand_cv, row.lead_cv
     if children:
         draft.process_days = row.process_days
         draft.scrap = row.scrap or 0.0
-    return draft
+    return _frozen(draft)
 
 
-def _divide_stock(table: InputTable, positions: list[Position], rows: list[int]) -> None:
-    """A row's stock is divided among its positions by their demand."""
-    places = defaultdict(list)
-    for position, row in zip(positions, rows, strict=True):
-        if position.stock:
-            places[row].append(position)
-    over = set()
-    for row, held in places.items():
-        total = held[0].stock
-        shares = apportion(total, [demand(place) for place in held]) if len(held) > 1 else [total]
-        for place, stock in zip(held, shares, strict=True):
-            if place.max_stock is not None and stock > place.max_stock:
-                over.add(row)
-            if stock != total or row in over:
-                positions[place.index] = with_stock(place, stock)
-    table.caution(sorted(over), "stock", "is above max_stock. The stock is kept, and none will be added.")
+def _divide_stock(places: list[Position], positions: list[Position]) -> None:
+    """A line's stock is divided among its positions by their demand."""
+    total = places[0].stock
+    shares = apportion(total, [demand(place) for place in places]) if len(places) > 1 else [total]
+    for place, stock in zip(places, shares, strict=True):
+        if stock != total or place.max_stock is not None:
+            positions[place.index] = with_stock(place, stock)

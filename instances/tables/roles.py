@@ -29,6 +29,8 @@ APPLIES = {
     "scrap": Scope((SRA,), 0),
     "ship_days": Scope((WRA,), 0),
     "install_days": Scope((WRA,), 0),
+    "demand_cv": Scope(CHILD, 0),
+    "lead_cv": Scope(CHILD, 0),
 }
 
 

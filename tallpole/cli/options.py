@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
-from tallpole.formulas.stock.wait_models import WAIT_MODELS
+from tallpole.formulas.stock.wait_models import STORE, WAIT_MODELS
 from tallpole.solvers.methods import EXACT, METHODS
 from tallpole.solvers.planner import TIES, Request
 from tallpole.solvers.stop_rules import stop_rules
@@ -19,6 +19,13 @@ DepotArgument = Annotated[
 ]
 _WAIT_MODELS = "; ".join(f"{model.name}: {model.summary}" for model in WAIT_MODELS.values())
 Assume = Annotated[str, Option(metavar="NAME", help=f"The model of waiting. {_WAIT_MODELS}.")]
+DemandCv = Annotated[
+    float | None,
+    Option(metavar="CV", help="Store: the doubt about each demand rate.", show_default=f"{STORE.demand_cv}"),
+]
+LeadCv = Annotated[
+    float | None, Option(metavar="CV", help="Store: the doubt about each lead time.", show_default=f"{STORE.lead_cv:g}")
+]
 MethodName = Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")]
 Ties = Annotated[str, Option(metavar="|".join(TIES), help="Greedy: the remedy when parts with rf = 1 tie.")]
 Overshoot = Annotated[bool, Option("--overshoot", help="Greedy: stop once the budget is passed, as Hodges prints it.")]
@@ -31,6 +38,9 @@ Plan = Annotated[
 ]
 Seed = Annotated[int, Option(help="The random seed.")]
 WriteModel = Annotated[Path | None, Option(metavar="FILE", help="Save the knapsack as an .lp or .mps file.")]
+
+
+def model_options(assume: Assume = "U", demand_cv: DemandCv = None, lead_cv: LeadCv = None) -> None: ...
 
 
 def method_option(method: MethodName = EXACT.name) -> None: ...

@@ -15,7 +15,7 @@ ROWS = [
     {"part": "S", "parent": "A", "price": 50, "rf": 0.5, "process_days": 6, "scrap": 0.1, "lead_days": 70},
     {"part": "S", "parent": "B", "price": 50, "rf": 0.3, "process_days": 6, "max_stock": 9},
     {"part": "P", "parent": "S", "price": 5, "rf": 0.4, "lead_days": 30, "stock": 7, "quantity": 2, "step": 4},
-    {"part": "P", "parent": "A", "price": 8, "rf": 0.1, "lead_days": 20, "batch": 3},
+    {"part": "P", "parent": "A", "price": 8, "rf": 0.1, "lead_days": 20, "batch": 3, "demand_cv": 0.3, "lead_cv": 0.2},
     {"part": "A", "parent": "B", "price": 800, "rf": 0.2, "process_days": 9},
 ]
 
