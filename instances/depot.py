@@ -14,13 +14,15 @@ from tallpole.instances.reading.options import Options, ReadOptions
 from tallpole.instances.records import Position
 from tallpole.instances.tables.assembling import assemble
 from tallpole.instances.tables.depot_data import DepotData
-from tallpole.instances.tables.editing import Edits, edited, subtree
+from tallpole.instances.tables.editing import Edits, edited, handed_down, subtree
+from tallpole.instances.tables.figures import parts_frame
 from tallpole.instances.tables.places import Places
-from tallpole.instances.tables.supply import deliveries, shelf
+from tallpole.instances.tables.supply import shelf
 from tallpole.instances.values.cells import shown
 
 if TYPE_CHECKING:
     import networkx
+    import pandas
 
 __all__ = ["Depot", "DepotSource", "ReadOptions", "as_depot", "read", "read_with_tables"]
 
@@ -82,26 +84,32 @@ class Depot(DepotData):
     def changed(self, edits: Edits) -> "Depot":
         """A copy with other figures, given as {position index: {column: value}}."""
         origin, week = self._origin, self.week
+        edits = handed_down(self.positions, edits)
         positions = edited(self.positions, edits, self._lead_is_blank)
         if week and origin.shelf_is_stock:
-            week = replace(week, supply=deliveries(shelf(positions)))
+            week = replace(week, supply=shelf(positions), shipments=shelf(positions))
         bill = self._bill.edited(positions, edits)
         return replace(self, positions=positions, week=week, _origin=replace(origin, bill=bill))
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The parts table, in days and rates per day, with the columns that were not read. It reads back as a depot."""
+        return parts_frame(self._bill, self._origin.parts)
 
     def __repr__(self) -> str:
         jobs = f" jobs={sum(map(len, self.week.jobs.values()))}" if self.week else ""
         return f"<Depot {self.name!r} wras={len(self.wras)} positions={len(self.positions)}{jobs}>"
 
 
-DepotSource: TypeAlias = Depot | str | PathLike[str]
+TablesSource: TypeAlias = "str | PathLike[str] | pandas.DataFrame"
+DepotSource: TypeAlias = "Depot | TablesSource"
 
 
-def read(source: str | PathLike[str], **reading: Unpack[ReadOptions]) -> Depot:
-    """Read a parts table, a folder of tables, a workbook, or `example:NAME`. Faults raise `InputError`."""
+def read(source: TablesSource, **reading: Unpack[ReadOptions]) -> Depot:
+    """Read a parts table, a folder of tables, a workbook, a data frame or `example:NAME`. Faults raise `InputError`."""
     return read_with_tables(source, **reading)[0]
 
 
-def read_with_tables(source: str | PathLike[str], **reading: Unpack[ReadOptions]) -> tuple[Depot, list[InputTable]]:
+def read_with_tables(source: TablesSource, **reading: Unpack[ReadOptions]) -> tuple[Depot, list[InputTable]]:
     """The depot, and the tables that it came from."""
     options = Options.of(reading)
     return Depot._assembled(locate(source, options), options)

@@ -23,7 +23,6 @@ def indenture_graph(positions: Iterable[Position]) -> "networkx.DiGraph":
 
     graph = networkx.DiGraph()
     places: dict[str, list[int]] = {}
-    stock: dict[tuple[str, str], int] = {}
     wras = []
     for p in positions:
         indices = places.setdefault(p.part, [])
@@ -36,7 +35,7 @@ def indenture_graph(positions: Iterable[Position]) -> "networkx.DiGraph":
             p.part, name=p.name, price=p.price, lead_days=p.lead_days, process_days=p.process_days, positions=indices
         )
         parent = p.used_on[-1]
-        held = stock[parent, p.part] = stock.get((parent, p.part), 0) + p.stock
+        earlier = graph.get_edge_data(parent, p.part, {})
         graph.add_edge(
             parent,
             p.part,
@@ -45,7 +44,7 @@ def indenture_graph(positions: Iterable[Position]) -> "networkx.DiGraph":
             rf=p.rf,
             lead_days=p.lead_days,
             process_days=p.process_days,
-            stock=held,
+            stock=p.stock + earlier.get("stock", 0),
             quantity=p.quantity,
             step=p.step,
             batch=p.batch,
@@ -53,10 +52,13 @@ def indenture_graph(positions: Iterable[Position]) -> "networkx.DiGraph":
             scrap=p.scrap,
             demand_cv=p.demand_cv,
             lead_cv=p.lead_cv,
+            cannibalise=p.cannibalise or earlier.get("cannibalise", False),
+            min_stock=p.min_stock,
+            unordered=p.unordered + earlier.get("unordered", 0),
         )
     for p in wras:  # last, since a WRA may also be a part of another
         graph.add_node(p.part, name=p.name, price=p.price, rate=p.rate, process_days=p.process_days)
-        graph.add_node(p.part, ship_days=p.ship_days, install_days=p.install_days)
+        graph.add_node(p.part, ship_days=p.ship_days, install_days=p.install_days, max_awp_days=p.max_awp_days)
     return networkx.freeze(graph)
 
 

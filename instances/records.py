@@ -1,7 +1,7 @@
 """The frozen records that describe a depot."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
@@ -36,6 +36,10 @@ class Position:
     install_days: float = 0.0
     demand_cv: float | None = None  # None where the option of that name decides
     lead_cv: float | None = None
+    cannibalise: bool = False  # only ever true for a part that goes directly on a WRA
+    min_stock: int = 0
+    max_awp_days: float | None = None  # of a WRA
+    unordered: int = 0  # demands that already wait for their batch to fill
 
 
 class BillLine(NamedTuple):
@@ -60,6 +64,10 @@ class BillLine(NamedTuple):
     install_days: float | None
     demand_cv: float | None
     lead_cv: float | None
+    cannibalise: bool | None = None  # a WRA's own cell has been handed down to its parts' blanks
+    min_stock: int | None = None
+    max_awp_days: float | None = None
+    unordered: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +84,7 @@ class Delivery:
 
     day: float
     units: int
+    sd_days: float | None = None  # of the day; None for a blank, and on the shelf
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +95,7 @@ class Move:
     from_day: float | None
     to_day: float
     units: int
+    sd_days: float | None = None  # of `to_day`; None for a blank
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +116,9 @@ class Week:
     supply: Mapping[int, tuple[Delivery, ...]]  # by position, one per day, in order; absent where there is none
     actions: tuple[Action, ...]  # in order of id
     today: date | None = None
+    # The same units as `supply`, with one entry for each row of the table: by day, and then in the table's order.
+    shipments: Mapping[int, tuple[Delivery, ...]] = field(default_factory=dict, compare=False)
+    counts_jobs: bool = False  # no job has a contribution, so each counts 1
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,8 +22,9 @@ from tallpole.instances.values.cells import (
 )
 from tallpole.instances.values.dates import ORDERS, DateReader, ways
 from tallpole.instances.values.fields import Field
-from tallpole.instances.values.numbers import NumberReader, all_plain, marks_shown
-from tallpole.instances.values.units import Unit
+from tallpole.instances.values.flags import read_flag
+from tallpole.instances.values.numbers import NumberReader, all_plain, currencies, marks_shown
+from tallpole.instances.values.units import NO_UNIT, Unit
 
 _DATED = ("day", "date")
 
@@ -57,6 +58,8 @@ def fill_columns(
             table.readings[name] = "levels of an indented list" if field.kind == "level" else "text"
         elif field.kind == "any":
             read, table.readings[name] = (lambda cell: cell), "as its column"
+        elif field.kind == "flag":
+            read, table.readings[name] = read_flag, "yes or no"
         elif field.kind == "date":
             read, table.readings[name] = dates.read, _dates_in_words(dates)
         else:
@@ -77,6 +80,22 @@ def fill_columns(
             name,
             "only dates up to the 12th are stored as dates, so the spreadsheet may have swapped their day and month.",
         )
+
+
+def extra_figures(table: InputTable, header: str) -> list[float | None]:
+    """An unread column as figures, in its own unit. A blank is None, and faults go to the table."""
+    column = table.extra[header]
+    distinct = {cell for cell in column.cells if cell != "" and not _is_placeholder(cell)}
+    field = Field(header, "money" if currencies(distinct) else "number", "a figure")
+    numbers = NumberReader(field, marks_shown(distinct) or column.marks, NO_UNIT, column.decimal, column.plain)
+    check_numbers(table, numbers, column.cells, distinct, set())
+    values = {cell: numbers.read(cell) for cell in distinct}
+    figures: list[float | None] = []
+    for row, value in enumerate(map(values.get, column.cells)):
+        if isinstance(value, Bad):
+            table.fault(row, header, f"found {shown(column.cells[row])}, but {value.reason}")
+        figures.append(None if isinstance(value, Bad) else value)
+    return figures
 
 
 def _distinct_cells(table: InputTable, field: Field, cells: Mapping[str, Sequence[Cell]]) -> set[Cell]:

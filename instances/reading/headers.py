@@ -49,6 +49,8 @@ def recognise(header: str, schema: Schema) -> Claim | None:
         for start in range(len(spelt) - length + 1):
             if found := known.get("".join(spelt[start : start + length])):
                 field, rank, needs_unit = found
+                if field.exact and fold(header) != field.name:
+                    return None
                 rest = spelt[:start] + spelt[start + length :]
                 unit = unit_of(rest, field.kind)
                 if unit is None and known.get("".join(rest), [None])[0] is field:  # Order and ship time (OST)
@@ -113,6 +115,8 @@ def lookalikes(header: str, fields: Iterable[Field]) -> Iterator[Field]:
     """The columns that an unknown header may have been meant for."""
     spelt = words(header[:_LONGEST])
     for field in fields:
+        if field.exact:
+            continue
         names = [compact(name) for name in (field.name, *field.aliases.split(", "), *field.hints.split(", ")) if name]
         wholes = {"".join(spelt), "".join(word for word in spelt if unit_of([word], field.kind) is None)}
         runs = {"".join(spelt[start : start + length]) for start in range(len(spelt)) for length in (1, 2, 3)}

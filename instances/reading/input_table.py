@@ -2,13 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.reading.schemas import Schema
-from tallpole.instances.values.cells import shown
+from tallpole.instances.values.cells import Cell, shown
 
 _WHOLE_TABLE = -1
+
+
+class ExtraColumn(NamedTuple):
+    """A column that was not read, and what its file showed of the decimal mark, in case it is asked for later."""
+
+    cells: Sequence[Cell]
+    marks: set[str]
+    decimal: str | None
+    plain: bool
 
 
 @dataclass
@@ -23,6 +32,7 @@ class InputTable:
     headers: dict[str, str] = field(default_factory=dict)  # as the file spells them
     readings: dict[str, str] = field(default_factory=dict)  # how each column was read, in words
     unused: list[str] = field(default_factory=list)  # the other headers
+    extra: dict[str, ExtraColumn] = field(default_factory=dict)  # their cells, by header
     unread: set[tuple[int, str]] = field(default_factory=set)  # None because of a fault, by row number and column
     placeholders: dict[tuple[int, str], str] = field(default_factory=dict)  # None because they say "n/a"
     undated: str | None = None  # the fault, for expediting only, of dates with no today to count from
@@ -43,7 +53,7 @@ class InputTable:
 
     def at(self, row: int, name: str) -> str:
         header = self.headers.get(name, name)
-        spelt = "" if header.lower() == name else f" ({shown(header)})"
+        spelt = "" if header.lower() == name.lower() else f" ({shown(header)})"
         return f"{self.name}, row {self.rows[row]}, column {name}{spelt}"
 
     def fault(self, row: int, name: str, message: str) -> None:
@@ -73,7 +83,12 @@ class InputTable:
         for name in names:
             for row, value in enumerate(self[name]):
                 if value is None:
-                    self.lacks(row, name, f"every row needs {self.schema[name].noun}")
+                    self.require_in(row, name)
+
+    def require_in(self, row: int, *names: str) -> None:
+        for name in names:
+            if self[name][row] is None:
+                self.lacks(row, name, f"every row needs {self.schema[name].noun}")
 
     def caution(self, rows: Sequence[int], name: str, message: str) -> None:
         """One warning for all the rows that call for it."""
@@ -83,6 +98,8 @@ class InputTable:
     def keep(self, rows: Sequence[int]) -> None:
         self.rows = [self.rows[row] for row in rows]
         self.columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
+        for header, column in self.extra.items():
+            self.extra[header] = column._replace(cells=[column.cells[row] for row in rows])
 
     @property
     def faults(self) -> list[str]:

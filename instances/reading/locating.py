@@ -33,11 +33,13 @@ class DepotSources:
 
 
 def locate(source: object, options: Options) -> DepotSources:
-    """The tables of a depot that is a file, a folder or an example."""
+    """The tables of a depot that is a file, a folder, an example or a data frame."""
+    if is_frame(source):
+        return DepotSources("depot", {"parts": source}, ())
     if not isinstance(source, str | PathLike):
         raise InputError(
-            f"depot: found {type(source).__name__}, but a depot must be a file, a folder or example:NAME. "
-            "For frames or dicts, use Depot.from_tables."
+            f"depot: found {type(source).__name__}, but a depot must be a file, a folder, a data frame or "
+            "example:NAME. For dicts, or several frames, use Depot.from_tables."
         )
     path = to_path(source)
     if os.path.isdir(path):

@@ -1,9 +1,11 @@
 """The options that settle how files are read."""
 
 import codecs
+import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from difflib import get_close_matches
 from typing import Any, TypedDict
 
 from tallpole.instances.errors import InputError
@@ -49,7 +51,7 @@ class Options:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
         for name in given.keys() - ReadOptions.__annotations__.keys():
-            raise TypeError(f"got an unexpected keyword argument {name!r}")
+            raise TypeError(_unexpected(name))
         faults: list[str] = []
 
         def checked(name: str, convert: Any, allowed: str) -> Any:
@@ -76,6 +78,21 @@ class Options:
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _ORDERS = {order: order for order in ORDERS} | {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 _NAMES = ", ".join(dict.fromkeys(field.name for schema in EVERY for field in schema.fields))
+
+
+def _unexpected(keyword: str) -> str:
+    """Every function hands on the keywords that it does not know, so the one that was meant is among the callers'."""
+    known, function = set(ReadOptions.__annotations__), ""
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in ("tallpole", "contextlib"):
+        code = frame.f_code
+        if code.co_flags & inspect.CO_VARKEYWORDS:
+            arguments = inspect.getargs(code).args
+            known, function = {*ReadOptions.__annotations__, *arguments}, f"{code.co_name}() "
+        frame = frame.f_back
+    near = get_close_matches(keyword, sorted(known - {"cls", "self"}), n=1, cutoff=0.7)
+    hint = f". Did you mean {near[0]!r}?" if near else ""
+    return f"{function}got an unexpected keyword argument {keyword!r}{hint}"
 
 
 def _renamings(given: Any) -> tuple[Renaming, ...]:

@@ -9,7 +9,7 @@ from tallpole.instances.errors import InputError, warn
 from tallpole.instances.files.grids import Grid, check_extent
 from tallpole.instances.reading.columns import fill_columns
 from tallpole.instances.reading.headers import ROWS_SEARCHED, Claim, claims, compact, find_header, lookalikes
-from tallpole.instances.reading.input_table import InputTable
+from tallpole.instances.reading.input_table import ExtraColumn, InputTable
 from tallpole.instances.reading.locating import open_grid
 from tallpole.instances.reading.options import Options
 from tallpole.instances.reading.rows import cell_at, data_rows, note_titles, take_units, unmerge
@@ -47,6 +47,11 @@ def read_table(source: Any, schema: Schema, options: Options) -> InputTable:
         del cells["level"], chosen["level"]
         table.unused.append(table.headers.pop("level"))
     fill_columns(table, cells, {name: claim.unit for name, claim in chosen.items()}, grid, options)
+    taken = {claim.index for claim in chosen.values()}
+    for index, cell in enumerate(grid.rows[top]):
+        if cell != "" and index not in taken:
+            column = ExtraColumn(columns.get(index, blank), table.marks, options.decimal, table.plain)
+            table.extra.setdefault(str(cell), column)
     for name, claim in chosen.items():
         if is_doubtful(table.headers[name], claim.field.kind):
             header = shown(table.headers[name])

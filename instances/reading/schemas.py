@@ -64,6 +64,8 @@ _STOCK = replace(
     ),
     hints="on hand, in hand, qoh, soh, inventory, spares",
 )
+_UNORDERED = _count("unordered", "a count of demands", "unordered demands", 0)
+_SD_DAYS = _days("sd_days", "a standard deviation", "sd*, std dev*, standard deviation*")
 _COST = Field("cost", "money", "a cost", "action cost, total cost, price?")
 _ACTION = Field("action", "text", "an action's id", "action id, action number, action name", required=True)
 
@@ -118,8 +120,17 @@ PARTS = Schema(
         Field("scrap", "share", "a scrap share", "scrap rate, scrap share, condemnation rate, condemnation?"),
         _days("ship_days", "a shipping time", "ship time, shipping time, ship*, shipping*"),
         _days("install_days", "a time to install", "install time, installation time, install*, installation*"),
-        Field("demand_cv", "number", "a coefficient of variation", high=limits.VARIATION),
-        Field("lead_cv", "number", "a coefficient of variation", "lead time cv", high=limits.VARIATION),
+        Field("demand_cv", "variation", "a coefficient of variation", high=limits.VARIATION),
+        Field("lead_cv", "variation", "a coefficient of variation", "lead time cv", high=limits.VARIATION),
+        Field(
+            "cannibalise",
+            "flag",
+            "a yes or no",
+            "cannibalize, cannibalised, cannibalized, cannibalisation, cannibalization",
+        ),
+        replace(_count("min_stock", "a stock level", "", 0), exact=True),
+        _days("max_awp_days", "a wait", "max awp, maximum awp"),
+        _UNORDERED,
     ),
     "part, parts list, part list, bom, bill of material, bill of materials",
     either=("parent", "level"),
@@ -130,13 +141,20 @@ SCHEDULE = Schema(
     (
         replace(_WRA, aliases=f"{_WRA.aliases}, part?, {_PART.aliases.replace(',', '?,')}?"),
         _needed(_day("day", "induction day, induction date, inducted, date?")),
-        Field("contribution", "number", "a contribution", "availability contribution", required=True),
+        Field("contribution", "number", "a contribution", "availability contribution"),
     ),
     "schedules, repair schedule",
 )
 SUPPLY = Schema(
     "supply",
-    (_needed(_PART), _USED_ON, _needed(_day("day", "due day, due date, due, due in?, date?")), _needed(_UNITS)),
+    (
+        _needed(_PART),
+        _USED_ON,
+        _needed(_day("day", "due day, due date, due, due in?, date?")),
+        _needed(_UNITS),
+        _SD_DAYS,
+        _UNORDERED,
+    ),
     "supplies",
 )
 ACTIONS = Schema(
@@ -149,6 +167,7 @@ ACTIONS = Schema(
         _day("from_day", "from, from date"),
         _needed(_day("to_day", "to, to date", low=0)),
         _needed(replace(_UNITS, low=1)),
+        _SD_DAYS,
     ),
     "action, supply actions",
     may_be_empty=True,

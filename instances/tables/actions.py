@@ -39,7 +39,7 @@ def _move(table: InputTable, row: int, places: Places) -> Move | None:
         return None
     if from_day is not None:
         from_day = max(0.0, from_day)  # overdue units count as on the shelf
-    return Move(place.index, from_day, to_day, units)
+    return Move(place.index, from_day, to_day, units, table["sd_days"][row])
 
 
 def _one_wra(table: InputTable, id: str, moves: Mapping[int, Move], positions: Sequence[Position]) -> int:

@@ -1,7 +1,7 @@
 """A depot's tables, read and put together."""
 
 import gc
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -18,12 +18,13 @@ from tallpole.instances.records import Action, Position, Week
 from tallpole.instances.tables.actions import priced_actions
 from tallpole.instances.tables.bill import Bill
 from tallpole.instances.tables.depot_data import DepotData, TableOrigin
+from tallpole.instances.tables.figures import with_ids_only
 from tallpole.instances.tables.parts import read_parts
 from tallpole.instances.tables.parts_list import PartsList, require_rates
 from tallpole.instances.tables.places import Places
 from tallpole.instances.tables.positions import expand, is_plainly_sound
-from tallpole.instances.tables.schedule import scheduled_jobs
-from tallpole.instances.tables.supply import deliveries, shelf, units_due
+from tallpole.instances.tables.schedule import counts_jobs, scheduled_jobs
+from tallpole.instances.tables.supply import add_unordered, deliveries, shelf, shipments_due, units_due
 
 _SHARED_WIDELY = 10  # positions for each row: beyond it, they are made only if they are needed
 
@@ -97,21 +98,24 @@ def _checked_positions(bill: Bill, table: InputTable) -> list[Position]:
     return positions
 
 
-def _week(positions: Sequence[Position], tables: Mapping[str, InputTable], today: date | None) -> Week:
+def _week(positions: list[Position], tables: Mapping[str, InputTable], today: date | None) -> Week:
     """The week that the tables describe. It is whole only if none of them then has a fault."""
     places = Places(positions)
     jobs = scheduled_jobs(tables["schedule"], places) if "schedule" in tables else {}
     if "supply" in tables:
-        due = units_due(tables["supply"], places, jobs)
+        shipments = shipments_due(tables["supply"], places, jobs)
+        add_unordered(tables["supply"], places, jobs, positions)
         due_is_known = not tables["supply"].faults and not tables["supply"].undated
     else:
-        due, due_is_known = shelf(positions), True
+        shipments, due_is_known = shelf(positions), True
+    due = units_due(shipments)
     actions: tuple[Action, ...] = ()
     if "actions" in tables:
         actions = priced_actions(tables["actions"], places, positions, due if due_is_known else None)
     for table in tables.values():
         places.note_zeros(table)
-    return Week(jobs, deliveries(due), actions, today)
+    unweighted = "schedule" in tables and counts_jobs(tables["schedule"])
+    return Week(jobs, deliveries(due), actions, today, shipments, unweighted)
 
 
 def _origin(tables: Mapping[str, InputTable], bill: Bill) -> TableOrigin:
@@ -123,4 +127,6 @@ def _origin(tables: Mapping[str, InputTable], bill: Bill) -> TableOrigin:
         no_rates=tuple(for_stocking.faults),
         no_week=next((table.undated for table in tables.values() if table.undated), None),
         shelf_is_stock="supply" not in tables,
+        parts=with_ids_only(parts),
+        actions=with_ids_only(tables["actions"]) if "actions" in tables else None,
     )

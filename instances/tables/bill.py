@@ -26,6 +26,7 @@ class Bill:
         for (parent, part), places in _by_line(positions).items():
             figures: dict[str, Any] = {name: getattr(places[0], name) for name in FIGURES}
             figures["stock"] = _stock(places)
+            figures["cannibalise"] = any(place.cannibalise for place in places)
             below[parent].append(BillLine(row=0, part=part, parent=parent, **figures))
         return cls(dict(below))
 
@@ -66,6 +67,8 @@ class Bill:
                 figures["stock"] = _stock(places[ends])
             if "quantity" in figures and lines[ends].step is not None:
                 figures["step"] = positions[index].step
+            if "batch" in figures and lines[ends].unordered:
+                figures["unordered"] = positions[index].unordered
             if "rf" in figures:
                 figures["rf"] = _mean_rf(places[ends], positions)
             lines[ends] = lines[ends]._replace(**figures)

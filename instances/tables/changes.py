@@ -14,11 +14,12 @@ from tallpole.instances.reading.schemas import CHANGES, PARTS
 from tallpole.instances.records import Position
 from tallpole.instances.tables.bundles import bundles, total_cost
 from tallpole.instances.tables.depot_data import DepotData
-from tallpole.instances.tables.editing import Edits, objection
+from tallpole.instances.tables.editing import Edits, handed_down, objection
 from tallpole.instances.tables.places import Places
 from tallpole.instances.tables.roles import APPLIES, role
 from tallpole.instances.values.cells import Bad, Cell, shown
 from tallpole.instances.values.fields import Field
+from tallpole.instances.values.flags import read_flag
 from tallpole.instances.values.numbers import NumberReader, marks_shown
 
 Settings = Mapping[str, float | str] | Iterable[str] | str | None
@@ -63,7 +64,7 @@ def read_changes(
             faults += error.faults
     if faults:
         raise InputError(faults)
-    return tuple(changes)
+    return tuple(replace(change, edits=handed_down(depot.positions, change.edits)) for change in changes)
 
 
 def _pairs(option: str, settings: Any) -> list[tuple[str, str, Cell]]:
@@ -87,7 +88,7 @@ def _column(text: str) -> Claim:
 
 
 def _number(reader: NumberReader, cell: Cell) -> float:
-    value = reader.read(cell)
+    value = read_flag(cell) if reader.field.kind == "flag" else reader.read(cell)
     if isinstance(value, Bad):
         raise InputError(f"found {shown(cell)}, but {value.reason}")
     return value
@@ -101,6 +102,8 @@ def _typed(field: Field, cell: Cell, options: Options) -> NumberReader:
 def _takers(positions: Sequence[Position], column: str) -> list[Position]:
     """Those of a part's positions that have this column."""
     takers = [position for position in positions if role(position) in APPLIES[column].roles]
+    if column == "cannibalise":
+        takers = [position for position in takers if len(position.used_on) <= 1]
     if not takers:
         raise InputError(objection(positions[0], column, None) or "")
     return takers
@@ -119,6 +122,8 @@ def _set(places: Places, target: str, cell: Cell, options: Options) -> Edits:
 
 def _scale(depot: DepotData, column: str, cell: Cell, options: Options) -> Edits:
     field = _column(column).field
+    if field.kind == "flag":
+        raise InputError(f"{field.name} is yes or no, so it cannot be scaled. Use --set.")
     name, factor = field.name, _number(_typed(_FACTOR, cell, options), cell)
     edits, capped = {}, 0
     for position in depot.positions:

@@ -5,10 +5,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tallpole.instances.errors import InputError, warn
+from tallpole.instances.errors import InputError
+from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.records import Position, Week
 from tallpole.instances.tables.bill import Bill
-from tallpole.instances.tables.places import place_text
+from tallpole.instances.tables.figures import action_figures, part_figures
 from tallpole.instances.tables.positions import expand, wra_positions
 from tallpole.instances.values.cells import shown
 
@@ -21,6 +22,8 @@ class TableOrigin:
     no_rates: tuple[str, ...] = ()  # faults that matter only to stocking
     no_week: str | None = None  # and to expediting
     shelf_is_stock: bool = False
+    parts: InputTable | None = None  # for the columns that were not read
+    actions: InputTable | None = None
 
 
 class _Positions:
@@ -71,22 +74,18 @@ class DepotData:
         if self.week is None:
             raise InputError(
                 self._origin.no_week
-                or f"{self.name}: has no schedule table (wra, day, contribution), which expediting needs. "
+                or f"{self.name}: has no schedule table (wra, day), which expediting needs. "
                 "Name a folder that holds parts.csv and schedule.csv, or a workbook with those sheets."
             )
-        inside = [position for position in self.positions if position.wra in self.week.jobs]
-        if deep := [position for position in inside if position.children and len(position.used_on) > 1]:
-            raise InputError(
-                f"{self._at(position, 'parent')}: {shown(position.part)} is an SRA inside an SRA "
-                f"({place_text(position.used_on)}), but expediting models only one level of SRAs. "
-                "Remove its parts, and give it a lead time as a bought part."
-                for position in deep
-            )
-        for column, neutral in (("batch", 1), ("scrap", 0)):
-            if found := [position for position in inside if getattr(position, column) != neutral]:
-                more = f" and at {len(found) - 1:,} more" if len(found) > 1 else ""
-                warn(f"{self._at(found[0], column)}: expediting does not model {column}, so it is ignored here{more}.")
         return self.week
+
+    def _part_figures(self, column: str) -> tuple[float, ...]:
+        """Any column of figures in the parts table, at each position. It is 0 for a WRA, and for a blank."""
+        return part_figures(column, self.positions, self._origin.parts)
+
+    def _action_figures(self, column: str) -> dict[str, float]:
+        """Any column of figures in the actions table, summed over the rows of each action, by its id."""
+        return action_figures(column, self.require_week().actions, self._origin.actions)
 
     def _at(self, position: Position, column: str) -> str:
         return self._bill.at(self._bill.line_of(position), column)

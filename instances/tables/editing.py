@@ -9,7 +9,7 @@ from tallpole.instances.errors import InputError
 from tallpole.instances.indenture import overloaded, with_stock
 from tallpole.instances.reading.schemas import PARTS
 from tallpole.instances.records import Position
-from tallpole.instances.tables.roles import APPLIES, role
+from tallpole.instances.tables.roles import APPLIES, clash, role
 from tallpole.instances.values.cells import shown
 
 Edits = Mapping[int, Mapping[str, float | None]]
@@ -21,7 +21,11 @@ def objection(position: Position, column: str, value: Any) -> str | None:
         return f"found the column {shown(column)}, but those that can change are {', '.join(APPLIES)}."
     if role(position) not in APPLIES[column].roles:
         return f"{shown(position.part)} is {role(position)}, but {column} is for {' or '.join(APPLIES[column].roles)}."
-    if value is None and column == "max_stock":
+    if column == "cannibalise":
+        if len(position.used_on) > 1:
+            return f"{shown(position.part)} is inside an SRA, but cannibalise is for a WRA's own parts."
+        return None if value in (True, False) else f"found {shown(value)}, but it must be True or False."
+    if value is None and column in ("max_stock", "max_awp_days"):
         return None
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
         return f"found {shown(value)}, but {PARTS[column].noun} must be a number."
@@ -37,11 +41,22 @@ def subtree(positions: Sequence[Position], index: int) -> range:
     return range(index, last.index + 1)
 
 
+def handed_down(positions: Sequence[Position], edits: Edits) -> Edits:
+    """The edits, checked, with a WRA's `cannibalise` moved to those of its parts that have no such edit."""
+    _check(positions, edits)
+    moved = {index: dict(columns) for index, columns in edits.items()}
+    for index, columns in edits.items():
+        if "cannibalise" in columns and positions[index].parent is None:
+            marked = moved[index].pop("cannibalise")
+            for child in positions[index].children:
+                moved.setdefault(child, {}).setdefault("cannibalise", marked)
+    return moved
+
+
 def edited(
     original: Sequence[Position], edits: Edits, lead_is_blank: Callable[[Position], bool]
 ) -> tuple[Position, ...]:
-    """`lead_is_blank` says whether an SRA's lead time follows its process time."""
-    _check(original, edits)
+    """The edits come from `handed_down`. `lead_is_blank` says whether an SRA's lead time follows its process time."""
     positions = list(original)
     for index, columns in edits.items():
         old = positions[index]
@@ -50,7 +65,11 @@ def edited(
             new.setdefault("lead_days", new["process_days"])
         if "quantity" in new and old.step == old.quantity:
             new.setdefault("step", new["quantity"])
-        positions[index] = with_stock(replace(old, **new), new.get("stock", old.stock))
+        place = positions[index] = with_stock(replace(old, **new), new.get("stock", old.stock))
+        if "batch" in new and "unordered" not in new:  # a smaller batch sends the demands that fill it
+            place = positions[index] = replace(place, unordered=place.unordered % place.batch)
+        if found := clash(place.min_stock, place.max_stock, place.unordered, place.batch):
+            raise InputError(f"{place.part}.{found[0]}: {found[1]}")
     for wra in sorted({positions[index].wra for index in edits}):
         tree = subtree(positions, wra)
         _pass_demand_down(positions, tree)
@@ -62,6 +81,8 @@ def edited(
 def _typed(column: str, value: float | None) -> Any:
     if value is None:
         return None
+    if PARTS[column].kind == "flag":
+        return bool(value)
     return int(value) if PARTS[column].kind == "count" else float(value)
 
 

@@ -10,7 +10,7 @@ from tallpole.instances.indenture import check_size
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.records import BillLine
 from tallpole.instances.tables.bill import FIGURES, Bill
-from tallpole.instances.tables.roles import APPLIES, BOUGHT, CHILD, SRA, WRA
+from tallpole.instances.tables.roles import APPLIES, BOUGHT, CHILD, SRA, WRA, clash
 from tallpole.instances.values.cells import fold, shown
 
 _SHARED = ("name", "price", "lead_days", "process_days")  # a blank is taken from another row of the same part
@@ -33,7 +33,9 @@ class PartsList:
         self._link()
         self.roles = [self._role(key, parent) for key, parent in zip(self.keys, table["parent"], strict=True)]
         self._fill_blanks()
+        self._hand_down_cannibalise()
         self._check_needs()
+        self._check_ranges()
         self._check_graph()
         if not table.faults:
             self._note_oddities()
@@ -129,6 +131,31 @@ class PartsList:
                 others = [f"{shown(value)} in row {table.rows[first_rows[value]]}" for value in sorted(first_rows)[:2]]
                 differ = " and ".join(others)
                 table.fault(row, name, f"is blank, and this part's other rows differ: {differ}. Fill it in.")
+
+    def _hand_down_cannibalise(self) -> None:
+        """A WRA's cell is the default for its parts. Deeper parts cannot be cannibalised."""
+        if (cells := self.table.columns.get("cannibalise")) is None:
+            return
+        direct = set()
+        for wra in self.below.get(None, ()):
+            for row in self.below.get(self.keys[wra], ()):
+                direct.add(row)
+                if cells[row] is None:
+                    cells[row] = cells[wra]
+            cells[wra] = None
+        deeper = [row for row, marked in enumerate(cells) if marked and row not in direct]
+        self.table.caution(deeper, "cannibalise", "is ignored, because it counts only for a WRA's own parts.")
+        for row in deeper:
+            cells[row] = None
+
+    def _check_ranges(self) -> None:
+        table = self.table
+        if not table.columns.keys() & {"min_stock", "unordered"}:
+            return
+        for row, role in enumerate(self.roles):
+            figures = {name: table[name][row] for name in ("min_stock", "max_stock", "unordered", "batch")}
+            if role in CHILD and not table.failed(row, "batch") and (found := clash(**figures)):
+                table.fault(row, *found)
 
     def _check_needs(self) -> None:
         for name, roles, need in _NEEDS:

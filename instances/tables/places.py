@@ -76,7 +76,7 @@ class Places:
 
     def note_zeros(self, table: InputTable) -> None:
         for name in table.columns:
-            rows = sorted(self._mended.get((table.schema.name, name), ()))
+            rows = sorted(set(self._mended.get((table.schema.name, name), ())))
             table.caution(rows, name, "has lost its leading zeros, and is read as the one id that fits.")
 
     def hint(self, part: str) -> str:

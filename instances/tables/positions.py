@@ -1,7 +1,7 @@
 """A bill of material, expanded into one position for each place where a part sits."""
 
 from collections import defaultdict
-from dataclasses import field, fields, make_dataclass
+from dataclasses import field, fields, make_dataclass, replace
 from typing import Any
 
 from tallpole.instances import limits
@@ -25,7 +25,7 @@ def expand(bill: Bill) -> list[Position]:
         children = _child_indices(bill, index, line) if inside else ()
         position = _wra(index, children, line) if parent is None else _child(index, children, line, parent, used_on)
         positions.append(position)
-        if position.stock:
+        if position.stock or position.unordered:
             stocked[line].append(position)
         if inside:
             path = (*used_on, line.part)
@@ -36,6 +36,8 @@ def expand(bill: Bill) -> list[Position]:
         add(line, None, ())
     for places in stocked.values():
         _divide_stock(places, positions)
+        if places[0].unordered and len(places) > 1:
+            _divide_unordered(places, positions)
     return positions
 
 
@@ -92,6 +94,7 @@ def _wra(index: int, children: tuple[int, ...], row: BillLine) -> Position:
         process_days=row.process_days or 0.0,
         ship_days=row.ship_days or 0.0,
         install_days=row.install_days or 0.0,
+        max_awp_days=row.max_awp_days,
     )
     return _frozen(draft)
 
@@ -119,6 +122,8 @@ def _child(
     draft.batch = row.batch or 1
     draft.max_stock = row.max_stock
     draft.demand_cv, draft.lead_cv = row.demand_cv, row.lead_cv
+    draft.cannibalise = bool(row.cannibalise) and parent.parent is None
+    draft.min_stock, draft.unordered = row.min_stock or 0, row.unordered or 0
     if children:
         draft.process_days = row.process_days
         draft.scrap = row.scrap or 0.0
@@ -132,3 +137,9 @@ def _divide_stock(places: list[Position], positions: list[Position]) -> None:
     for place, stock in zip(places, shares, strict=True):
         if stock != total or place.max_stock is not None:
             positions[place.index] = with_stock(place, stock)
+
+
+def _divide_unordered(places: list[Position], positions: list[Position]) -> None:
+    shares = apportion(places[0].unordered, [demand(place) for place in places])
+    for place, unordered in zip(places, shares, strict=True):
+        positions[place.index] = replace(positions[place.index], unordered=unordered)

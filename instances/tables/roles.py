@@ -31,6 +31,10 @@ APPLIES = {
     "install_days": Scope((WRA,), 0),
     "demand_cv": Scope(CHILD, 0),
     "lead_cv": Scope(CHILD, 0),
+    "cannibalise": Scope((WRA, SRA, BOUGHT), 0),  # on a WRA, it is for all of its parts
+    "min_stock": Scope(CHILD, 0),
+    "max_awp_days": Scope((WRA,), 0),
+    "unordered": Scope(CHILD, 0),
 }
 
 
@@ -38,3 +42,14 @@ def role(position: Position) -> str:
     if position.parent is None:
         return WRA
     return SRA if position.children else BOUGHT
+
+
+def clash(
+    min_stock: int | None, max_stock: int | None, unordered: int | None, batch: int | None
+) -> tuple[str, str] | None:
+    """The column of a part's row that contradicts another, and how, if one does."""
+    if min_stock and max_stock is not None and min_stock > max_stock:
+        return "min_stock", f"found {min_stock:,}, but that is above max_stock, {max_stock:,}."
+    if unordered and unordered >= (batch or 1):
+        return "unordered", f"found {unordered:,}, but it must be below batch, {batch or 1:,}: a full batch is ordered."
+    return None

@@ -2,54 +2,95 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from tallpole.instances.indenture import apportion, demand
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.records import Delivery, Job, Position
 from tallpole.instances.tables.places import Places
+from tallpole.instances.tables.roles import clash
 
 Due = dict[int, Counter[float]]  # units by position and day
+Shipments = dict[int, tuple[Delivery, ...]]  # by position, one for each row
 
 
-def shelf(positions: Sequence[Position]) -> Due:
-    return {position.index: Counter({0.0: position.stock}) for position in positions if position.stock}
+def shelf(positions: Sequence[Position]) -> Shipments:
+    return {position.index: (Delivery(0.0, position.stock),) for position in positions if position.stock}
+
+
+def units_due(shipments: Shipments) -> Due:
+    due: Due = {index: Counter() for index in shipments}
+    for index, lots in shipments.items():
+        for lot in lots:
+            due[index][lot.day] += lot.units
+    return due
 
 
 def deliveries(due: Due) -> dict[int, tuple[Delivery, ...]]:
+    return {index: tuple(Delivery(day, units) for day, units in days.items()) for index, days in due.items()}
+
+
+def shipments_due(table: InputTable, places: Places, jobs: Mapping[int, tuple[Job, ...]]) -> Shipments:
+    """A common item's supply that names no one place is divided among its places. Faults go to the table."""
+    table.require("part")
+    lots: dict[int, dict[int, int]] = defaultdict(dict)  # units by position and row
+    pooled: dict[tuple[Position, ...], list[int]] = defaultdict(list)
+    days = [day and max(0.0, day) for day in table["day"]]
+    for row, (day, units) in enumerate(zip(days, table["units"], strict=True)):
+        found = places.of_row(table, row)
+        if table["unordered"][row] is None or units:
+            table.require_in(row, "day", "units")
+        if not found or day is None or not units:
+            continue
+        if len(found) == 1:
+            lots[found[0].index][row] = units
+        else:
+            pooled[tuple(found)].append(row)
+    _note(table, sorted(row for rows in pooled.values() for row in rows))
+    for sharers, rows in pooled.items():
+        totals: Counter[float] = Counter()
+        for row in rows:
+            totals[days[row]] += table["units"][row]
+        left = _divide(totals, _weights(sharers, jobs))
+        for row in rows:
+            shares = apportion(table["units"][row], left[days[row]])
+            left[days[row]] = [had - units for had, units in zip(left[days[row]], shares, strict=True)]
+            for place, units in zip(sharers, shares, strict=True):
+                if units:
+                    lots[place.index][row] = units
+    spreads = [sd if day else None for day, sd in zip(days, table["sd_days"], strict=True)]
     return {
-        index: tuple(Delivery(day, units) for day, units in sorted(days.items()) if units)
-        for index, days in sorted(due.items())
-        if days.total()
+        index: tuple(Delivery(days[row], units[row], spreads[row]) for row in sorted(units, key=lambda r: (days[r], r)))
+        for index, units in sorted(lots.items())
     }
 
 
-def units_due(table: InputTable, places: Places, jobs: Mapping[int, tuple[Job, ...]]) -> Due:
-    """A common item's supply that names no one place is divided among its places. Faults go to the table."""
-    table.require("part", "day", "units")
-    due: Due = defaultdict(Counter)
-    pooled: dict[tuple[Position, ...], Counter[float]] = defaultdict(Counter)
-    divided, overdue = [], []
-    for row, (day, units) in enumerate(zip(table["day"], table["units"], strict=True)):
-        found = places.of_row(table, row)
-        if not found or day is None or not units:
+def add_unordered(
+    table: InputTable, places: Places, jobs: Mapping[int, tuple[Job, ...]], positions: list[Position]
+) -> None:
+    """Add the table's `unordered` demands to the positions' own."""
+    for row, demands in enumerate(table["unordered"]):
+        if not demands or not (found := places.of_row(table, row)):
             continue
-        if day < 0:
-            overdue.append(row)
-        if len(found) == 1:
-            due[found[0].index][max(0.0, day)] += units
-        else:
-            pooled[tuple(found)][max(0.0, day)] += units
-            divided.append(row)
+        for place, share in zip(found, apportion(demands, _weights(found, jobs)), strict=True):
+            total = positions[place.index].unordered + share
+            positions[place.index] = replace(positions[place.index], unordered=total)
+            if reason := clash(None, None, total, place.batch):
+                table.fault(row, *reason)
+
+
+def _weights(sharers: Sequence[Position], jobs: Mapping[int, tuple[Job, ...]]) -> list[float]:
+    weights = [len(jobs.get(place.wra, ())) * place.share for place in sharers]
+    return weights if any(weights) else [demand(place) for place in sharers]
+
+
+def _note(table: InputTable, divided: list[int]) -> None:
+    dated = [(row, day) for row, day in enumerate(table["day"]) if day is not None and table["units"][row]]
+    overdue = [row for row, day in dated if day < 0]
     table.caution(overdue, "day", "is before today, so these units count as on the shelf.")
     table.caution(divided, "part", "this common item's supply is divided by expected demand. used_on can name a place.")
-    for sharers, days in pooled.items():
-        weights = [len(jobs.get(place.wra, ())) * place.share for place in sharers]
-        if not any(weights):
-            weights = [demand(place) for place in sharers]
-        for day, shares in _divide(days, weights).items():
-            for place, units in zip(sharers, shares, strict=True):
-                due[place.index][day] += units
-    return due
+    here = [row for row, day in dated if day <= 0 and table["sd_days"][row]]
+    table.caution(here, "sd_days", "is ignored, because these units are already on the shelf.")
 
 
 def _divide(days: Counter[float], weights: list[float]) -> dict[float, list[int]]:

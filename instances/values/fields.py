@@ -5,7 +5,10 @@ from typing import Literal
 
 from tallpole.instances import limits
 
-Kind = Literal["text", "place", "level", "money", "rate", "share", "days", "count", "number", "day", "date", "any"]
+Kind = Literal[
+    "text", "place", "level", "flag", "any",
+    "money", "rate", "share", "variation", "days", "count", "number", "day", "date",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Field:
     high: float = limits.MONEY
     required: bool = False
     hints: str = ""
+    exact: bool = False  # taken only by its very name, since exports use the like for something else
 
     @property
     def is_text(self) -> bool:

@@ -160,7 +160,7 @@ class NumberReader:
             return self._from_text(cell)
         if isinstance(cell, int | float):
             return _scaled(cell, self.unit)
-        if isinstance(cell, Percent) and self.field.kind in ("share", "number"):
+        if isinstance(cell, Percent) and self.field.kind in ("share", "variation", "number"):
             return cell.share
         if isinstance(cell, Formula):
             return Bad("that formula has no saved value. Open the workbook in a spreadsheet and save it.")

@@ -33,6 +33,7 @@ _UNITS: dict[str, dict[str, Unit]] = {
     "days": {word: Unit(f"{name}s", days) for word, name, days in _SPELT},
     "rate": {word: Unit(f"per {name}", 1 / days) for word, name, days in _SPELT},
     "share": dict.fromkeys(("%", "percent", "percentage", "pct"), PERCENT),
+    "variation": dict.fromkeys(("%", "percent", "percentage", "pct"), PERCENT),
     "money": dict.fromkeys(("000", "000s", "k", "thousand", "thousands"), Unit("thousands", Fraction(1000)))
     | {"cents": Unit("cents", Fraction(1, 100))},
 }
@@ -66,6 +67,7 @@ _NEUTRAL: dict[str, set[str]] = {
     "money": {*CURRENCIES, "each", "ea", "per", "unit"},
     "count": {"units", "unit", "each", "ea", "pcs", "pc", "pieces", "qty"},
     "day": {"day", "days"},
+    "flag": {"y", "n", "yes", "number", "or", "flag"},  # `words` takes "no" for "number"
 }
 _COUNTABLE = "|".join(word for word, _, _ in _SPELT if len(word) > 1 and not re.search("ly$|^annu|^pa$", word))
 _SPAN = re.compile(rf"\b([1-9]\d{{0,2}}) ?({_COUNTABLE})\b")

@@ -11,7 +11,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::tallpole.InputWarning")
 
 ROWS = [
     {"part": "A", "name": "Radar", "price": 900, "rate": 0.2, "process_days": 4, "ship_days": 2, "install_days": 1},
-    {"part": "B", "price": 700, "rate": 0.1},
+    {"part": "B", "price": 700, "rate": 0.1, "max_awp_days": 12},
+    {"part": "Q", "parent": "A", "price": 3, "rf": 0.1, "lead_days": 9, "batch": 3, "unordered": 2, "min_stock": 1},
+    {"part": "R", "parent": "A", "price": 3, "rf": 0.1, "lead_days": 9, "cannibalise": True},
     {"part": "S", "parent": "A", "price": 50, "rf": 0.5, "process_days": 6, "scrap": 0.1, "lead_days": 70},
     {"part": "S", "parent": "B", "price": 50, "rf": 0.3, "process_days": 6, "max_stock": 9},
     {"part": "P", "parent": "S", "price": 5, "rf": 0.4, "lead_days": 30, "stock": 7, "quantity": 2, "step": 4},

@@ -1,5 +1,6 @@
 """The schedule, supply and actions tables."""
 
+import warnings
 from datetime import date
 
 import pytest
@@ -110,13 +111,9 @@ def test_a_misnamed_table_gets_a_warning(folder):
         read(folder(supply=None, suply=SUPPLY))
 
 
-def test_what_expediting_does_not_model(folder):
+def test_expediting_takes_batches_and_any_depth_but_needs_a_schedule(folder):
     head = "part,parent,price,rf,lead_days,process_days,batch\nA,,9,,,,\nB,,9,,,,\nC,B,1,1,1,,\nS,A,1,1,,1,\n"
-    with pytest.warns(InputWarning, match="row 6, column batch: expediting does not model batch"):
-        read(folder(parts=head + "P,S,1,1,1,,2")).require_week()
-    nested = head + "T,S,1,1,,1,\nP,T,1,1,1,,"
-    with pytest.raises(InputError, match=r'row 6, column parent: "T" is an SRA inside an SRA'):
-        read(folder(parts=nested)).require_week()
-    assert read(folder(parts=nested, schedule="wra,day,contribution\nB,1,1")).require_week().jobs
+    with warnings.catch_warnings(action="error"):
+        assert read(folder(parts=head + "T,S,1,1,,1,\nP,T,1,1,1,,2")).require_week().jobs
     with pytest.raises(InputError, match="no schedule table"):
         read(folder() / "parts.csv").require_week()
