@@ -56,6 +56,7 @@ class Answer:
     bound: float | None = None  # on the objective of the stop rule's goal, in real money
     picks: Sequence[RankedPick] | None = None
     cut_off: bool = False  # whether a stop rule ended the greedy rule while it still had picks
+    undecided: bool = False  # whether a missed target is not ruled out, since the search stopped short
     build_model: Callable[[], Any] | None = None  # a partial, so that results pickle
     seconds: float | None = None  # where the plan came on the way to another, the time until then
     phases: dict[str, float] = field(default_factory=dict)  # seconds in each, for benchmarks

@@ -50,6 +50,7 @@ class Problem(ABC, Generic[S]):
                 _picks=answer.picks,
                 _cut_off=answer.cut_off,
                 _out_of_time=out_of_time,
+                _undecided=answer.undecided,
                 _phases=answer.phases or dict(clock.spent),
                 _build_model=answer.build_model if method.has_model else None,
             )
@@ -86,5 +87,15 @@ def _best_in_hand(exact: S, plans: list[S], request: Request) -> S:
         bound = 0.0 if exact._missed else None  # no plan costs less than nothing
     else:
         bound = exact.bound if stop.goal.minimises_cost else exact._SIGN * exact.bound
-    run = ("method", "seconds", "interrupted", "_cut_off", "_out_of_time", "_phases", "_build_model", "_picks")
+    run = (
+        "method",
+        "seconds",
+        "interrupted",
+        "_cut_off",
+        "_out_of_time",
+        "_undecided",
+        "_phases",
+        "_build_model",
+        "_picks",
+    )
     return proved(replace(best, **{name: getattr(exact, name) for name in run}), bound, request.gap)

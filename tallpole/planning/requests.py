@@ -8,6 +8,7 @@ from typing import Any
 
 from tallpole.instances.arguments import number, one_of, whole
 from tallpole.instances.errors import InputError, warn
+from tallpole.instances.reading.options import Options
 from tallpole.reports.files import check_target
 from tallpole.solvers.methods import EXACT, GREEDY, METHODS, Method
 from tallpole.solvers.planner import TIES, Request
@@ -21,6 +22,7 @@ def read_stops(problem: str, named: Mapping[str, object], keywords: Any) -> tupl
     given = [(rule, named.get(rule.name, keywords.pop(rule.name, None))) for rule in stop_rules(problem)]
     stops = tuple(rule.at(amount) for rule, amount in given if amount is not None)
     if not stops:
+        Options.of(keywords)  # names a misspelt stop rule
         raise InputError(f"No stop rule was given. Give {_flags(problem)}.")
     return stops
 

@@ -80,7 +80,11 @@ def rules(solution: Solution) -> str:
 def why_unreachable(solution: Solution) -> str:
     if solution._picks is not None:
         return "The heuristic runs out of picks before the target"
-    return "No plan that meets the target was found in time" if solution._out_of_time else "No plan meets the target"
+    if solution._out_of_time:
+        return "No plan that meets the target was found in time"
+    if solution._undecided:
+        return "No plan that meets the target was found, though the search could not rule one out"
+    return "No plan meets the target"
 
 
 def verdict(exact: Solution, other: Solution, vocabulary: Vocabulary) -> str:

@@ -43,6 +43,7 @@ class Solution(ABC):
     _picks: Sequence[RankedPick] | None = field(default=None, compare=False)  # None where the method ranks nothing
     _cut_off: bool = False  # whether a stop rule ended the greedy rule while it still had picks
     _out_of_time: bool = field(default=False, compare=False)
+    _undecided: bool = field(default=False, compare=False)  # whether a missed target is not ruled out
     _phases: dict[str, float] = field(default_factory=dict, compare=False)  # seconds in each, for benchmarks
     _build_model: Callable[[], Any] | None = field(default=None, compare=False)
     _sources: tuple[Path, ...] = field(default=(), compare=False)
