@@ -24,7 +24,7 @@ _USUAL_ROWS = 200_000
 _PartUsed = tuple[str, int, int, int]  # the part, its units, and the days on which it was ordered and received
 
 
-class _DrawnJob(NamedTuple):
+class DrawnJob(NamedTuple):
     day: float
     wra: str
     used: list[_PartUsed]
@@ -44,17 +44,27 @@ def history_length(depot: Depot, days: int | None) -> int:
     return days
 
 
-def history_rows(
-    depot: Depot, stock: Sequence[int], model: WaitModel, days: int, seed: int
-) -> Iterator[tuple[str | int, ...]]:
-    """The header, and then a row for each part that a job used.
-
-    A job lists its SRAs' parts too. An SRA is `ordered` when its repair begins, and `received` when it ends.
-    """
+def drawn_jobs(depot: Depot, stock: Sequence[int], model: WaitModel, days: int, seed: int) -> list[DrawnJob]:
+    """Where each position has its own stock."""
     jobs = []
     for wra, random in zip(depot.wras, np.random.default_rng([seed, 1]).spawn(len(depot.wras)), strict=True):
         if (wra.rate or 0.0) > LEAST_RATE:
             jobs += _jobs(depot, wra, stock, model, days, random)
+    return jobs
+
+
+def whole_days(sent: Floats, took: Floats, days: int, random: np.random.Generator) -> Indices:
+    """The day of each order and of its receipt, as two columns. One after the history's end is given as `days`."""
+    # Rounding to whole days at random keeps the mean of a lead time such as 7.5 days.
+    back = np.floor(sent) + np.floor(took + random.random(len(sent)))
+    return np.column_stack([sent, back]).clip(0, days).astype(np.intp)
+
+
+def history_rows(jobs: list[DrawnJob], days: int) -> Iterator[tuple[str | int, ...]]:
+    """The header, and then a row for each part that a job used.
+
+    A job lists its SRAs' parts too. An SRA is `ordered` when its repair begins, and `received` when it ends.
+    """
     jobs.sort(key=lambda job: job.day)
     dates = [(_START + timedelta(day)).isoformat() for day in range(days)] + [""]
     yield "job", "wra", "inducted", "part", "units", "ordered", "received"
@@ -68,21 +78,18 @@ def history_rows(
 
 def _jobs(
     depot: Depot, wra: Position, stock: Sequence[int], model: WaitModel, days: int, random: np.random.Generator
-) -> list[_DrawnJob]:
-    """An order's day that falls after the history's end is given as `days`."""
+) -> list[DrawnJob]:
     rate = wra.rate or 0.0
     ample = int(rate * days + 8 * math.sqrt(rate * days)) + 20
     stream = draw(depot, wra, model, rate, np.zeros(ample, dtype=np.intp), random)
-    jobs = [_DrawnJob(day, wra.part, []) for day in stream.days.tolist()]
+    jobs = [DrawnJob(day, wra.part, []) for day in stream.days.tolist()]
 
     def record(children: Sequence[Demands], parent_jobs: Indices, begun: Floats) -> None:
         for demands in (child for child in children if len(child.on)):
             position, own_jobs = demands.position, parent_jobs[demands.on]
             times = play_position(stream, demands, begun, stock)
             sent = begun[demands.on] + times.batch_delays
-            # Rounding to whole days at random keeps the mean of a lead time such as 7.5 days.
-            back = np.floor(sent) + np.floor(times.resupply_days + random.random(len(sent)))
-            orders = np.column_stack([own_jobs, sent.clip(0, days), back.clip(0, days)]).astype(int)
+            orders = np.column_stack([own_jobs, whole_days(sent, times.resupply_days, days, random)])
             for job, ordered, received in orders.tolist():
                 jobs[job].used.append((position.part, position.quantity, ordered, received))
             record(demands.children, own_jobs, sent)

@@ -1,15 +1,17 @@
 """A history as jobs, and where in a WRA's tree each part that a job used belongs."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from tallpole.instances.records import Usage
-from tallpole.instances.values.cells import fold
+from tallpole.instances.errors import InputError, warn
+from tallpole.instances.records import Position, Usage
+from tallpole.instances.values.cells import fold, some_shown
 
 
 @dataclass(frozen=True)
 class PastJob:
+    id: str
     inducted: date
     used: dict[str, list[Usage]] = field(default_factory=dict)  # by folded id
 
@@ -20,7 +22,7 @@ def jobs_by_wra(usages: Iterable[Usage]) -> dict[str, list[PastJob]]:
     for usage in usages:
         own = jobs.setdefault(fold(usage.wra), {})
         if usage.job not in own:
-            own[usage.job] = PastJob(usage.inducted)
+            own[usage.job] = PastJob(usage.job, usage.inducted)
         if usage.part is not None and usage.units != 0:
             own[usage.job].used.setdefault(fold(usage.part), []).append(usage)
     return {wra: sorted(own.values(), key=lambda job: job.inducted) for wra, own in jobs.items()}
@@ -29,6 +31,33 @@ def jobs_by_wra(usages: Iterable[Usage]) -> dict[str, list[PastJob]]:
 def latest_date(usages: Iterable[Usage]) -> date:
     """The day on which orders without a receipt were still open."""
     return max(day for usage in usages for day in (usage.inducted, usage.ordered, usage.received) if day)
+
+
+def replayed_wras(wras: Sequence[Position], usages: Iterable[Usage]) -> list[Position]:
+    """The WRAs that have past jobs. Those that only the depot or only the history has are named in a warning."""
+    past = {fold(wra): wra for wra in {usage.wra for usage in usages}}
+    known = {fold(wra.part) for wra in wras}
+    others = sorted(wra for key, wra in past.items() if key not in known)
+    if not known & past.keys():
+        found = f"its jobs are on {some_shown(others)}" if others else "it has no jobs"
+        raise InputError(f"history: {found}, but the depot's WRAs are {some_shown([wra.part for wra in wras])}.")
+    idle = [wra.part for wra in wras if fold(wra.part) not in past]
+    _warn_of(others, "The depot lacks these WRAs of the history, so their jobs are left out")
+    _warn_of(idle, "The history has no job on these WRAs, so the result and the prediction leave them out")
+    return [wra for wra in wras if fold(wra.part) in past]
+
+
+def warn_of_parts(unknown: Iterable[str], unlisted_sras: Iterable[str]) -> None:
+    """Name the parts that a replay leaves out, and the SRAs whose own parts the history never lists."""
+    _warn_of(sorted(unknown), "The depot lacks these parts on the WRAs that used them, so no job waits for them")
+    _warn_of(
+        sorted(unlisted_sras), "The history lists no parts of these SRAs, so the stock of their parts does not count"
+    )
+
+
+def _warn_of(ids: list[str], message: str) -> None:
+    if ids:
+        warn(f"{message}: {some_shown(ids)}.")
 
 
 class Tree:

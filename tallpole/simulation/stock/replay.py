@@ -2,18 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.depot import Depot
-from tallpole.instances.errors import InputError, warn
 from tallpole.instances.records import Position, Usage
-from tallpole.instances.values.cells import fold, some_shown
+from tallpole.instances.values.cells import fold
 from tallpole.simulation.sampling import Floats, Indices
-from tallpole.simulation.stock.order_times import OrderTimes, PastDemands
-from tallpole.simulation.stock.past import PastJob, Tree, jobs_by_wra
+from tallpole.simulation.stock.order_times import OrderTimes, PastOrders
+from tallpole.simulation.stock.past import PastJob, Tree, jobs_by_wra, replayed_wras, warn_of_parts
 from tallpole.simulation.stock.plans import Plans, first_alike, where_random, with_differences
+
+
+@dataclass(frozen=True, kw_only=True)
+class PastDemands:
+    """One position's past demands, in order."""
+
+    position: Position
+    on: Indices  # which of the parent's jobs or demands made each
+    units: Indices
+    orders: PastOrders
+    children: tuple["PastDemands", ...]
 
 
 class ReplaySampler:
@@ -47,7 +58,7 @@ class ReplaySampler:
         self._top = self._below(wra, {number: number for number in range(len(jobs))})
         self.positions = len(self._records)
         self.work = float(len(jobs) + sum(len(record.on) + 1000 for record in self._records))
-        self._time_range = max((record.time_range() for record in self._records), default=0.0)
+        self._time_range = max((record.orders.time_range() for record in self._records), default=0.0)
         self.rare_event_size = where_random(self._alike, self._time_range / len(jobs))
 
     def _below(self, parent: Position, events: Mapping[int, int]) -> tuple[PastDemands, ...]:
@@ -59,11 +70,7 @@ class ReplaySampler:
             if not demands:
                 continue
             children = self._below(position, {job: number for number, (job, _) in enumerate(demands)})
-            times = [self._times.of(usage) if usage else (np.nan, False) for _, usage in demands]
-            days, still_open = np.array(times, dtype=float).T
-            repaired = np.isnan(days) & bool(children)
-            for child in children:
-                repaired[child.on] = True
+            opened = [place for child in children for place in child.on.tolist()]
             if position.children and not children:
                 self.unlisted_sras.add(position.part)
             records.append(
@@ -73,10 +80,7 @@ class ReplaySampler:
                     units=np.array(
                         [usage.units if usage and usage.units else position.quantity for _, usage in demands]
                     ),
-                    days=days,
-                    still_open=np.flatnonzero(still_open),
-                    repaired=np.flatnonzero(repaired),
-                    pool=self._times.pool(fold(position.part)),
+                    orders=self._times.orders(position, bool(position.children), [row for _, row in demands], opened),
                     children=children,
                 )
             )
@@ -90,7 +94,7 @@ class ReplaySampler:
 
     def _run(self, random: np.random.Generator) -> list[float]:
         """The mean AWP under each plan, on one draw of the order times."""
-        took = {record.position.index: record.draw(random) for record in self._records}
+        took = {record.position.index: record.orders.draw(random) for record in self._records}
         waits = {plan: self._longest(self._top, self._days, took, self._plans[plan]) for plan in set(self._alike)}
         return [float(waits[plan].mean()) for plan in self._alike]
 
@@ -128,23 +132,9 @@ def _filled(back: Floats, units: Indices, held: int, tied: bool) -> Floats:
 
 def replays(depot: Depot, usages: Sequence[Usage], plans: Plans, model: WaitModel) -> list[ReplaySampler]:
     """One for each WRA that has past jobs. Whatever cannot be replayed is named in a warning."""
-    jobs = jobs_by_wra(usages)
-    known = {fold(wra.part): wra for wra in depot.wras}
-    others = sorted({usage.wra for usage in usages if fold(usage.wra) not in known})
-    if not known.keys() & jobs.keys():
-        found = f"its jobs are on {some_shown(others)}" if others else "it has no jobs"
-        raise InputError(f"history: {found}, but the depot's WRAs are {some_shown([wra.part for wra in depot.wras])}.")
-    times = OrderTimes(usages)
-    played = [ReplaySampler(depot, wra, jobs[key], times, plans, model) for key, wra in known.items() if key in jobs]
-    idle = [wra.part for key, wra in known.items() if key not in jobs]
-    unknown_parts = sorted({part for replay in played for part in replay.unknown_parts})
-    sras = sorted({part for replay in played for part in replay.unlisted_sras})
-    for ids, message in (
-        (others, "The depot lacks these WRAs of the history, so their jobs are left out"),
-        (idle, "The history has no job on these WRAs, so the result and the prediction leave them out"),
-        (unknown_parts, "The depot lacks these parts on the WRAs that used them, so no job waits for them"),
-        (sras, "The history lists no parts of these SRAs, so the stock of their parts does not count"),
-    ):
-        if ids:
-            warn(f"{message}: {some_shown(ids)}.")
+    jobs, times = jobs_by_wra(usages), OrderTimes(usages)
+    wras = replayed_wras(depot.wras, usages)
+    played = [ReplaySampler(depot, wra, jobs[fold(wra.part)], times, plans, model) for wra in wras]
+    unknown = {part for replay in played for part in replay.unknown_parts}
+    warn_of_parts(unknown, {part for replay in played for part in replay.unlisted_sras})
     return played
