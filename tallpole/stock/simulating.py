@@ -19,7 +19,7 @@ from tallpole.results.records import Record
 from tallpole.simulating import precision_fields, without_input_warnings
 from tallpole.simulation.sampling import total
 from tallpole.simulation.settings import SimulationSettings
-from tallpole.simulation.stock.drawn_history import history_length, history_rows
+from tallpole.simulation.stock.drawn_history import drawn_jobs, history_length, history_rows
 from tallpole.simulation.stock.replay import ReplaySampler, replays
 from tallpole.simulation.stock.steady_state import SteadyStateSampler
 from tallpole.stock.solving import evaluate
@@ -66,7 +66,8 @@ def simulate(
         samplers += replays(depot, read_history(history, **reading), plans, model)
     if target:
         days = None if history_days is None else whole("history_days", history_days, least=1)
-        rows = history_rows(depot, plans[_PLAN], model, history_length(depot, days), settings.seed)
+        days = history_length(depot, days)
+        rows = history_rows(drawn_jobs(depot, plans[_PLAN], model, days, settings.seed), days)
         with whole_file(target) as scratch:
             write_rows(scratch, rows)
     predictions = [_predict(depot, stock, model) for stock in plans]

@@ -45,7 +45,9 @@ def independent_groups(wras: Sequence[Position], shelves: Sequence[Shelf]) -> li
 
     graph = networkx.Graph()
     graph.add_nodes_from((True, wra.part) for wra in wras)  # a WRA is not the shelf of the same id
-    graph.add_edges_from(((use.by_wra, use.line.parent), (False, shelf.part)) for shelf in shelves for use in shelf.uses)
+    graph.add_edges_from(
+        ((use.by_wra, use.line.parent), (False, shelf.part)) for shelf in shelves for use in shelf.uses
+    )
     group_of = {node: group for group, nodes in enumerate(networkx.connected_components(graph)) for node in nodes}
     own_wras, own_shelves = defaultdict(list), defaultdict(list)
     for wra in wras:

@@ -50,7 +50,11 @@ class _Queues:
             back, supplied = back[arrivals], np.cumsum(self.units[arrivals])
         last_unit = demanded - stock[self.shelf]  # counted along the replacements, through all the queues
         from_the_shelf = last_unit <= (demanded - self.units)[self.first]
-        return np.where(from_the_shelf, -np.inf, back[np.searchsorted(supplied, last_unit)])
+        if self.units.max(initial=1) == 1:
+            bringing_it = np.maximum(last_unit - 1, 0)
+        else:
+            bringing_it = np.searchsorted(supplied, last_unit)
+        return np.where(from_the_shelf, -np.inf, back[bringing_it])
 
 
 class Resupplies(NamedTuple):
@@ -75,7 +79,9 @@ class StorePlay:
         self._job = np.arange(-FIRST_JOB, len(work.days))
         sendings = [self._send(stage) for stage in work.stages]
         self._has_parts = self._begun.copy()
-        self.resupplies = [self._fill(stage, *sent) for stage, sent in zip(work.stages[::-1], sendings[::-1], strict=True)]
+        self.resupplies = [
+            self._fill(stage, *sent) for stage, sent in zip(work.stages[::-1], sendings[::-1], strict=True)
+        ]
         self.waits = self._has_parts[self._jobs] - work.days
         self.waits[self.waits < ROUNDING_DAYS] = 0.0
 

@@ -1,0 +1,105 @@
+"""Stock plans played out under any model of waiting, with no prediction."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tallpole.formulas.stock.wait_models import WaitModel
+from tallpole.instances.depot import Depot
+from tallpole.instances.records import Position, Usage
+from tallpole.instances.tables.shelves import add_up, shelves_of
+from tallpole.simulation.sampling import Estimate, Sampler, Tally, total
+from tallpole.simulation.settings import SimulationSettings
+from tallpole.simulation.stock.drawn_history import drawn_jobs, history_rows
+from tallpole.simulation.stock.plans import Plans
+from tallpole.simulation.stock.replay import ReplaySampler, replays
+from tallpole.simulation.stock.steady_state import SteadyStateSampler
+from tallpole.simulation.store.drawn_history import drawn_store_jobs
+from tallpole.simulation.store.groups import ShelfGroup
+from tallpole.simulation.store.replay import StoreReplay
+from tallpole.simulation.store.steady_state import StoreSampler, store_samplers
+
+
+class SimulatedWra(NamedTuple):
+    """One WRA under the first plan. Service is measured only in a store, and only if a job came."""
+
+    wra: Position
+    awp_days: Estimate
+    jobs: int
+    no_wait: float | None = None
+    wait_90_days: float | None = None
+
+
+@dataclass(frozen=True)
+class PlayedPlans:
+    """`excesses` holds by how much each later plan's pipeline passes the first's."""
+
+    pipelines: list[Estimate]
+    excesses: list[Estimate]
+    wras: list[SimulatedWra]
+
+
+class StockedDepot:
+    """A depot with some plans, each of which gives the stock at every position. They meet the same jobs and luck."""
+
+    def __init__(self, depot: Depot, plans: Plans, model: WaitModel) -> None:
+        self._depot, self._plans, self._model = depot, plans, model
+        if model.shared_shelves:
+            self._shelves = shelves_of(depot)
+            parts = [shelf.part for shelf in self._shelves]
+            self._shelf_plans = [dict(zip(parts, add_up(self._shelves, depot, plan), strict=True)) for plan in plans]
+
+    def samplers(self, history: Sequence[Usage] | None = None) -> Sequence[Sampler]:
+        """Independent samplers of the steady state, or else of the past jobs."""
+        depot, model = self._depot, self._model
+        if model.shared_shelves and history is None:
+            return store_samplers(depot.wras, self._shelves, self._shelf_plans)
+        if history is None:
+            return [SteadyStateSampler(depot, wra, self._plans, model) for wra in depot.wras]
+        if model.shared_shelves:
+            return [StoreReplay(depot.wras, self._shelves, history, self._shelf_plans)]
+        return replays(depot, history, self._plans, model)
+
+    def play(self, settings: SimulationSettings, history: Sequence[Usage] | None = None) -> PlayedPlans:
+        return self.read(settings.run(self.samplers(history)))
+
+    def read(self, tallies: Sequence[Tally]) -> PlayedPlans:
+        count = len(self._plans)
+        return PlayedPlans(
+            pipelines=[_not_negative(total(tallies, plan)) for plan in range(count)],
+            excesses=[total(tallies, measure) for measure in range(count, 2 * count - 1)],
+            wras=sorted((wra for tally in tallies for wra in measured_wras(tally)), key=lambda each: each.wra.index),
+        )
+
+    def history(self, days: int, seed: int) -> Iterator[tuple[str | int, ...]]:
+        """The rows of a history, drawn under the first plan."""
+        if self._model.shared_shelves:
+            jobs = drawn_store_jobs(ShelfGroup(self._depot.wras, self._shelves), self._shelf_plans[0], days, seed)
+        else:
+            jobs = drawn_jobs(self._depot, self._plans[0], self._model, days, seed)
+        return history_rows(jobs, days)
+
+
+def measured_wras(tally: Tally) -> list[SimulatedWra]:
+    sampler = tally.sampler
+    if isinstance(sampler, SteadyStateSampler):
+        return [SimulatedWra(sampler.wra, tally.estimate(), sampler.jobs * tally.runs)]
+    if isinstance(sampler, ReplaySampler):
+        return [SimulatedWra(sampler.wra, tally.estimate(), sampler.jobs)]
+    assert isinstance(sampler, StoreSampler | StoreReplay)
+    measures, waits = sampler.measures, sampler.measures.waits
+    return [
+        SimulatedWra(
+            wra=wra,
+            awp_days=_not_negative(tally.estimate(measures.first_wra + place)),
+            jobs=jobs,
+            no_wait=waits.no_wait(place),
+            wait_90_days=waits.wait_90_days(place),
+        )
+        for place, (wra, jobs) in enumerate(zip(measures.wras, sampler.jobs_counted(tally.runs), strict=True))
+    ]
+
+
+def _not_negative(estimate: Estimate) -> Estimate:
+    """Where waits are very rare, a control variate can leave a mean just below 0."""
+    return Estimate(max(0.0, estimate.mean), estimate.margin)
