@@ -34,7 +34,8 @@ def hull_plan(wras: Sequence[WraAvailability], costs: Costs, goal: Budget | Targ
     corner = _corner([search.found for search in searches], goal)
     plans = [int(search.plans[row]) for search, row in zip(searches, corner.rows, strict=True)]
     if not goal.allows(corner.cost, corner.value):
-        return ChosenActions(plans, corner.cost, corner.value)
+        best_case = _corner([search.bound() for search in searches], goal)
+        return ChosenActions(plans, corner.cost, corner.value, undecided=goal.allows(best_case.cost, best_case.value))
     bound = _corner([search.bound() for search in searches], goal).relaxed
     return ChosenActions(plans, corner.cost, corner.value, bound)
 

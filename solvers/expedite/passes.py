@@ -28,6 +28,7 @@ class ChosenActions(NamedTuple):
     value: float
     bound: float | None = None  # on the goal's objective, and in its units. None where the goal is not met
     core: Sequence[Rows] = ()  # the knapsack's rows that could have been optimal
+    undecided: bool = False  # whether a target is missed, and yet not proved out of reach
 
 
 def start_from_greedy(searches: Sequence[WraSearch], goal: Budget | Target, clock: Clock) -> ChosenActions:

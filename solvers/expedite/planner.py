@@ -105,6 +105,7 @@ class ExpeditePlanner:
         return Answer(
             self._actions(chosen),
             bound=in_real_money(found.bound, goal, money),
+            undecided=found.undecided,
             build_model=partial(goal_model, found.core, goal, money, sign=-1) if found.core else None,
         )
 

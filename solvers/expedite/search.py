@@ -46,8 +46,9 @@ def best_plan(
         # that was asked for is on cost, and does not loosen this search for availability.
         most_available = best_plan(wras, costs, Budget(max_cost), min(gap, _NEAREST_GAP), clock)
         nearest = min(best, most_available, key=lambda chosen: chosen.value)
-        met_after_all = goal.allows(nearest.cost, nearest.value)
-        return nearest._replace(bound=0.0 if met_after_all else None, core=())
+        if goal.allows(nearest.cost, nearest.value):
+            return nearest._replace(bound=0.0, core=())
+        return nearest._replace(bound=None, core=(), undecided=_might_reach(searches, most_available, goal))
     bound = best.bound
     if bound is None or not all(search.settled for search in searches):
         bound = _depot_bound(searches, goal, last_clock)
@@ -79,6 +80,12 @@ def _search(
         else:
             _cut_off(searches, max_cost, availability=-threshold)
     return best, threshold
+
+
+def _might_reach(searches: Sequence[WraSearch], most_available: ChosenActions, target: Budget | Target) -> bool:
+    """Whether neither the search for a target, nor that for the most availability, has ruled the target out."""
+    best_case = math.fsum(search.bound().values[-1] for search in searches)
+    return target.allows(0, max(-best_case, cast(float, most_available.bound)))
 
 
 def _cut_off(searches: Sequence[WraSearch], money: float, availability: float) -> None:

@@ -5,6 +5,7 @@ from typing import Unpack
 
 from tallpole.expedite.problem import ExpediteProblem, check_horizon
 from tallpole.expedite.result import ExpediteComparison, ExpediteResult
+from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.planning.problem import compare_methods
 from tallpole.planning.requests import check_method, check_model_file, read_request, read_stops
@@ -23,6 +24,8 @@ def compare(
     gap: float = 1e-6,
     time_limit: float = 60.0,
     write_model: str | PathLike[str] | None = None,
+    date_cv: float | None = None,
+    lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],
 ) -> ExpediteComparison:
     """Every method's plan under one stop rule. `overshoot` applies to the method greedy alone."""
@@ -30,11 +33,12 @@ def compare(
     stops = read_stops("expedite", locals(), reading)
     request = read_request(stops, gap=gap, time_limit=time_limit, overshoot=overshoot)
     check_method("expedite", request, None)
-    checked = as_depot(depot, **reading)
+    uncertainty = Uncertainty.checked(date_cv, lead_cv)
+    checked = uncertainty.filled_in(as_depot(depot, **reading))
     check_model_file(write_model, EXACT.name, checked.sources)
     horizon = check_horizon(checked, horizon)
     # Each method builds its own formulas, so that the seconds compare fairly.
     plans = compare_methods(lambda: ExpediteProblem(checked, horizon), request, since)
-    comparison = ExpediteComparison(tuple(map(ExpediteResult._of, plans)))
+    comparison = ExpediteComparison(tuple(ExpediteResult._of(uncertainty.noted_on(plan)) for plan in plans))
     comparison._exact._delivered(write_model)
     return comparison

@@ -3,9 +3,11 @@
 from typing import Unpack
 
 from tallpole.expedite.problem import ExpediteProblem, check_horizon
+from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.arguments import number, whole
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.reports.curves import Curves
+from tallpole.reports.expedite.curves import JobsFinishedCurves
 from tallpole.results.curves import thin
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.methods import GREEDY, HULL
@@ -20,12 +22,14 @@ def curve(
     budget: float | None = None,
     points: int = 200,
     time_limit: float = 60.0,
+    date_cv: float | None = None,
+    lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Curves:
     """Availability against cost up to `budget`: the corners of the efficient curve, and the heuristic's path."""
     budget = None if budget is None else number("budget", budget)
     points, time_limit = whole("points", points, least=2), number("time_limit", time_limit, infinite=True)
-    depot = as_depot(depot, **reading)
+    depot = Uncertainty.checked(date_cv, lead_cv).filled_in(as_depot(depot, **reading))
     horizon = check_horizon(depot, horizon)
     with Clock(time_limit).catching_interrupts() as clock:
         return trace(ExpediteProblem(depot, horizon), budget, points, clock)
@@ -37,4 +41,5 @@ def trace(problem: ExpediteProblem, budget: float | None, points: int, clock: Cl
     path = [(0.0, problem.baseline), *((pick.spent, -pick.value) for pick in picks)]
     vertices, proved = problem.planner.curve(budget, clock)
     curves = {HULL.name: thin(vertices, points), GREEDY.name: thin(path, points)}
-    return Curves("availability", curves, 0.0 if proved else None, problem.depot.sources)
+    kind = JobsFinishedCurves if problem.planner.week.counts_jobs else Curves
+    return kind("availability", curves, 0.0 if proved else None, problem.depot.sources)

@@ -8,6 +8,7 @@ from typing import Unpack
 import numpy as np
 
 from tallpole.expedite.problem import check_horizon
+from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.formulas.expedite.actions import members
 from tallpole.formulas.expedite.availability import WraAvailability
 from tallpole.formulas.expedite.blame import Blame, blames
@@ -22,10 +23,16 @@ _MOST_BLAMED = 3  # parts for one job
 
 
 def explain(
-    depot: DepotSource, plan: object = None, *, horizon: float, **reading: Unpack[ReadOptions]
+    depot: DepotSource,
+    plan: object = None,
+    *,
+    horizon: float,
+    date_cv: float | None = None,
+    lead_cv: float | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> ExpediteExplanation:
     """Each job's chance of being late, the parts to blame, and the most that fixing each part could gain."""
-    depot = as_depot(depot, **reading)
+    depot = Uncertainty.checked(date_cv, lead_cv).filled_in(as_depot(depot, **reading))
     horizon = check_horizon(depot, horizon)
     planner, actions = ExpeditePlanner(depot, horizon), read_action_plan(plan, depot, **reading)
     parts: list[Record] = []

@@ -54,7 +54,7 @@ class ExpediteComparison(ExpediteSolutions[ExpediteResult], Report):
         return document.plot_plan(self._exact, background.curves(self._exact), [self[GREEDY.name]], ax)
 
     def _data(self) -> Table:
-        return methods_data(self, wording.VOCABULARY)
+        return methods_data(self, wording.vocabulary(self._exact))
 
     def _summary(self) -> list[Block]:
         return wording.comparison_summary(self)

@@ -4,6 +4,7 @@ import math
 from typing import Unpack
 
 from tallpole.expedite.solving import evaluate
+from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.arguments import number
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.tables.plans import read_action_plan, source_files
@@ -23,6 +24,8 @@ def simulate(
     precision: float = 0.002,
     seed: int = 0,
     time_limit: float = 60.0,
+    date_cv: float | None = None,
+    lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],
 ) -> ExpediteSimulation:
     """Play out the schedule under a plan, until the availability's 95% interval is within `precision` of it.
@@ -31,7 +34,7 @@ def simulate(
     """
     horizon = number("horizon", horizon)
     settings = SimulationSettings(precision, seed, time_limit)
-    depot = as_depot(depot, **reading)
+    depot = Uncertainty.checked(date_cv, lead_cv).filled_in(as_depot(depot, **reading))
     week = depot.require_week()
     actions = read_action_plan(plan, depot, **reading)
     ids = [action.id for action in actions]

@@ -6,6 +6,7 @@ from typing import Unpack
 
 from tallpole.expedite.problem import ExpediteProblem, check_horizon
 from tallpole.expedite.result import ExpediteResult
+from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.tables.plans import read_action_plan, source_files
 from tallpole.planning.requests import check_method, check_model_file, read_request, read_stops
@@ -26,6 +27,8 @@ def solve(
     gap: float = 1e-6,
     time_limit: float = 60.0,
     write_model: str | PathLike[str] | None = None,
+    date_cv: float | None = None,
+    lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],
 ) -> ExpediteResult:
     """The supply actions that add the most availability by day `horizon`.
@@ -33,6 +36,9 @@ def solve(
     The methods `exact` and `hull` take one stop rule: the best plan within a `budget` or of `max_actions`, or the
     cheapest that reaches `min_availability`. The greedy methods stop at the first of several. A target that is not
     reached raises `UnreachableError`, which holds the nearest plan.
+
+    `date_cv` makes each due date with no `sd_days` uncertain by that share of its days to go, and `lead_cv` stands for
+    the blank cells of that column. Both are 0 unless given, here as in the other commands.
 
     >>> best = solve("example:radar", horizon=21, budget=8_000)
     >>> best.status, best.cost <= 8_000, best.availability > best.baseline
@@ -42,18 +48,26 @@ def solve(
     stops = read_stops("expedite", locals(), reading)
     request, chosen = read_request(stops, gap=gap, time_limit=time_limit, overshoot=overshoot), method_named(method)
     check_method("expedite", request, chosen)
-    depot = as_depot(depot, **reading)
+    uncertainty = Uncertainty.checked(date_cv, lead_cv)
+    depot = uncertainty.filled_in(as_depot(depot, **reading))
     check_model_file(write_model, chosen.name, depot.sources)
     best = ExpediteProblem(depot, check_horizon(depot, horizon)).solve(chosen, request, since)
-    return ExpediteResult._of(best)._delivered(write_model)
+    return ExpediteResult._of(uncertainty.noted_on(best))._delivered(write_model)
 
 
 def evaluate(
-    depot: DepotSource, plan: object = None, *, horizon: float, **reading: Unpack[ReadOptions]
+    depot: DepotSource,
+    plan: object = None,
+    *,
+    horizon: float,
+    date_cv: float | None = None,
+    lead_cv: float | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> ExpediteResult:
     """The availability under a plan: a result, a file that one wrote, or a list of action ids. None is no action."""
-    depot = as_depot(depot, **reading)
+    uncertainty = Uncertainty.checked(date_cv, lead_cv)
+    depot = uncertainty.filled_in(as_depot(depot, **reading))
     horizon = check_horizon(depot, horizon)
     actions, clock = read_action_plan(plan, depot, **reading), Clock()
-    valued = ExpediteProblem(depot, horizon).valued(Answer(actions))
+    valued = uncertainty.noted_on(ExpediteProblem(depot, horizon).valued(Answer(actions)))
     return ExpediteResult._of(replace(valued, seconds=clock.seconds, _sources=(*depot.sources, *source_files(plan))))

@@ -14,7 +14,8 @@ from tallpole.solvers.stop_rules import MAX_ACTIONS, MIN_AVAILABILITY
 class ExpediteSolution(Solution):
     """`baseline` and `availability` are before and after the `actions`, which are ids in order.
 
-    `bound` is on the availability, or under `min_availability` on the cost. The rows of the other lists hold:
+    `bound` is on the availability, or under `min_availability` on the cost. `date_cv` and `lead_cv` are the options
+    that filled the tables' blank cells. The rows of the other lists hold:
 
     - `wras`: `part`, `late` (expected jobs not done), `availability`, `jobs`, `cost`, `baseline` and `baseline_late`.
     - `work`, one for each move: `action`, `part`, `name`, `used_on`, `units`, `from_day` (None for new units),
@@ -27,6 +28,8 @@ class ExpediteSolution(Solution):
     actions: list[str]
     wras: list[Record]
     work: list[Record]
+    date_cv: float = 0.0
+    lead_cv: float = 0.0
 
     _SIGN = -1
 
@@ -57,7 +60,7 @@ class ExpediteSolution(Solution):
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        asked = ("method", "horizon", "budget", "max_actions", "min_availability")
+        asked = ("method", "horizon", "budget", "max_actions", "min_availability", "date_cv", "lead_cv")
         figures = ("cost", "baseline", "availability", "bound", "gap", "status", "seconds")
         found = {key: getattr(self, key) for key in (*asked, *figures, "actions", "wras", "work")}
         if self._picks is not None:

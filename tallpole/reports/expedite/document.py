@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from tallpole.reports.blocks import Block, Chart, Figures, counted
 from tallpole.reports.curves import how_sure
 from tallpole.reports.expedite import tables, wording
+from tallpole.reports.expedite.measure import measure_of
 from tallpole.reports.plots import plot_bars, plot_before_after, plot_curves
 from tallpole.reports.proof import methods_table, proof, verdict
 from tallpole.results.curves import CurvePoints
@@ -28,8 +29,8 @@ def plan_document(
     differences: list[Block] = []
     if comparison:
         rivals += [comparison[method.name] for method in (EXACT, GREEDY) if method.name != result.method]
-        note = verdict(comparison._exact, comparison[GREEDY.name], wording.VOCABULARY)
-        table = methods_table(comparison, wording.VOCABULARY)
+        note = verdict(comparison._exact, comparison[GREEDY.name], wording.vocabulary(result))
+        table = methods_table(comparison, wording.vocabulary(result))
         methods.append(replace(table, title="Greedy against exact", note=note, sheet="Methods", brief=True))
         differences += tables.differences(comparison)
     how_found = [] if result.method == GIVEN else [("Method", f"{wording.headline(result)} Proof: {proof(result)}.")]
@@ -43,7 +44,7 @@ def plan_document(
         tables.work_list(result),
         *differences,
         *([tables.ranked_list(result)] if result.picks else []),
-        wording.assumptions(*how_found),
+        wording.assumptions(result._depot, *how_found),
     ]
 
 
@@ -52,7 +53,7 @@ def plot_plan(
 ) -> "Axes":
     marks = {"This plan" if result.actions else "No action": (result.cost, result.availability)}
     marks |= {f"{rival.method.capitalize()} plan": (rival.cost, rival.availability) for rival in rivals}
-    return plot_curves(curves._points, "availability", plan=marks, ax=ax)
+    return plot_curves(curves._points, measure_of(result._depot).label, plan=marks, ax=ax)
 
 
 def plot_wras(result: ExpediteSolution, ax: "Axes | None") -> "Axes":
@@ -81,9 +82,10 @@ def _wra_chart(result: ExpediteSolution) -> Chart:
 def _figures(result: ExpediteSolution) -> Figures:
     late, before = (math.fsum(wra[key] for wra in result.wras) for key in ("late", "baseline_late"))
     jobs = f"of {sum(wra.jobs for wra in result.wras):,} scheduled"
+    measure = measure_of(result._depot).title
     if not result.actions:
         return Figures(
-            [("Availability", f"{result.availability:,.3f}", "with no action"), ("Late jobs", f"{late:,.1f}", jobs)]
+            [(measure, f"{result.availability:,.3f}", "with no action"), ("Late jobs", f"{late:,.1f}", jobs)]
         )
     budget = "on supply actions" if result.budget is None else f"of a budget of {result.budget:,.2f}"
     return Figures(
@@ -94,7 +96,7 @@ def _figures(result: ExpediteSolution) -> Figures:
                 f"{len(result.actions):,}",
                 f"on {counted(len({line.part for line in result.work}), 'part')}",
             ),
-            ("Availability", f"{result.availability:,.3f}", f"from {result.baseline:,.3f}"),
+            (measure, f"{result.availability:,.3f}", f"from {result.baseline:,.3f}"),
             ("Late jobs", f"{late:,.1f}", f"from {before:,.1f}, {jobs}"),
         ]
     )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from tallpole.instances.tables.places import place_text
 from tallpole.reports.blocks import Block, Chart, Column, Table
+from tallpole.reports.expedite.measure import measure_of
 from tallpole.reports.expedite.tables import day_text
 from tallpole.reports.expedite.wording import BARS_SHOWN, assumptions
 from tallpole.reports.plots import plot_bars
@@ -26,15 +27,14 @@ class ExpediteExplanation(ExpediteCauses, Report):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The parts that are most worth chasing."""
         top = self.parts[:BARS_SHOWN]
-        return plot_bars(
-            [f"{p.part} on {p.used_on[-1]}" for p in top], [p.gain for p in top], "Availability to gain", ax=ax
-        )
+        labels = [f"{part.part} on {part.used_on[-1]}" for part in top]
+        return plot_bars(labels, [part.gain for part in top], f"{measure_of(self._depot).title} to gain", ax=ax)
 
     def _finding(self) -> str:
         late, horizon = math.fsum(job.late for job in self.jobs), day_text(self._depot, self.horizon)
         finding = (
             f"{'Under the plan' if self.actions else 'As things stand'}, {late:,.2f} of {len(self.jobs):,} jobs are "
-            f"expected to miss the horizon, {horizon}. Availability is "
+            f"expected to miss the horizon, {horizon}. {measure_of(self._depot).phrase.capitalize()} is "
             f"{self.availability:,.3f}, and would be {self.ceiling:,.3f} if no part were late."
         )
         first = self.parts[0] if self.parts else None
@@ -53,7 +53,7 @@ class ExpediteExplanation(ExpediteCauses, Report):
 
     def _document(self) -> list[Block]:
         chart = Chart("The most that each part could add", self.plot)
-        return [self._finding(), chart, self._parts_to_chase(), self._jobs(self.jobs), assumptions()]
+        return [self._finding(), chart, self._parts_to_chase(), self._jobs(self.jobs), assumptions(self._depot)]
 
     def _data(self) -> Table:
         columns = [Column("part", "Part"), Column("name", "Name"), Column("used_on", "Used on")]
@@ -75,8 +75,8 @@ class ExpediteExplanation(ExpediteCauses, Report):
                     late = f"{part.units_late:,} from {day_text(self._depot, part.next_due)}"
                 rows.append((*who, *figures, day_text(self._depot, part.cutoff), late))
         note = (
-            "Most gain: the rise in availability if that part alone were never late. Jobs held: the expected jobs "
-            "that it makes late, alone or with others. Demand and In time are in units."
+            f"Most gain: the rise in {measure_of(self._depot).label} if that part alone were never late. "
+            "Jobs held: the expected jobs that it makes late, alone or with others. Demand and In time are in units."
         )
         return Table("Parts to chase", columns, rows, note=note).without_blanks()
 

@@ -5,6 +5,7 @@ from datetime import timedelta
 from tallpole.instances.depot import Depot
 from tallpole.instances.tables.places import place_text
 from tallpole.reports.blocks import Column, Table
+from tallpole.reports.expedite.measure import measure_of
 from tallpole.results.expedite import ExpediteSolution, ExpediteSolutions
 
 
@@ -27,17 +28,19 @@ def work_list(result: ExpediteSolution) -> Table:
         worth = (None, None) if line.action == last else (line.cost, line.loss)
         rows.append((line.action, line.part, line.name, place_text(line.used_on), line.units, *days, *worth))
         last = line.action
-    note = "Most valuable first. Lost without it: the fall in availability if that action alone is left out."
+    measure = measure_of(depot).label
+    note = f"Most valuable first. Lost without it: the fall in {measure} if that action alone is left out."
     return Table("Work list", columns, rows, note=note).without_blanks()
 
 
 def wra_table(result: ExpediteSolution) -> Table:
-    late, availability = Column("late", "Late jobs", ",.2f"), Column("availability", "Availability", ",.3f")
+    measure = measure_of(result._depot).title
+    late, availability = Column("late", "Late jobs", ",.2f"), Column("availability", measure, ",.3f")
     columns = [Column("part", "WRA"), Column("jobs", "Jobs", ",d"), late, availability]
     if result.actions:
         columns[2:] = [Column("cost", "Spent", ",.2f"), Column("baseline_late", "Late before", ",.2f")]
-        columns += [Column("late", "Late after", ",.2f"), Column("baseline", "Availability before", ",.3f")]
-        columns += [Column("availability", "Availability after", ",.3f")]
+        columns += [Column("late", "Late after", ",.2f"), Column("baseline", f"{measure} before", ",.3f")]
+        columns += [Column("availability", f"{measure} after", ",.3f")]
     wras = sorted(result.wras, key=lambda wra: -wra["baseline_late"])
     return Table("WRAs", columns, [[wra[column.key] for column in columns] for wra in wras])
 
@@ -48,16 +51,18 @@ def plan(result: ExpediteSolution) -> Table:
 
 
 def ranked_list(result: ExpediteSolution) -> Table:
+    measure = measure_of(result._depot).title
     columns = [Column("rank", "Rank", ",d"), Column("pick", "Pick"), Column("cost", "Cost", ",.2f")]
     columns += [Column("gain", "Gain", ",.3f"), Column("spent", "Spent so far", ",.2f")]
-    columns += [Column("availability", "Availability", ",.3f")]
+    columns += [Column("availability", measure, ",.3f")]
     return Table("Picks in order", columns, [[*pick.values()] for pick in result.picks], brief=True)
 
 
 def differences(comparison: ExpediteSolutions[ExpediteSolution]) -> list[Table]:
     """Where the greedy plan departs from the exact one."""
-    columns = [Column("part", "WRA"), Column("exact", "Exact availability", ",.3f")]
-    columns += [Column("greedy", "Greedy availability", ",.3f"), Column("extra_cost", "Exact spends more by", "+,.2f")]
+    measure = measure_of(comparison._exact._depot).label
+    columns = [Column("part", "WRA"), Column("exact", f"Exact {measure}", ",.3f")]
+    columns += [Column("greedy", f"Greedy {measure}", ",.3f"), Column("extra_cost", "Exact spends more by", "+,.2f")]
     rows = [[row.part, row.exact, row.greedy, row.extra_cost] for row in comparison._wra_differences()]
     wras = Table("WRAs where the plans differ most", columns, rows, brief=True)
 

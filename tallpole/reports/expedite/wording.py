@@ -2,8 +2,10 @@
 
 import math
 
+from tallpole.instances.depot import Depot
 from tallpole.reports.blocks import Block, Column, Facts, counted
 from tallpole.reports.expedite import tables
+from tallpole.reports.expedite.measure import JOBS_FINISHED, measure_of
 from tallpole.reports.expedite.tables import day_text
 from tallpole.reports.proof import Vocabulary, claim, direction, methods_table, plan_title, proof, rules, verdict
 from tallpole.results.expedite import ExpediteSolution, ExpediteSolutions
@@ -13,28 +15,35 @@ from tallpole.solvers.methods import GREEDY
 ROWS_SHOWN, BARS_SHOWN = 10, 15
 _DIFFERENCES_SHOWN = 5
 
-VOCABULARY = Vocabulary(
-    Column("availability", "Availability", ",.3f"),
-    worse_by=lambda amount: f"ends {amount:,.3g} lower in availability",
-    better_by=lambda amount: f"ends {amount:,.3g} higher in availability",
-    improvement="gain",
-)
+
+def vocabulary(result: ExpediteSolution) -> Vocabulary:
+    measure = measure_of(result._depot)
+    return Vocabulary(
+        Column("availability", measure.title, ",.3f"),
+        worse_by=lambda amount: f"ends {amount:,.3g} lower in {measure.label}",
+        better_by=lambda amount: f"ends {amount:,.3g} higher in {measure.label}",
+        improvement="gain",
+    )
 
 
 def headline(result: ExpediteSolution) -> str:
     what = plan_title(result, "plan") or ("The plan given" if result.actions else "Things as they stand")
     limits = f", with {rules(result)}" if result._stops else ""
     horizon = day_text(result._depot, result.horizon)
-    return f"{what} for {result._depot.name}{limits} (horizon {horizon}).{_why_none(result)}"
+    setting = [f"horizon {horizon}"]
+    setting += [f"{name} {cv:g}" for name, cv in (("date cv", result.date_cv), ("lead cv", result.lead_cv)) if cv]
+    return f"{what} for {result._depot.name}{limits} ({', '.join(setting)}).{_why_none(result)}"
 
 
 def figures(result: ExpediteSolution) -> str:
+    if measure_of(result._depot) is JOBS_FINISHED:
+        return f"finishes {result.availability:,.6g} jobs on average, and costs {result.cost:,.2f}"
     return f"has an availability of {result.availability:,.6g}, and costs {result.cost:,.2f}"
 
 
 def decision(result: ExpediteSolution) -> str:
     """What to do, what it achieves, and how sure that is."""
-    by = f"availability by {day_text(result._depot, result.horizon)}"
+    by = f"{measure_of(result._depot).phrase} by {day_text(result._depot, result.horizon)}"
     if not result.actions:
         return f"With no action, {by} is {result.availability:,.3f}.{_why_none(result)}"
     change, verb = result.availability - result.baseline, "This plan takes" if result.method == GIVEN else "Take"
@@ -46,16 +55,38 @@ def decision(result: ExpediteSolution) -> str:
     return words if result.gap is None else f"{words} The plan is {claim(result)}."
 
 
-def assumptions(*more: tuple[str, str]) -> Facts:
+def assumptions(depot: Depot, *more: tuple[str, str]) -> Facts:
+    measure = measure_of(depot)
+    meaning = "Each WRA's contributions in order of induction, up to its expected number of jobs done."
+    if measure is JOBS_FINISHED:
+        meaning = "The expected number of jobs done in time. The schedule has no contributions, so each job counts 1."
     facts = [
         ("WRA, SRA", "A WRA is a unit that the depot repairs. An SRA is a part of it that is also repaired here."),
         ("In time", "A job and its parts are there before the horizon, less the WRA's process, ship and install days."),
-        ("Availability", "Each WRA's contributions in order of induction, up to its expected number of jobs done."),
-        ("Uncertain", "Only which parts a job needs. Inductions, due dates and lead times are taken as certain."),
-        ("Supply", "First in, first out, with a reorder or a repair for each demand. Batches and scrap are left out."),
-        ("Source", "Hodges (1993), Sections 3 and 5. The formula for an SRA with several parts is an approximation."),
+        (measure.title, meaning),
+        ("Uncertain", _what_is_uncertain(depot)),
+        ("Supply", "First in, first out, with a reorder or a repair for each demand, sent at once or with its batch."),
+        ("Approximate", "The formula for an SRA with several parts, or with both a batch and another SRA in it."),
+        ("Source", "Hodges (1993), Sections 3 and 5."),
     ]
     return Facts([*facts, *more], "Assumptions and limits")
+
+
+def _what_is_uncertain(depot: Depot) -> str:
+    week = depot.require_week()
+    due_ins = any(row.sd_days for rows in week.shipments.values() for row in rows)
+    dates = due_ins or any(move.sd_days for action in week.actions for move in action.moves)
+    lead_times = any(at.lead_cv and at.parent is not None for at in depot.positions)
+    sentences = ["Which parts a job needs. Inductions are certain."]
+    if dates:
+        sentences.append("A shipment with a spread comes whole, on a normally distributed day.")
+    else:
+        sentences.append("Due dates are taken as certain.")
+    if lead_times:
+        sentences.append("A part with a lead cv has one gamma-distributed lead time for all its orders.")
+    else:
+        sentences.append("Lead times are taken as certain.")
+    return " ".join(sentences)
 
 
 def _shortfall(result: ExpediteSolution) -> str:
@@ -85,7 +116,7 @@ def plan_facts(result: ExpediteSolution) -> Facts:
         lateness = f"{late_before:,.2f} before, {lateness} after"
     facts = [
         ("Spent", f"{result.cost:,.2f} on {len(result.actions):,} of {counted(len(menu), 'action')}"),
-        ("Availability", availability + _shortfall(result)),
+        (measure_of(result._depot).title, availability + _shortfall(result)),
         ("Late jobs", f"{lateness}, on average, of {jobs:,} scheduled"),
     ]
     return Facts(facts if result.method == GIVEN else [*facts, ("Proof", proof(result))])
@@ -101,7 +132,7 @@ def comparison_summary(comparison: ExpediteSolutions[ExpediteSolution]) -> list[
     return [
         headline(best),
         plan_facts(best),
-        verdict(best, comparison[GREEDY.name], VOCABULARY),
-        methods_table(comparison, VOCABULARY),
+        verdict(best, comparison[GREEDY.name], vocabulary(best)),
+        methods_table(comparison, vocabulary(best)),
         *(table.head(_DIFFERENCES_SHOWN) for table in tables.differences(comparison)),
     ]
