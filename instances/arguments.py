@@ -6,6 +6,9 @@ from decimal import Decimal
 from numbers import Real
 
 from tallpole.instances.errors import InputError
+from tallpole.instances.values.cells import Bad
+from tallpole.instances.values.fields import Field
+from tallpole.instances.values.numbers import NumberReader
 
 
 def number(name: str, value: object, *, least: float = 0.0, infinite: bool = False) -> float:
@@ -18,6 +21,21 @@ def number(name: str, value: object, *, least: float = 0.0, infinite: bool = Fal
     else:
         return float(value)
     raise InputError(f"{name}: found {value!r}, but it must be {need}.")
+
+
+def amount(text: str | float) -> float:
+    """A figure from the command line, where a comma before three digits separates thousands.
+
+    >>> amount("25,000"), amount("$1,250.50"), amount("1e6")
+    (25000.0, 1250.5, 1000000.0)
+    """
+    try:
+        return float(text)
+    except ValueError:
+        value = NumberReader(Field("amount", "money", "an amount", high=math.inf), ".").read(text)
+    if isinstance(value, Bad):
+        raise InputError(f"found {text!r}, but {value.reason}")
+    return value
 
 
 def whole(name: str, value: object, *, least: int = 0) -> int:

@@ -12,7 +12,7 @@ from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.reading.schemas import ACTIONS, PARTS, Schema
 from tallpole.instances.records import Action, Position
 from tallpole.instances.tables.bill import FIGURES, Bill
-from tallpole.instances.tables.bundles import bundles
+from tallpole.instances.tables.bundles import bundles, exact_sum
 from tallpole.instances.values.cells import Cell, fold, shown, some_shown
 
 _PART_FIGURES = [name for name in FIGURES if PARTS[name].kind not in ("text", "flag")]
@@ -57,7 +57,7 @@ def action_figures(column: str, actions: Sequence[Action], table: InputTable | N
         table = replace(table, _faults={})
         values, rows = extra_figures(table, name), bundles(table, "action")
         table.check()
-        return {action.id: sum(values[row] or 0.0 for row in rows[fold(action.id)]) for action in actions}
+        return {action.id: exact_sum(values[row] or 0.0 for row in rows[fold(action.id)]) for action in actions}
     if name == "cost":
         return {action.id: action.cost for action in actions}
     return {action.id: float(sum(move.units for move in action.moves)) for action in actions}
