@@ -3,22 +3,22 @@
 from typing import Unpack
 
 from tallpole.fitting.counts import Counts
-from tallpole.fitting.given import Given
+from tallpole.fitting.given import given_files, read_given
 from tallpole.fitting.rows import fitted_rows
 from tallpole.instances.errors import InputError
 from tallpole.instances.files.sources import source_files
 from tallpole.instances.reading.options import ReadOptions
 from tallpole.instances.tables.history import read_history
-from tallpole.instances.tables.parts import read_partial_parts
 from tallpole.reports.fit import Fit
 
 __all__ = ["Fit", "fit"]
 
 
 def fit(history: object, *, parts: object = None, **reading: Unpack[ReadOptions]) -> Fit:
-    """Estimate rates, replacement factors, quantities and lead times from past jobs.
+    """Estimate rates, replacement factors, quantities and lead times from past jobs, and how well they are known.
 
-    `parts` is a price list or a parts table. It supplies what the history cannot; what neither has is left blank.
+    `parts` is a price list or a parts table, or a list of such files. It supplies what the history cannot; what neither
+    has is left blank.
 
     >>> jobs = [("J1", "2026-01-01", "SEAL"), ("J2", "2026-01-04", None)]
     >>> found = fit([{"job": job, "wra": "PUMP", "inducted": day, "part": part} for job, day, part in jobs])
@@ -28,12 +28,13 @@ def fit(history: object, *, parts: object = None, **reading: Unpack[ReadOptions]
     usages = read_history(history, **reading)
     if not usages:
         raise InputError("history: has no jobs. It needs a row for each part that a past job used.")
-    given = Given([] if parts is None else read_partial_parts(parts, **reading))
+    given = read_given(parts, **reading)
     counts = Counts(usages, given)
     return Fit(
         parts=fitted_rows(counts, given),
         jobs=sum(counts.jobs.values()),
         first_day=counts.first_day,
         last_day=counts.last_day,
-        _sources=(*source_files(history), *source_files(parts)),
+        drift=counts.drift,
+        _sources=(*source_files(history), *given_files(parts)),
     )

@@ -1,31 +1,32 @@
 """The fitted parts table: the history's figures first, then the given ones, and otherwise a blank."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 
+from tallpole.fitting.common_items import make_rows_agree, share_listed_stock
 from tallpole.fitting.counts import Counts
+from tallpole.fitting.doubt import demand_cv, lead_cvs
 from tallpole.fitting.given import Given, Row, Use
 from tallpole.fitting.lead_times import mean_lead_days
-from tallpole.instances.indenture import apportion
 from tallpole.instances.reading.schemas import PARTS
 from tallpole.results.fit import FEW, FEW_JOBS, FEW_ORDERS
 from tallpole.results.records import Record
 
-_ALWAYS = ("part", "parent", "price", "rate", "rf", "lead_days", "quantity")
+_ALWAYS = ("part", "parent", "price", "rate", "rf", "lead_days", "quantity", "demand_cv", "lead_cv")
 _COUNTS = ("jobs", "parent_jobs", "orders", "open_orders")
-_FROM_A_PRICE_LIST = ("quantity", "step", "batch", "max_stock")
+_FROM_A_PRICE_LIST = ("quantity", "step", "batch")
 
 
-def fitted_rows(counts: Counts, given: Given) -> list[Record]:
-    """Each WRA, followed by its parts. All rows have the same keys; `missing` and `flags` are lists."""
-    below: dict[str | None, set[str]] = defaultdict(set)
-    for parent, part in (*counts.units, *given.rows):
-        if parent is not None:
-            below[parent].add(part)
-    rated = [part for (parent, part), cells in given.rows.items() if parent is None and "rate" in cells]
-    assemblies = set(below)
-    below[None] = {part for part in (*counts.jobs, *given.below, *rated) if given.may_be_wra(part)}
+def fitted_rows(counts: Counts, given: Given, later: Counts | None = None) -> list[Record]:
+    """Each WRA, followed by its parts. All rows have the same keys; `missing` and `flags` are lists.
+
+    The `later` jobs of a backtest give no figure to plan on, but whatever they use gets a row.
+    """
+    histories = [later, counts] if later else [counts]
+    below = _tree(histories, given)
+    spelling = {part: id for source in (*histories, given) for part, id in source.spelling.items()}
     leads = {part: mean_lead_days(closed, counts.open.get(part, [])) for part, closed in counts.closed.items()}
-    spelling = counts.spelling | given.spelling
+    lead_doubt = lead_cvs(counts.closed)
 
     rows: dict[Use, Row] = {}
     for parent, part in _in_order(below):
@@ -37,17 +38,34 @@ def fitted_rows(counts: Counts, given: Given) -> list[Record]:
             listed = {} if part in below[None] else given.rows.get((None, part), {})
             row = {name: listed[name] for name in _FROM_A_PRICE_LIST if name in listed} | row
             _fit_use(row, (parent, part), counts)
-            if part not in assemblies:
+            if part not in below:
                 _fit_lead(row, leads.get(part), counts.closed.get(part, []), counts.open.get(part, []))
-        time = "process_days" if part in assemblies else "lead_days"
+            _fit_doubt(row, counts.demands(part), counts.drift, None if part in below else lead_doubt.get(part))
+        if later:
+            _allow_for_later(row, (parent, part), counts, later)
+        rows[parent, part] = row
+    make_rows_agree(rows)
+    share_listed_stock(rows, given)
+    for (parent, part), row in rows.items():
+        time = "process_days" if part in below else "lead_days"
         needs = ["rate"] if parent is None else ["rf", time]
         row["missing"] = [name for name in ("price", *needs) if name not in row]
-        rows[parent, part] = row
-    _share_listed_stock(rows, given)
 
     used = {*_ALWAYS, *(name for row in rows.values() for name in (*row, *row["missing"]))}
     names = [field.name for field in PARTS.fields if field.name in used] + [*_COUNTS, "missing", "flags"]
     return [Record({name: row.get(name) for name in names}) for row in rows.values()]
+
+
+def _tree(histories: Sequence[Counts], given: Given) -> dict[str | None, set[str]]:
+    """The parts of each assembly, and under None the WRAs."""
+    below: dict[str | None, set[str]] = defaultdict(set)
+    for parent, part in (*(use for counts in histories for use in counts.units), *given.rows):
+        if parent is not None:
+            below[parent].add(part)
+    worked_on = [wra for counts in histories for wra in counts.jobs]
+    rated = [part for (parent, part), cells in given.rows.items() if parent is None and "rate" in cells]
+    below[None] = {part for part in (*worked_on, *given.below, *rated) if given.may_be_wra(part)}
+    return dict(below)
 
 
 def _in_order(below: dict[str | None, set[str]]) -> list[Use]:
@@ -102,13 +120,22 @@ def _fit_lead(row: Row, lead_days: float | None, closed: list[int], ages: list[i
         row["flags"].append(f"no order received, the oldest after {max(ages):,} days")
 
 
-def _share_listed_stock(rows: dict[Use, Row], given: Given) -> None:
-    """A price list gives one stock for a part, so its uses divide it by the jobs that needed each."""
-    uses = defaultdict(list)
-    for (parent, part), row in rows.items():
-        if parent is not None and (None, part) not in rows and "stock" not in row:
-            uses[part].append(row)
-    for part, own in uses.items():
-        if stock := given.rows.get((None, part), {}).get("stock"):
-            for row, share in zip(own, apportion(stock, [row["jobs"] for row in own]), strict=True):
-                row["stock"] = share
+def _fit_doubt(row: Row, demands: int, drift: float, lead_cv: float | None) -> None:
+    if demands:
+        row["demand_cv"] = demand_cv(demands, drift)
+    if lead_cv is not None:
+        row["lead_cv"] = lead_cv
+
+
+def _allow_for_later(row: Row, use: Use, counts: Counts, later: Counts) -> None:
+    """Fill the blanks of a row that only the later jobs use. Nobody knew of it, so it has no demand to plan for."""
+    parent, part = use
+    if parent is None:
+        row.setdefault("rate", 0.0)
+        return
+    row.setdefault("rf", 0.0)
+    if counts.demands(part) or row["rf"]:
+        return
+    row.setdefault("price", 1.0)  # any price will do for what no plan buys
+    if (lead_days := mean_lead_days(later.closed.get(part, []), later.open.get(part, []))) is not None:
+        row.setdefault("lead_days", lead_days)

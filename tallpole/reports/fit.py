@@ -12,7 +12,7 @@ from tallpole.results.records import Record
 
 _ROWS_SHOWN = 12
 _TEXT = ("part", "name", "parent", "missing", "flags")
-_STYLES = {"price": ",.2f", "rate": ".4f", "rf": ".3f", "lead_days": ",.1f"}
+_STYLES = {"price": ",.2f", "rate": ".4f", "rf": ".3f", "lead_days": ",.1f", "demand_cv": ".2f", "lead_cv": ".2f"}
 _SHOWN = ("part", "parent", "rate", "rf", "quantity", "lead_days", "jobs", "orders", "flags")
 
 
@@ -36,7 +36,8 @@ class Fit(FitData, Report):
                 facts.append((flag.capitalize(), f"{counted(flags[flag], 'row')} with under {FEW} {words}"))
         busiest = sorted(self.parts, key=lambda row: (row["parent"] is not None, -row["jobs"]))
         shown = _table("WRAs, then the parts used most", _SHOWN, busiest).head(_ROWS_SHOWN)
-        return [finding, Facts(facts or [("Missing", "nothing")]), shown]
+        drift = ("Drift", f"demand rates moved by {self.drift:.0%} beyond chance; demand_cv allows for it")
+        return [finding, Facts([*(facts or [("Missing", "nothing")]), *([drift] if self.drift else [])]), shown]
 
     def _data(self) -> Table:
         return _table("parts", tuple(self.parts[0]), self.parts)

@@ -1,15 +1,23 @@
 """A simulation in words, tables and a chart."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from tallpole.formulas.stock.wait_models import WAIT_MODELS
 from tallpole.reports.blocks import Block, Chart, Column, Facts, Figures, Table
 from tallpole.reports.report import Report
 from tallpole.reports.simulation_plots import plot_against_prediction
 from tallpole.results.simulation import ExpediteSimulationData, Interval, SimulationData, StockSimulationData
 
 _ROWS_SHOWN = 10
+_SERVICE_COLUMNS = (
+    Column("no_wait", "Start at once", ".1%"),
+    Column("predicted_no_wait", "Predicted share", ".1%"),
+    Column("wait_90_days", "9 in 10 within, days", ",.1f"),
+    Column("predicted_wait_90_days", "Predicted days", ",.1f"),
+)
 
 
 class _SimulationReport(SimulationData, Report):
@@ -18,7 +26,7 @@ class _SimulationReport(SimulationData, Report):
 
     def _page(self, headline: Mapping[str, tuple[float | None, Interval | None]], key: str, what: str) -> list[Block]:
         """The summary with every WRA, and a chart of each one's `key` against its prediction."""
-        finding, facts, _ = self._summary()
+        finding, facts, *_ = self._summary()
         figures = [(name, _figure(value or 0.0), _span(ends)) for name, (value, ends) in headline.items() if ends]
         points = [(wra.predicted, wra[key], *wra.interval) for wra in self.wras]
         chart = Chart(f"Each WRA's {what}", partial(plot_against_prediction, points=points, what=what))
@@ -60,13 +68,27 @@ class StockSimulation(StockSimulationData, _SimulationReport):
             facts += self._plan_facts("saving", self.saving, self.saving_interval, self.predicted_saving)
         if self.replayed:
             finding += " The interval leaves out the luck of which jobs these were."
+        elif self._in_store:
+            finding += " Both take the stated rates and times as certain, so the prediction is the nominal pipeline."
         elif self.interval[0] > 1.05 * self.predicted:
             finding += " The formulas take each wait at its mean, and so understate the longest."
         facts += [
             ("Precision", self._precision_in_words(self.pipeline)),
             ("Jobs", f"{self.jobs:,} {how} under {self.assume}, seed {self.seed}"),
         ]
-        return [finding, Facts(facts), self._data().head(_ROWS_SHOWN)]
+        return [finding, Facts(facts), *(table.head(_ROWS_SHOWN) for table in self._tables())]
+
+    @property
+    def _in_store(self) -> bool:
+        return WAIT_MODELS[self.assume].shared_shelves
+
+    def _tables(self) -> list[Table]:
+        """The WRAs' waits and, in a store, their service. Together they are too wide for a screen."""
+        table, service = self._data(), [column.key for column in _SERVICE_COLUMNS]
+        if not self._in_store:
+            return [table]
+        waits = [column.key for column in table.columns[1:] if column.key not in service]
+        return [table.without(*service), replace(table.without(*waits), title="Service")]
 
     def _data(self) -> Table:
         columns = [
@@ -76,7 +98,11 @@ class StockSimulation(StockSimulationData, _SimulationReport):
             Column("jobs", "Jobs", ",d"),
         ]
         wras = sorted(self.wras, key=lambda wra: -wra.pipeline)
-        rows = [(wra.part, wra.awp_days, *wra.interval, wra.predicted, wra.pipeline, wra.jobs) for wra in wras]
+        rows = [[wra.part, wra.awp_days, *wra.interval, wra.predicted, wra.pipeline, wra.jobs] for wra in wras]
+        if self._in_store:
+            columns += _SERVICE_COLUMNS
+            for row, wra in zip(rows, wras, strict=True):
+                row += [wra[column.key] for column in _SERVICE_COLUMNS]
         return Table("WRAs, largest pipeline first", columns, rows)
 
     def _document(self) -> list[Block]:

@@ -19,6 +19,7 @@ class FitData:
     jobs: int
     first_day: date
     last_day: date
+    drift: float  # how far demand rates moved between the halves of the history, as a coefficient of variation
     _sources: tuple[Path, ...] = field(default=(), compare=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -26,5 +27,6 @@ class FitData:
             "jobs": self.jobs,
             "first_day": self.first_day.isoformat(),
             "last_day": self.last_day.isoformat(),
+            "drift": self.drift,
             "parts": self.parts,
         }

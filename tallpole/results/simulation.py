@@ -33,7 +33,8 @@ class SimulationData:
 class StockSimulationData(SimulationData):
     """The simulated pipeline. `baseline` is that of the stock in hand; the savings are None without a plan.
 
-    Each of `wras` has `part`, `awp_days` with its `interval` and `predicted`, `pipeline` and `jobs`.
+    Each of `wras` has `part`, `awp_days` with its `interval` and `predicted`, `pipeline` and `jobs`. In a store it
+    also has `no_wait` and `wait_90_days`, each with a `predicted_` twin, and every prediction is without doubt.
     """
 
     assume: str

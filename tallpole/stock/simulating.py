@@ -10,6 +10,7 @@ from tallpole.formulas.stock.wait_models import WaitModel, wait_model
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
+from tallpole.instances.records import Position
 from tallpole.instances.tables.history import read_history
 from tallpole.instances.tables.plans import read_stock_plan, source_files
 from tallpole.reports.files import check_target, whole_file
@@ -17,19 +18,17 @@ from tallpole.reports.formats import write_rows
 from tallpole.reports.simulation import StockSimulation
 from tallpole.results.records import Record
 from tallpole.simulating import precision_fields, without_input_warnings
-from tallpole.simulation.sampling import total
 from tallpole.simulation.settings import SimulationSettings
-from tallpole.simulation.stock.drawn_history import drawn_jobs, history_length, history_rows
-from tallpole.simulation.stock.replay import ReplaySampler, replays
-from tallpole.simulation.stock.steady_state import SteadyStateSampler
+from tallpole.simulation.stock.drawn_history import history_length
+from tallpole.simulation.stocked_depot import SimulatedWra, StockedDepot
 from tallpole.stock.solving import evaluate
 
-_PLAN, _IN_HAND, _SAVING = range(3)  # the measures of one run, where there is a plan
+_PLAN, _IN_HAND = range(2)  # the stocks that are played, where there is a plan
 
 
 class _Prediction(NamedTuple):
     cost: float
-    awp_days: dict[str, float]  # by WRA
+    wras: dict[str, Record]
 
 
 def simulate(
@@ -59,41 +58,30 @@ def simulate(
     sources = (*depot.sources, *source_files(plan), *source_files(history))
     target = _history_target(write_history, history, history_days, sources)
 
-    samplers: list[SteadyStateSampler | ReplaySampler] = []
-    if history is None:
-        samplers += [SteadyStateSampler(depot, wra, plans, model) for wra in depot.wras]
-    else:
-        samplers += replays(depot, read_history(history, **reading), plans, model)
+    stocked = StockedDepot(depot, plans, model)
+    samplers = stocked.samplers(None if history is None else read_history(history, **reading))
     if target:
         days = None if history_days is None else whole("history_days", history_days, least=1)
-        days = history_length(depot, days)
-        rows = history_rows(drawn_jobs(depot, plans[_PLAN], model, days, settings.seed), days)
+        rows = stocked.history(history_length(depot, days), settings.seed)
         with whole_file(target) as scratch:
             write_rows(scratch, rows)
     predictions = [_predict(depot, stock, model) for stock in plans]
-    predicted = [math.fsum(each.weight * found.awp_days[each.wra.part] for each in samplers) for found in predictions]
-    tallies = settings.run(samplers)
+    played = stocked.read(settings.run(samplers))
 
-    wras = [
-        Record(
-            part=sampler.wra.part,
-            awp_days=tally.mean(_PLAN),
-            interval=list(tally.estimate(_PLAN).interval(0.0)),
-            predicted=predictions[_PLAN].awp_days[sampler.wra.part],
-            pipeline=sampler.weight * tally.mean(_PLAN),
-            jobs=sampler.jobs * (tally.runs if history is None else 1),
-        )
-        for sampler, tally in zip(samplers, tallies, strict=True)
+    wras = [_row(simulated, predictions[_PLAN], model) for simulated in played.wras]
+    predicted = [
+        math.fsum(_value(each.wra) * found.wras[each.wra.part].awp_days for each in played.wras)
+        for found in predictions
     ]
-    pipeline = total(tallies)
-    saving = None if plan is None else total(tallies, _SAVING)
+    pipeline = played.pipelines[_PLAN]
+    saving = None if plan is None else played.excesses[0]
     return StockSimulation(
         assume=model.name,
         replayed=history is not None,
         cost=predictions[_PLAN].cost,
         pipeline=pipeline.mean,
         predicted=predicted[_PLAN],
-        baseline=total(tallies, _IN_HAND).mean if saving else pipeline.mean,
+        baseline=played.pipelines[-1].mean,
         saving=saving.mean if saving else None,
         saving_interval=saving.interval() if saving else None,
         predicted_saving=predicted[_IN_HAND] - predicted[_PLAN] if saving else None,
@@ -102,6 +90,27 @@ def simulate(
         _sources=(*sources, *source_files(target)),
         **precision_fields(pipeline, settings),
     )
+
+
+def _value(wra: Position) -> float:
+    """What a day of AWP adds to the pipeline."""
+    return wra.price * (wra.rate or 0.0)
+
+
+def _row(simulated: SimulatedWra, prediction: _Prediction, model: WaitModel) -> Record:
+    wra, predicted = simulated.wra, prediction.wras[simulated.wra.part]
+    row = Record(
+        part=wra.part,
+        awp_days=simulated.awp_days.mean,
+        interval=list(simulated.awp_days.interval(0.0)),
+        predicted=predicted.awp_days,
+        pipeline=_value(wra) * simulated.awp_days.mean,
+        jobs=simulated.jobs,
+    )
+    if model.shared_shelves:
+        row.update(no_wait=simulated.no_wait, predicted_no_wait=predicted.no_wait)
+        row.update(wait_90_days=simulated.wait_90_days, predicted_wait_90_days=predicted.wait_90_days)
+    return row
 
 
 def _history_target(given: object, history: object, days: object, sources: Sequence[Path]) -> Path | None:
@@ -125,4 +134,4 @@ def _predict(depot: Depot, stock: Sequence[int], model: WaitModel) -> _Predictio
     ]
     with without_input_warnings():
         result = evaluate(depot, plan=rows or None, assume=model.name)
-    return _Prediction(result.cost, {wra.part: wra.awp_days for wra in result.wras})
+    return _Prediction(result.cost, {wra.part: wra for wra in result.wras})

@@ -8,18 +8,22 @@ from typer import Argument, Option
 from tallpole.cli.shell import app, command
 from tallpole.reports.report import Report
 
+HistoryArgument = Annotated[
+    Path, Argument(metavar="HISTORY", help="A table with a row for each part that a past job used.")
+]
+PartsFiles = Annotated[
+    list[str] | None,
+    Option(metavar="FILE", help="A price list or parts table, for what the history lacks. Repeat it to join several."),
+]
+
 
 @command(app, "fit")
 def fit(
-    history: Annotated[
-        Path, Argument(metavar="HISTORY", help="A table with a row for each part that a past job used.")
-    ],
-    parts: Annotated[
-        str | None, Option(metavar="FILE", help="A price list or parts table, for what the history lacks.")
-    ] = None,
+    history: HistoryArgument,
+    parts: PartsFiles = None,
     **reading: Any,
 ) -> Report:
-    """Estimate a parts table from past jobs: rates, replacement factors, quantities and lead times."""
+    """Estimate a parts table from past jobs: rates, replacement factors, quantities, lead times and their doubt."""
     from tallpole import fitting
 
     return fitting.fit(history, parts=parts, **reading)

@@ -14,11 +14,12 @@ from tallpole.simulation.stock.steady_state import LEAST_RATE
 class ShelfGroup:
     """Some WRAs, and every shelf that they draw on. A shelf comes after the SRAs that it goes on."""
 
-    def __init__(self, wras: Sequence[Position], shelves: Sequence[Shelf]) -> None:
+    def __init__(self, wras: Sequence[Position], shelves: Sequence[Shelf], *, replayed: bool = False) -> None:
         self.wras, self.shelves = wras, shelves
         self.demand = np.array([shelf.demand for shelf in shelves], dtype=float)
-        # Where no demand is expected, a batch would never go.
-        self.batch = np.array([shelf.batch if shelf.demand > LEAST_RATE else 1 for shelf in shelves], dtype=np.intp)
+        self.batch = np.array([shelf.batch for shelf in shelves], dtype=np.intp)
+        if not replayed:
+            self.batch[self.demand <= LEAST_RATE] = 1  # with no demand to come, a batch would never go
         self.smallest_set = np.array([min(use.quantity for use in shelf.uses) for shelf in shelves], dtype=np.intp)
 
     @cached_property

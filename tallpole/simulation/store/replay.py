@@ -41,7 +41,7 @@ class StoreReplay:
     ) -> None:
         by_wra = jobs_by_wra(usages)
         wras = replayed_wras(wras, usages)
-        self._group = group = ShelfGroup(wras, shelves)
+        self._group = group = ShelfGroup(wras, shelves, replayed=True)
         rows = {job: row for row, job in enumerate(dict.fromkeys(usage.job for usage in usages))}
         jobs = [(number, job) for number, wra in enumerate(wras) for job in by_wra[fold(wra.part)]]
         jobs.sort(key=lambda pair: (pair[1].inducted, rows[pair[1].id]))
