@@ -42,7 +42,7 @@ class SplitHistory:
         lacking = {name: [row.part for row in rows if name in row.missing] for row in rows for name in row.missing}
         if lacking:
             raise InputError(
-                f"parts: gives no {name} for {some_shown(list(dict.fromkeys(parts)))}, and the history has none. Add it."
+                f"parts: needs a {name} for {some_shown(list(dict.fromkeys(parts)))}, since the history gives none."
                 for name, parts in lacking.items()
             )
         return rows

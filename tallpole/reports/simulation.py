@@ -116,11 +116,19 @@ class ExpediteSimulation(ExpediteSimulationData, _SimulationReport):
     def _title(self) -> str:
         return "Simulation of the week"
 
+    @property
+    def _measure(self) -> str:
+        return "Jobs finished" if self._counts_jobs else "Availability"
+
     def _summary(self) -> list[Block]:
-        finding = f"The simulated availability {_against(self.availability, self.interval, self.predicted)}."
-        facts = [
-            ("Availability (expected credit)", _with_interval(self.availability, self.interval)),
-            ("Credit of the expected jobs", _figure(self.credit_of_expectation)),
+        against = _against(self.availability, self.interval, self.predicted)
+        simulated = _with_interval(self.availability, self.interval)
+        if self._counts_jobs:
+            finding, facts = f"The simulated number of jobs finished {against}.", [(self._measure, simulated)]
+        else:
+            finding, facts = f"The simulated availability {against}.", [("Availability (expected credit)", simulated)]
+            facts.append(("Credit of the expected jobs", _figure(self.credit_of_expectation)))
+        facts += [
             ("Predicted", _figure(self.predicted)),
             ("Late jobs", _with_interval(self.late, self.late_interval)),
             ("Predicted late jobs", _figure(self.predicted_late)),
@@ -135,7 +143,7 @@ class ExpediteSimulation(ExpediteSimulationData, _SimulationReport):
         columns = [
             Column("part", "WRA"),
             *_estimate_columns("late", "Late jobs", ",.3f"),
-            Column("availability", "Availability", ",.3f"),
+            Column("availability", self._measure, ",.3f"),
             Column("weeks", "Weeks", ",d"),
         ]
         wras = sorted(self.wras, key=lambda wra: -wra.late)
@@ -144,7 +152,7 @@ class ExpediteSimulation(ExpediteSimulationData, _SimulationReport):
 
     def _document(self) -> list[Block]:
         headline = {
-            "Availability": (self.availability, self.interval),
+            self._measure: (self.availability, self.interval),
             "Late jobs": (self.late, self.late_interval),
             "Gain": (self.gain, self.gain_interval),
         }

@@ -70,6 +70,7 @@ class ExpediteSimulationData(SimulationData):
     gain: float | None
     gain_interval: Interval | None
     predicted_gain: float | None
+    _counts_jobs: bool = field(default=False, compare=False)  # each job counts 1, so availability is jobs finished
 
     def to_dict(self) -> dict[str, Any]:
         return self._as_json(

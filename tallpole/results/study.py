@@ -13,6 +13,7 @@ from tallpole.results.records import Record
 
 ALL = "all"  # the factor of a summary line that covers every run
 FAILED, TIMEOUT = "failed", "timeout"  # the statuses of a run that gave no result
+CAUSES = ("store_loss_rule", "store_loss_model", "store_loss_dummy")  # the parts of `store_loss`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +39,7 @@ class StudyData:
     """`rows` is results.csv, and `summary` is summary.csv.
 
     `worst` holds the greedy rule's largest losses, each on another depot. Their `saved` is where that depot is.
+    `causes` is causes.csv, and is empty unless the study measures them.
     """
 
     folder: Path
@@ -45,6 +47,7 @@ class StudyData:
     rows: list[Record]
     summary: list[Record]
     worst: list[Record]
+    causes: list[Record]
     _outline: StudyOutline
 
     def to_dict(self) -> dict[str, Any]:
@@ -57,6 +60,7 @@ class StudyData:
             **{status: statuses[status] for status in ("optimal", "bounded", FAILED, TIMEOUT)},
             "summary": self.summary,
             "worst": self.worst,
+            "causes": self.causes,
         }
 
 

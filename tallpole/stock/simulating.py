@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack
 
 from tallpole.formulas.stock.wait_models import WaitModel, wait_model
 from tallpole.instances.arguments import whole
@@ -20,7 +20,9 @@ from tallpole.results.records import Record
 from tallpole.simulating import precision_fields, without_input_warnings
 from tallpole.simulation.settings import SimulationSettings
 from tallpole.simulation.stock.drawn_history import history_length
+from tallpole.simulation.stock.plans import Plans
 from tallpole.simulation.stocked_depot import SimulatedWra, StockedDepot
+from tallpole.stock.result import StockResult
 from tallpole.stock.solving import evaluate
 
 _PLAN, _IN_HAND = range(2)  # the stocks that are played, where there is a plan
@@ -65,7 +67,7 @@ def simulate(
         rows = stocked.history(history_length(depot, days), settings.seed)
         with whole_file(target) as scratch:
             write_rows(scratch, rows)
-    predictions = [_predict(depot, stock, model) for stock in plans]
+    predictions = _predict(depot, plans, model)
     played = stocked.read(settings.run(samplers))
 
     wras = [_row(simulated, predictions[_PLAN], model) for simulated in played.wras]
@@ -126,12 +128,23 @@ def _history_target(given: object, history: object, days: object, sources: Seque
     return Path(given)
 
 
-def _predict(depot: Depot, stock: Sequence[int], model: WaitModel) -> _Prediction:
+def evaluate_levels(depot: Depot, stock: Sequence[int], **model: Any) -> StockResult:
+    """`evaluate`, for the stock at every position."""
     rows = [
         {"part": position.part, "used_on": position.used_on, "stock": stock[position.index]}
         for position in depot.positions
         if stock[position.index] != position.stock
     ]
     with without_input_warnings():
-        result = evaluate(depot, plan=rows or None, assume=model.name)
-    return _Prediction(result.cost, {wra.part: wra for wra in result.wras})
+        return evaluate(depot, plan=rows or None, **model)
+
+
+def _predict(depot: Depot, plans: Plans, model: WaitModel) -> list[_Prediction]:
+    """The simulator plays the stated figures, so the predictions allow for no doubt about them."""
+    certain = {"demand_cv": 0.0, "lead_cv": 0.0}
+    doubted = [at.index for at in depot.positions if at.demand_cv or at.lead_cv]
+    if doubted and model.shared_shelves:
+        depot = depot.changed(dict.fromkeys(doubted, certain))
+    options = certain if model.shared_shelves else {}
+    results = [evaluate_levels(depot, stock, assume=model.name, **options) for stock in plans]
+    return [_Prediction(result.cost, {wra.part: wra for wra in result.wras}) for result in results]

@@ -11,6 +11,8 @@ from typing import Any
 from tallpole.instances.depot import Depot, ReadOptions
 from tallpole.instances.generator import Recipe
 
+DOUBT = ("demand_cv", "lead_cv")  # the factors that only a store takes
+
 
 @dataclass(frozen=True)
 class Run:
@@ -23,6 +25,7 @@ class Run:
     seed: int | None
     timeout: float
     depot: Depot | None = None  # None where it is generated
+    causes: bool = False
 
     @property
     def recipe(self) -> Recipe:
@@ -42,6 +45,7 @@ class Design:
     timeout: float
     depots: Mapping[str, Depot] = field(default_factory=dict)
     reading: ReadOptions = field(default_factory=ReadOptions)
+    causes: bool = False  # whether to measure why the report's plan falls short in a real store
 
     def __len__(self) -> int:
         return len(self.seeds) * math.prod(map(len, self.levels.values()))
@@ -60,7 +64,7 @@ class Design:
         for number, (seed, *levels) in enumerate(product(self.seeds, *(self.levels[name] for name in names)), 1):
             factors = dict(zip(names, levels, strict=True))
             depot = self.depots[factors["depot"]] if self.depots else None
-            yield Run(number, self.problem, self.methods, factors, seed, self.timeout, depot)
+            yield Run(number, self.problem, self.methods, factors, seed, self.timeout, depot, self.causes)
 
     def identity(self) -> dict[str, Any]:
         """All that decides the results. Two files with the same identity are the same study."""
@@ -75,4 +79,5 @@ class Design:
             "factors": dict(self.levels),
             "depot_files": contents,
             "reading": {name: str(value) for name, value in self.reading.items() if value is not None},
+            **({"causes": True} if self.causes else {}),  # stored folders without this key are the same study
         }

@@ -7,7 +7,7 @@ from tallpole.reports.study.report import Study
 from tallpole.results.records import Record
 from tallpole.results.study import StudyOutline
 from tallpole.study.folder import Folder, columns, rows_of
-from tallpole.study.summary import summarise
+from tallpole.study.summary import summarise, summarise_causes
 
 WORST_CASES = 5
 _SUBJECTS = ("greedy", "greedy-fill", "hull", "exact")  # the headline is about the first of these that was run
@@ -36,6 +36,7 @@ def findings(folder: Folder, *, interrupted: bool) -> Study:
         rows=rows,
         summary=[Record(line) for line in summarise(rows, design.varied)],
         worst=_worst(folder, [row for row in rows if row["method"] == outline.subject and row["loss"]]),
+        causes=[Record(line) for line in summarise_causes(rows, design.varied)],
         _outline=outline,
     )
 

@@ -13,11 +13,12 @@ from tallpole.instances.errors import InputError, warn
 from tallpole.instances.generator import Row
 from tallpole.reports.files import whole_file
 from tallpole.reports.formats import write_rows
+from tallpole.study.causes import CAUSE_COLUMNS
 from tallpole.study.design import Design
 from tallpole.study.measuring import Entry, versions
 
 FORMAT = 1
-_OURS = ("runs", "results.csv", "summary.csv", "report.html", "plots", "worst")
+_OURS = ("runs", "results.csv", "summary.csv", "causes.csv", "report.html", "plots", "worst")
 _MEASURES = (
     *("seed", "budget", "method", "cost", "baseline", "value", "bound", "status", "loss", "seconds"),
     *("loss_high", "loss_unspent", "loss_picks", "split_proved", "excess", "excess_high", "size", "run", "message"),
@@ -25,7 +26,7 @@ _MEASURES = (
 
 
 def columns(design: Design) -> list[str]:
-    return list(dict.fromkeys([*design.levels, *_MEASURES]))
+    return list(dict.fromkeys([*design.levels, *_MEASURES, *(CAUSE_COLUMNS if design.causes else ())]))
 
 
 def rows_of(records: Iterable[Entry], names: list[str]) -> Iterator[Row]:

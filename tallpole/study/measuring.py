@@ -2,14 +2,15 @@
 
 import platform
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextvars import Context
 from decimal import Decimal
 from functools import cache
 from importlib.metadata import version
-from typing import Any
+from typing import Any, TypeVar
 
 from tallpole.expedite.solving import solve as solve_expedite
+from tallpole.formulas.stock.wait_models import STORE, U
 from tallpole.generating import depot_of
 from tallpole.instances.depot import Depot
 from tallpole.instances.generator import Recipe, Row, draw_tables
@@ -18,11 +19,14 @@ from tallpole.results.solution import Solution
 from tallpole.results.study import FAILED, TIMEOUT
 from tallpole.solvers.clock import Interrupts
 from tallpole.solvers.methods import EXACT, GREEDY, METHODS
+from tallpole.stock.result import StockResult
 from tallpole.stock.solving import solve as solve_stock
-from tallpole.study.design import Run
+from tallpole.study.causes import causes, rival_plans
+from tallpole.study.design import DOUBT, Run
 
 Entry = dict[str, Any]  # a finished run, as it is stored
 Solve = Callable[[str, float], Solution]  # by method and budget
+S = TypeVar("S", bound=Solution)
 
 
 # Runs on several threads would only share the interpreter, and spend each other's time limits.
@@ -39,7 +43,7 @@ def measure(run: Run) -> Entry:
     """Never raises: a run that fails or times out gives rows that say so."""
     try:
         with _one_at_a_time:
-            _warm_up(run.problem)
+            _warm_up(run.problem, run.factors.get("assume") == STORE.name)
             # In an empty context, the run has an interrupt flag of its own and reports no progress.
             return _record(run, Context().run(_measure_in_time, run))
     except TimeoutError:
@@ -62,22 +66,34 @@ def _record(run: Run, rows: list[Row]) -> Entry:
 
 
 @cache
-def _warm_up(problem: str) -> None:
+def _warm_up(problem: str, in_store: bool) -> None:
     """Import and compile, so that the first run in a process is not charged for it."""
     depot = depot_of(draw_tables(Recipe(wras=2, parts=4, sras=1, depth=2, actions=4), 0))
     for method in (EXACT.name, GREEDY.name):
-        _solver(problem, depot, {})(method, 500.0)
+        _solver(problem, depot, {"assume": STORE.name} if in_store else {})(method, 500.0)
 
 
 def _solver(problem: str, depot: Depot, factors: Mapping[str, Any]) -> Solve:
     def solve(method: str, budget: float) -> Solution:
-        names = ("assume", "horizon", *(("gap", "time_limit") if METHODS[method].proves else ("ties",)))
-        options = {name: factors[name] for name in names if name in factors}
         if problem == "stock":
-            return solve_stock(depot, method=method, budget=budget, threads=1, **options)
-        return solve_expedite(depot, method=method, budget=budget, horizon=options.pop("horizon", HORIZON), **options)
+            return _solve_stock(depot, factors.get("assume", U.name), method, budget, factors)
+        horizon = factors.get("horizon", HORIZON)
+        return solve_expedite(depot, method=method, budget=budget, horizon=horizon, **_search(method, factors))
 
     return solve
+
+
+def _solve_stock(depot: Depot, assume: str, method: str, budget: float, factors: Mapping[str, Any]) -> StockResult:
+    options = _search(method, factors) | (_chosen(DOUBT, factors) if assume == STORE.name else {})
+    return solve_stock(depot, assume=assume, method=method, budget=budget, threads=1, **options)
+
+
+def _search(method: str, factors: Mapping[str, Any]) -> dict[str, Any]:
+    return _chosen(("gap", "time_limit") if METHODS[method].proves else ("ties",), factors)
+
+
+def _chosen(names: Iterable[str], factors: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: factors[name] for name in names if name in factors}
 
 
 def _measure_in_time(run: Run) -> list[Row]:
@@ -89,15 +105,26 @@ def _measure_in_time(run: Run) -> list[Row]:
             depot = run.depot or depot_of(draw_tables(run.recipe, run.seed or 0))
             untimed = _solver(run.problem, depot, run.factors)
 
-            def solve(method: str, budget: float) -> Solution:
-                result = untimed(method, budget)
+            def in_time(result: S) -> S:
                 if interrupts.seen:
                     raise TimeoutError
                 return result
 
-            return _rows(run, depot, solve)
+            rows = _rows(run, depot, lambda method, budget: in_time(untimed(method, budget)))
+            if run.causes:
+                rows[0] |= _causes(run, depot, rows[0]["budget"], in_time)
+            return rows
         finally:
             alarm.cancel()
+
+
+def _causes(run: Run, depot: Depot, budget: float, in_time: Callable[[StockResult], StockResult]) -> Row:
+    def solve(own: Depot, assume: str, method: str) -> StockResult:
+        return in_time(_solve_stock(own, assume, method, budget, run.factors))
+
+    assume = run.factors.get("assume", U.name)
+    plans = rival_plans(depot, U.name if assume == STORE.name else assume, solve)
+    return causes(depot, plans, **_chosen(DOUBT, run.factors))
 
 
 def _rows(run: Run, depot: Depot, solve: Solve) -> list[Row]:

@@ -11,19 +11,22 @@ from tallpole.reports.files import whole_file
 from tallpole.reports.formats import write_rows
 from tallpole.reports.pictures import picture
 from tallpole.reports.study.report import Study
+from tallpole.results.records import Record
 from tallpole.study.folder import Folder
 
 
 def publish(study: Study, folder: Folder) -> None:
-    _write_summary(study)
+    _write_lines(study.summary, study.folder / "summary.csv")
+    if study.causes:
+        _write_lines(study.causes, study.folder / "causes.csv")
     _save_worst(study, folder)
     _draw(study)
 
 
-def _write_summary(study: Study) -> None:
-    header = [list(line) for line in study.summary[:1]]
-    with whole_file(study.folder / "summary.csv") as scratch:
-        write_rows(scratch, [*header, *(line.values() for line in study.summary)])
+def _write_lines(lines: list[Record], path: Path) -> None:
+    header = [list(line) for line in lines[:1]]
+    with whole_file(path) as scratch:
+        write_rows(scratch, [*header, *(line.values() for line in lines)])
 
 
 def _save_worst(study: Study, folder: Folder) -> None:

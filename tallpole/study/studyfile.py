@@ -10,15 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from tallpole.expedite.problem import check_horizon
-from tallpole.formulas.stock.wait_models import wait_model
+from tallpole.formulas.stock.wait_models import STORE, wait_model
 from tallpole.instances.arguments import number, one_of, whole
 from tallpole.instances.depot import Depot, ReadOptions, read
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.generator.recipe import SHAPE, Recipe, checked_option
+from tallpole.instances.tables.shelves import shelves_of
 from tallpole.instances.values.cells import shown
 from tallpole.solvers.methods import EXACT, METHODS, method_named
 from tallpole.solvers.planner import TIES
-from tallpole.study.design import Design
+from tallpole.study.design import DOUBT, Design
 
 MOST_RUNS = 1_000_000
 _MOST_BYTES = 10_000_000
@@ -30,12 +31,14 @@ _SHARED: dict[str, Check] = dict.fromkeys(("budget_share", "budget", "gap", "tim
 _FACTORS: dict[str, dict[str, Check]] = {
     "stock": {
         "assume": lambda _, value: wait_model(value).name,
+        "demand_cv": lambda _, value: wait_model(STORE, demand_cv=value).demand_cv,
+        "lead_cv": lambda _, value: wait_model(STORE, lead_cv=value).lead_cv,
         "ties": lambda name, value: one_of(name, value, TIES),
         **_SHARED,
     },
     "expedite": {"horizon": number, **_SHARED},
 }
-_SETTINGS = ("problem", "seeds", "methods", "timeout", "depots", "generate")
+_SETTINGS = ("problem", "seeds", "methods", "timeout", "causes", "depots", "generate")
 
 
 def read_design(file: Path, reading: ReadOptions) -> Design:
@@ -64,10 +67,15 @@ class _Reader:
         with self.collecting():
             timeout = number("timeout", given.get("timeout", timeout), infinite=True)
 
+        causes = self.causes(problem)
+        in_store = causes or STORE.name in levels.get("assume", ())
+        for name in (name for name in DOUBT if name in levels and not in_store):
+            self.faults.append(f'{name}: is for a store, so it needs assume = "{STORE.name}" or causes = true.')
+
         depots: dict[str, Depot] = {}
         seeds: tuple[int | None, ...] = (None,)
         if "depots" in given:
-            depots = self.depots(problem, levels.get("horizon", []))
+            depots = self.depots(problem, levels.get("horizon", []), in_store)
             levels = {"depot": list(depots)} | levels
         else:
             options, seeds = self.generated(problem)
@@ -76,7 +84,15 @@ class _Reader:
             self.faults.append(f"makes {count:,} runs, but the limit is {MOST_RUNS:,}. Split the study.")
         if self.faults:
             raise InputError(f"{self.file.name}: {fault}" for fault in dict.fromkeys(self.faults))
-        return Design(self.file, problem, methods, levels, seeds, timeout, depots, self.reading)
+        return Design(self.file, problem, methods, levels, seeds, timeout, depots, self.reading, causes)
+
+    def causes(self, problem: str) -> bool:
+        causes = self.given.get("causes", False)
+        if not isinstance(causes, bool):
+            self.faults.append(f"causes: found {shown(causes)}, but it must be true or false.")
+        elif causes and problem != "stock":
+            self.faults.append('causes: is for problem = "stock".')
+        return causes is True
 
     @contextmanager
     def collecting(self, prefix: str = "") -> Iterator[None]:
@@ -111,7 +127,7 @@ class _Reader:
                 hint = f"The keys are {', '.join(known)}."
             self.faults.append(f"{prefix}{shown(name)} is not a key here. {hint}")
 
-    def depots(self, problem: str, horizons: list[float]) -> dict[str, Depot]:
+    def depots(self, problem: str, horizons: list[float], in_store: bool) -> dict[str, Depot]:
         if "generate" in self.given:
             self.faults.append("has both depots and [generate], but a study takes one of them.")
         if problem == "expedite" and "horizon" not in self.given:
@@ -124,6 +140,8 @@ class _Reader:
                 depot = read(name if name.startswith("example:") else self.file.parent / name, **self.reading)
                 if problem == "stock":
                     depot.require_rates()
+                if in_store:
+                    shelves_of(depot)  # a part's rows must agree
                 for horizon in horizons:
                     check_horizon(depot, horizon)
                 depots[name] = depot
@@ -144,8 +162,6 @@ class _Reader:
                 recipe = Recipe.checked(dict(zip(shape, levels, strict=True)))
                 if problem == "expedite" and not recipe.jobs:
                     raise InputError("jobs: found 0, but expediting needs 1 or more.")
-                if problem == "expedite" and min(recipe.depth - 1, recipe.sras) > 1:
-                    raise InputError(f"depth: found {recipe.depth}, but expediting allows at most 2.")
         starts, offsets = self.levels("seed", table.get("seed", 0), whole, prefix), self.seeds()
         if len(starts) * len(offsets) > MOST_RUNS:
             self.faults.append(f"seeds: there are more than the limit on runs, {MOST_RUNS:,}.")

@@ -1,13 +1,12 @@
-"""`tallpole stock simulate` and `tallpole expedite simulate`."""
+"""`tallpole stock simulate`."""
 
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
-from tallpole.cli.commands.expedite import Horizon
 from tallpole.cli.options import Assume, DepotArgument, Plan, Seed
-from tallpole.cli.shell import command, expedite_app, stock_app
+from tallpole.cli.shell import command, stock_app
 from tallpole.reports.report import Report
 
 Precision = Annotated[float, Option(metavar="SHARE", help="Run until the 95% interval is this near the result.")]
@@ -46,19 +45,3 @@ def simulate_stock(
         history_days=history_days,
         **reading,
     )
-
-
-@command(expedite_app, "simulate")
-def simulate_expedite(
-    depot: DepotArgument,
-    horizon: Horizon,
-    plan: Plan = None,
-    precision: Precision = 0.002,
-    seed: Seed = 0,
-    time_limit: TimeLimit = 60.0,
-    **reading: Any,
-) -> Report:
-    """Check the predicted availability, and a plan's gain, by playing out the schedule many times."""
-    from tallpole.expedite.simulating import simulate
-
-    return simulate(depot, horizon=horizon, plan=plan, precision=precision, seed=seed, time_limit=time_limit, **reading)

@@ -3,11 +3,12 @@
 from functools import partial
 from pathlib import Path
 
+from tallpole.formulas.stock.wait_models import STORE
 from tallpole.reports.blocks import Block, Chart, Column, Facts, Table
 from tallpole.reports.report import Report
 from tallpole.reports.study.plots import plot_distribution, plot_factor, plot_time
 from tallpole.results.records import Record
-from tallpole.results.study import ALL, FAILED, TIMEOUT, StudyData
+from tallpole.results.study import ALL, CAUSES, FAILED, TIMEOUT, StudyData
 
 
 class Study(StudyData, Report):
@@ -18,11 +19,11 @@ class Study(StudyData, Report):
         return ("loss", "excess") if self._outline.problem == "stock" else ("loss",)
 
     def _summary(self) -> list[Block]:
-        tables = [self._methods(), self._factors(self._outline.subject).head(40), self._worst()]
+        tables = [self._methods(), self._causes(), self._factors(self._outline.subject).head(40), self._worst()]
         return [self._headline(), self._facts(), *(table for table in tables if table.rows)]
 
     def _document(self) -> list[Block]:
-        tables = [self._methods(), *map(self._factors, self._outline.methods[1:]), self._worst()]
+        tables = [self._methods(), self._causes(), *map(self._factors, self._outline.methods[1:]), self._worst()]
         return [self._headline(), self._facts(), *self._charts().values(), *(table for table in tables if table.rows)]
 
     def _data(self) -> Table:
@@ -75,7 +76,7 @@ class Study(StudyData, Report):
         ]
         rows = [
             (
-                *(f"{line[key]:,.12g}" if isinstance(line[key], int | float) else line[key] for key in keys),
+                *(_level(line[key]) for key in keys),
                 in_words(line["loss"], line["loss_high"]),
                 in_words(line["loss_interval_low"], line["loss_interval_high"]),
                 line["loss_unspent"],
@@ -92,17 +93,33 @@ class Study(StudyData, Report):
         lines = [line for line in self.summary if line["factor"] == ALL and line["method"] != "exact"]
         return self._lines("The methods", ["method"], lines)
 
+    def _causes(self) -> Table:
+        titles = ("Greedy rule", "Model", "Dummy items")
+        columns = [Column("factor", "Factor"), Column("level", "Level"), Column("store_loss", "Mean loss", ".2%")]
+        columns += [Column("interval", "95% interval")]
+        columns += [Column(cause, title, ".2%") for cause, title in zip(CAUSES, titles, strict=True)]
+        rows = [
+            (
+                line["factor"],
+                _level(line["level"]),
+                line["store_loss"],
+                in_words(line["store_loss_interval_low"], line["store_loss_interval_high"]),
+                *(line[cause] for cause in CAUSES),
+            )
+            for line in self.causes
+        ]
+        return Table("In a real store, the loss of the report's plan and its causes", columns, rows, sheet="Causes")
+
     def _factors(self, method: str) -> Table:
         lines = [line for line in self.summary if line["factor"] != ALL and line["method"] == method]
         return self._lines(f"Loss of {method} by factor", ["factor", "level"], lines)
 
     def _worst(self) -> Table:
-        settings = [name for name in ("assume", "ties", "horizon") if name in self._outline.factors]
         rows = [
             (
                 in_words(row["loss"], row["loss_high"]),
                 row["saved"],
-                " ".join(f"--{name} {row[name]}" for name in ("budget", *settings)),
+                _options(row),
             )
             for row in ([] if self.interrupted else self.worst)
         ]
@@ -123,6 +140,17 @@ class Study(StudyData, Report):
                 charts[f"{measure}-by-{factor}"] = Chart(f"Mean {measure} by {factor}, with 95% intervals", draw)
         unit = "Places to stock" if self._outline.problem == "stock" else "Actions"
         return charts | {"time": Chart("Time against size", partial(plot_time, rows=rows, unit=unit))}
+
+
+def _level(level: object) -> object:
+    return f"{level:,.12g}" if isinstance(level, int | float) else level
+
+
+def _options(row: Record) -> str:
+    """The options of `compare` that repeat a run."""
+    doubt = ("demand_cv", "lead_cv") if row.get("assume") == STORE.name else ()
+    names = [name for name in ("budget", "assume", *doubt, "ties", "horizon") if name in row]
+    return " ".join(f"--{name.replace('_', '-')} {row[name]}" for name in names)
 
 
 def in_words(low: float | None, high: float | None) -> str:
