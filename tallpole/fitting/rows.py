@@ -24,7 +24,7 @@ def fitted_rows(counts: Counts, given: Given, later: Counts | None = None) -> li
     """
     histories = [later, counts] if later else [counts]
     below = _tree(histories, given)
-    spelling = {part: id for source in (*histories, given) for part, id in source.spelling.items()}
+    spelling = {part: id for history in histories for part, id in history.spelling.items()} | given.spelling
     leads = {part: mean_lead_days(closed, counts.open.get(part, [])) for part, closed in counts.closed.items()}
     lead_doubt = lead_cvs(counts.closed)
 
@@ -41,12 +41,12 @@ def fitted_rows(counts: Counts, given: Given, later: Counts | None = None) -> li
             if part not in below:
                 _fit_lead(row, leads.get(part), counts.closed.get(part, []), counts.open.get(part, []))
             _fit_doubt(row, counts.demands(part), counts.drift, None if part in below else lead_doubt.get(part))
-        if later:
-            _allow_for_later(row, (parent, part), counts, later)
         rows[parent, part] = row
     make_rows_agree(rows)
     share_listed_stock(rows, given)
     for (parent, part), row in rows.items():
+        if later:
+            _allow_for_later(row, (parent, part), counts, later)
         time = "process_days" if part in below else "lead_days"
         needs = ["rate"] if parent is None else ["rf", time]
         row["missing"] = [name for name in ("price", *needs) if name not in row]

@@ -59,7 +59,7 @@ def draw_workload(
         first += len(jobs.run)
     stages = []
     for numbers in group.stages:
-        drawn = []
+        drawn: list[_DrawnDemands] = []
         for number in numbers:
             drawn += _demands(number, group.shelves[number], assemblies, random)
             if under_way and group.batch[number] > 1:

@@ -76,7 +76,7 @@ class StoreMeasures:
         self.waits.add(wra, waits[0])
         jobs = np.bincount(cells, minlength=math.prod(shape)).reshape(shape)
         days = np.array([np.bincount(cells, waits[plan], math.prod(shape)).reshape(shape) for plan in self._alike])
-        awp = self._mean_waits(days, jobs)
+        awp = self._mean_waits(days.astype(float), jobs)
         return np.column_stack([with_differences((awp * self._weights).sum(axis=2).T), awp[0]])
 
     def _mean_waits(self, days: Floats, jobs: Indices) -> Floats:
