@@ -3,21 +3,21 @@
 import math
 from typing import Any, NamedTuple
 
-import pyomo.core as pyo
-
 from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.formulas.stock.propagation import Forest
 from tallpole.instances.arguments import number
 from tallpole.instances.depot import DepotSource, as_depot
 from tallpole.instances.errors import InputError
-from tallpole.models.knapsack import LARGEST_COEFFICIENT
+from tallpole.models.knapsack import weighted_sum
+from tallpole.models.limit import add_limit
+from tallpole.models.pyomo_core import pyo
 
 _TAIL = 1e-8  # of the baseline: the most that the levels left out could gain together
 
 
 class _StockLevel(NamedTuple):
     stock: int
-    cost: float  # in whole money units
+    cost: float
     wait: float
 
 
@@ -26,6 +26,9 @@ def direct_model(depot: DepotSource, budget: float, *, assume: str = "U") -> Any
 
     `model.level[k, n]` is 1 if `depot.positions[k]` holds n units. Going down a WRA's possible waits, `spared` is the
     chance that a job needs none of the parts placed so far, and `tallest` is that chance where a part takes its place.
+
+    `model.limit` is the budget, in real money. It may be lowered. Levels that the budget given here cannot pay for are
+    left out, so for a larger one, build the model again.
     """
     depot, budget = as_depot(depot), number("budget", budget)
     if sras := [position.part for position in depot.positions if position.children and position.parent is not None]:
@@ -52,7 +55,8 @@ def direct_model(depot: DepotSource, budget: float, *, assume: str = "U") -> Any
         places.sort(reverse=True)
         _add_chain(model, [(k, stock) for _, k, stock in places], rfs)
         terms += [weight * wait * rfs[k] * model.tallest[k, stock] for wait, k, stock in places]
-    _add_budget(model, levels, units)
+    costs = [level.cost for k in levels for level in levels[k]]
+    add_limit(model, weighted_sum(costs, model.level.values()), budget)
     model.total = pyo.Objective(expr=pyo.quicksum(terms))
     return model
 
@@ -63,20 +67,11 @@ def _useful_levels(tables: LevelTables, k: int, weight: float, units: int) -> li
     levels = []
     for added, _, cost, wait in tables.options[tables.first[k] : tables.first[k + 1]].tolist():
         if cost <= units:
-            levels.append(_StockLevel(positions[k].stock + added, cost, wait))
+            levels.append(_StockLevel(positions[k].stock + added, tables.money.amount(int(cost)), wait))
         left_to_gain = weight * positions[k].rf * wait
         if left_to_gain * len(positions) <= _TAIL * tables.baseline:
             break
     return levels
-
-
-def _add_budget(model: Any, levels: dict[int, list[_StockLevel]], units: int) -> None:
-    costs = {(k, level.stock): level.cost for k in levels for level in levels[k] if level.cost}
-    if not costs:
-        return
-    shrink = max(1.0, max(costs.values()) / LARGEST_COEFFICIENT)
-    spent = pyo.quicksum(cost / shrink * model.level[key] for key, cost in costs.items())
-    model.limit = pyo.Constraint(expr=spent <= min(units, sum(costs.values())) / shrink)
 
 
 def _add_chain(model: Any, places: list[tuple[int, int]], rfs: dict[int, float]) -> None:

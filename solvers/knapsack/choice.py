@@ -1,10 +1,8 @@
 """The last step of every exact run: one row for each WRA, chosen by the Pyomo knapsack and proved by the merge."""
 
 import math
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +12,10 @@ from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Goal
 from tallpole.solvers.knapsack.frontiers import Array
 from tallpole.solvers.knapsack.merge import merge
+from tallpole.solvers.knapsack.picking import current_picking, load_highs
 
-_HIGHS_MODULE = "tallpole.solvers.knapsack.highs"
-_SECONDS_TO_LOAD_HIGHS = 4
+__all__ = ["Choice", "Rows", "choose", "goal_model", "load_highs", "whole_bound"]
+
 _QUICK_WIDTH, _FULL_WIDTH = 256, 2**30  # partial choices that the merge keeps
 
 
@@ -34,13 +33,7 @@ class Choice:
     value: float
     bound: float  # on the goal's objective, over every choice from the tables; above this choice's only by a fault
     core: list[Rows] = field(repr=False)  # the rows that could have been optimal
-
-
-def load_highs(seconds_left: float) -> bool:
-    """Import Pyomo and HiGHS, unless the second or two that this takes could overrun the time limit."""
-    if seconds_left > _SECONDS_TO_LOAD_HIGHS:
-        import_module(_HIGHS_MODULE)
-    return _HIGHS_MODULE in sys.modules
+    by_solver: bool = False  # whether the rows are the MILP solver's pick
 
 
 def whole_bound(bound: float) -> int:
@@ -56,10 +49,14 @@ def choose(
     tolerance: float = 0.0,
     quick: bool = False,
     width: int | None = None,
+    known: Sequence[int] | None = None,
+    acceptable: float = -math.inf,
 ) -> Choice | None:
     """The best row of each table, to within `tolerance` of the goal's objective. None if no choice is allowed.
 
-    `quick` is for use inside a search: no HiGHS, and a narrow merge unless `width` is given. Its bound is still true.
+    `quick` is for use inside a search: no solver, and a narrow merge unless `width` is given. Its bound is still true.
+    Otherwise the run's solver picks. Its pick stands if it is as good as the merge's and as the caller's `known` rows,
+    or else if its objective is `acceptable`: low enough for the caller's proof.
     """
     costs, values = _as_arrays(tables)
     pairs = [goal.weight_and_objective(cost, value) for cost, value in zip(costs, values, strict=True)]
@@ -74,26 +71,26 @@ def choose(
     if merged is None:
         return None
 
-    rows = merged.rows
-    if not quick and load_highs(clock.left):
-        from tallpole.solvers.knapsack.highs import propose
+    pick = None
+    if not quick and tables and not clock.expired and (solver := load_highs(clock.left)):
+        from tallpole.solvers.knapsack.confirming import Knapsack, confirmed_pick  # Pyomo is slow to load
 
+        knapsack = Knapsack(weights, objectives, goal.capacity)
+        to_match = min(merged.rows, known or merged.rows, key=knapsack.objective)
+        contenders = sum(len(kept) - 1 for kept in merged.core)
         with clock.phase("highs"):
-            start = [int(np.searchsorted(kept, row)) for kept, row in zip(merged.core, rows, strict=True)]
-            core_weights, core_objectives = _only(weights, merged.core), _only(objectives, merged.core)
-            places = propose(core_weights, core_objectives, goal.capacity, start, tolerance, clock)
-        if places is not None:
-            proposed = [int(kept[place]) for kept, place in zip(merged.core, places, strict=True)]
-            if _is_no_worse(_totals(tables, proposed), _totals(tables, rows), goal):
-                rows = proposed
+            pick = confirmed_pick(solver, knapsack, to_match, contenders, acceptable, clock)
+        if pick is not None:
+            current_picking().picked_by = solver.name
 
+    rows = merged.rows if pick is None else pick
     cost, value = _totals(tables, rows)
     objective = goal.objective(cost, value)
     bound = whole_bound(merged.bound) if goal.minimises_cost else merged.bound
     if bound <= objective + merged.rounding:
         bound = min(bound, objective)
     core = [Rows(costs[k][kept].tolist(), values[k][kept].tolist()) for k, kept in enumerate(merged.core)]
-    return Choice(rows, cost, value, bound, core)
+    return Choice(rows, cost, value, bound, core, by_solver=pick is not None)
 
 
 def _as_arrays(tables: Sequence[Rows]) -> tuple[list[Array], list[Array]]:
@@ -104,29 +101,24 @@ def _as_arrays(tables: Sequence[Rows]) -> tuple[list[Array], list[Array]]:
     return costs, [np.array(table.values, dtype=float) for table in tables]
 
 
-def _only(columns: Sequence[Array], kept: Sequence[Array]) -> list[Array]:
-    return [column[rows] for column, rows in zip(columns, kept, strict=True)]
-
-
 def _totals(tables: Sequence[Rows], rows: Sequence[int]) -> tuple[int, float]:
     picked = list(zip(tables, rows, strict=True))
     return sum(table.costs[row] for table, row in picked), math.fsum(table.values[row] for table, row in picked)
 
 
-def _is_no_worse(proposed: tuple[int, float], known: tuple[int, float], goal: Goal) -> bool:
-    """Compare two exact (cost, value) totals. HiGHS's own word is not enough: its tolerances can overspend a budget."""
-    return goal.allows(*proposed) and (goal.objective(*proposed), proposed) <= (goal.objective(*known), known)
-
-
 def goal_model(tables: Sequence[Rows], goal: Goal, money: Money, *, sign: int = 1) -> Any:
     """The knapsack for people to read and solve. With `sign` -1 the values are negated, and the greatest is best."""
-    from tallpole.models.knapsack import choice_model
+    from tallpole.models.knapsack import choice_model, picked_total
+    from tallpole.models.limit import add_limit
 
-    pairs = [[goal.weight_and_objective(cost, value) for cost, value in zip(*table, strict=True)] for table in tables]
-    weights = [[weight for weight, _ in rows] for rows in pairs]
+    amounts = [[money.amount(cost) for cost in table.costs] for table in tables]
+    values = [[sign * value for value in table.values] for table in tables]
     if goal.minimises_cost:
-        amounts = [[money.amount(cost) for _, cost in rows] for rows in pairs]
-        return choice_model(weights, amounts, goal.capacity, maximise=False)
-    objectives = [[sign * objective for _, objective in rows] for rows in pairs]
-    heaviest = sum(map(max, weights))
-    return choice_model(weights, objectives, min(goal.capacity, heaviest), maximise=sign < 0)
+        model = choice_model(amounts, maximise=False)
+        add_limit(model, picked_total(model, values), sign * goal.capacity, at_least=sign < 0)
+        return model
+    objectives = [[sign * goal.objective(*row) for row in zip(*table, strict=True)] for table in tables]
+    model = choice_model(objectives, maximise=sign < 0)
+    if goal.fixed_price is None:
+        add_limit(model, picked_total(model, amounts), money.amount(goal.capacity))
+    return model

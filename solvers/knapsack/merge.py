@@ -14,7 +14,7 @@ import numpy as np
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.knapsack.frontiers import Array, KnapsackClass, LinearRelaxation, frontier, lower_hull
 
-__all__ = ["Array", "Merged", "frontier", "lower_hull", "merge"]
+__all__ = ["Array", "Merged", "frontier", "lower_hull", "merge", "shortlist"]
 
 _FIRST_WIDTH = 32
 _MOST_STATES = 30_000_000  # over all classes of one pass: what is kept to trace the choice back
@@ -79,6 +79,24 @@ def merge(
         bound = best
     core_rows = [np.union1d(group.rows, [row]) for group, row in zip(core(best), chosen, strict=True)]
     return Merged(chosen, best, bound, rounding, core_rows)
+
+
+def shortlist(weights: Sequence[Array], values: Sequence[Array], capacity: float, count: int) -> list[Array]:
+    """Each class's best row at the relaxation's price, and of all the others the `count` with the least reduced costs.
+
+    The relaxation's own choice, rounded down, is among them, so some choice fits. There must be one that does.
+    """
+    classes, capacity = _reduced(weights, values, capacity)
+    relaxation = LinearRelaxation(classes)
+    price = relaxation.price(float(capacity))
+    priced = [group.values + price * group.weights.astype(float) for group in classes]
+    reduced_costs = np.concatenate([row - row.min() for row in priced])
+    starts = np.cumsum([0] + [len(row) for row in priced[:-1]])
+    reduced_costs[starts + [row.argmin() for row in priced]] = -1.0
+    is_kept = np.zeros(len(reduced_costs), dtype=bool)
+    is_kept[np.argsort(reduced_costs, kind="stable")[: len(classes) + count]] = True
+    by_class = zip(classes, np.split(is_kept, starts[1:]), relaxation.rounded_down(capacity), strict=True)
+    return [group.rows[kept | (group.rows == row)] for group, kept, row in by_class]
 
 
 def _reduced(weights: Sequence[Array], values: Sequence[Array], capacity: float) -> tuple[list[KnapsackClass], float]:

@@ -14,6 +14,7 @@ from tallpole.models.knapsack_input import Classes, checked_classes
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Budget
 from tallpole.solvers.knapsack.choice import Choice, Rows, choose
+from tallpole.solvers.knapsack.picking import HIGHS, MERGE, picking, solver_named
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class KnapsackResult:
     bound: float
     status: str  # "optimal" where the gap asked for is proved, and otherwise "bounded"
     _problem: tuple[Classes, float] = field(repr=False, compare=False)
+    picked_by: str = field(default=MERGE, compare=False)  # the solver, where the merge confirmed its pick
 
     @cached_property
     def model(self) -> Any:
@@ -35,22 +37,26 @@ class KnapsackResult:
         return knapsack_model(*self._problem)
 
 
-def solve_knapsack(classes: Classes, budget: float, *, gap: float = 0.0, time_limit: float = 60.0) -> KnapsackResult:
+def solve_knapsack(
+    classes: Classes, budget: float, *, gap: float = 0.0, time_limit: float = 60.0, solver: str = HIGHS
+) -> KnapsackResult:
     """Choose one `(cost, value)` row of each class, for the greatest total value within the budget.
 
     The search ends once the bound is within `gap` of the value, as a share of it, or after `time_limit` seconds.
+    `solver` picks: any MILP solver that Pyomo knows, or `merge` to go without Pyomo.
 
     >>> best = solve_knapsack([[(0, 0), (6, 7)], [(0, 0), (5, 5)], [(0, 0), (5, 5)]], budget=10)
     >>> best.choice, best.value, best.status
     ([0, 1, 1], 10.0, 'optimal')
     """
     classes, gap = checked_classes(classes, budget), number("gap", gap)
+    solver = solver_named(solver)
     clock = Clock(number("time_limit", time_limit, infinite=True))
     money = Money(cost for rows in classes for cost, _ in rows)
     # The solvers minimise, so values are negated on the way in and out.
     tables = [Rows([money.units(cost) for cost, _ in rows], [-float(value) for _, value in rows]) for rows in classes]
     units = sum(max(table.costs) for table in tables) if budget == math.inf else money.within(budget)
-    with clock.catching_interrupts():
+    with clock.catching_interrupts(), picking(solver):
         found = _choose_within_gap(tables, Budget(units), gap, clock)
     if found is None:
         least = money.amount(sum(min(table.costs) for table in tables))
@@ -67,7 +73,8 @@ def solve_knapsack(classes: Classes, budget: float, *, gap: float = 0.0, time_li
         bound, status = math.fsum(max(value for _, value in rows) for rows in classes), "bounded"
     else:
         status = "optimal" if bound - value <= gap * abs(value) else "bounded"
-    return KnapsackResult(found.rows, money.amount(found.cost), value, bound, status, (classes, budget))
+    picked_by = solver if found.by_solver else MERGE
+    return KnapsackResult(found.rows, money.amount(found.cost), value, bound, status, (classes, budget), picked_by)
 
 
 def _choose_within_gap(tables: Sequence[Rows], goal: Budget, gap: float, clock: Clock) -> Choice | None:
@@ -75,10 +82,10 @@ def _choose_within_gap(tables: Sequence[Rows], goal: Budget, gap: float, clock: 
     first = choose(tables, goal, clock, quick=True) if gap else None
     if first is None:
         return choose(tables, goal, clock)
-    second = choose(tables, goal, clock, tolerance=gap * max(0.0, -first.value))
+    second = choose(tables, goal, clock, tolerance=gap * max(0.0, -first.value), known=first.rows)
     if second is None:
         return first
-    if second.value <= first.value:
+    if second.value <= first.value or second.by_solver:
         return second
     # The tolerance is a share of the first choice's value, so nothing worse than that choice may be returned.
     bound = max(first.bound, second.bound)

@@ -20,7 +20,9 @@ from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import MinReturn, Target
 from tallpole.solvers.knapsack import highs
 from tallpole.solvers.knapsack.choice import Rows, choose
-from tallpole.solvers.knapsack.highs import OPTIONS, propose
+from tallpole.solvers.knapsack.highs import OPTIONS, HighsSolver
+from tallpole.solvers.knapsack.milp import Effort
+from tallpole.solvers.knapsack.proposal import propose
 from tests.paths import SHARED, needs_shared
 
 costs = st.one_of(
@@ -47,7 +49,7 @@ def test_matches_every_combination(classes, data, scale):
     best = solve_knapsack(classes, budget)
     optimum = max(math.fsum(value for _, value in plan) for plan in allowed)
     assert best.value == best.bound == pytest.approx(optimum, abs=1e-10 * scale)
-    assert best.status == "optimal"
+    assert (best.status, best.picked_by) == ("optimal", "highs")
     assert exactly(group[row][0] for group, row in zip(classes, best.choice, strict=True)) <= exactly([budget])
 
 
@@ -76,6 +78,7 @@ def test_published_optima():
             groups[row["group"]].append((int(row["cost"]), int(row["value"])))
         best = solve_knapsack(list(groups.values()), int(answer["budget"]))
         assert (best.value, best.bound, best.status) == (int(answer["optimum"]), int(answer["optimum"]), "optimal")
+        assert best.picked_by == "highs"
 
 
 def test_the_model_solves_to_the_same_value():
@@ -85,10 +88,10 @@ def test_the_model_solves_to_the_same_value():
     assert solved.incumbent_objective == pytest.approx(solve_knapsack(classes, 150.5).value)
 
 
-def test_highs_improves_a_poor_start():
+def test_highs_tells_tiny_values_apart():
     weights = [np.array([0, 6]), np.array([0, 5]), np.array([0, 5])]
     values = [np.array([7e-9, 0]), np.array([5e-9, 0]), np.array([5e-9, 0])]
-    assert propose(weights, values, 10, [1, 0, 0], 0.0, Clock()) == [0, 1, 1]
+    assert propose(HighsSolver(), values, [weights], [10], Effort(60, 0.0), lambda _: True) == [0, 1, 1]
 
 
 def test_no_time_gives_a_plan_and_a_true_bound():
@@ -111,14 +114,14 @@ def test_bad_input(classes, budget):
 
 def test_highs_knows_every_option():
     """It ignores a misspelt one in silence."""
-    for name, value in (OPTIONS | highs._BRIEF).items():
+    for name, value in (OPTIONS | highs._MILP | highs._LP).items():
         assert highspy.Highs().setOptionValue(name, value) == highspy.HighsStatus.kOk, name
 
 
 def test_highs_still_answers_after_the_caller_has_used_it_on_other_threads():
     def both():
         Highs().solve(knapsack_model([[(0, 0), (1, 1)]], 1), threads=3)
-        test_highs_improves_a_poor_start()
+        test_highs_tells_tiny_values_apart()
 
     with ThreadPoolExecutor(1) as pool:
         pool.submit(both).result()

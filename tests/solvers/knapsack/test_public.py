@@ -1,12 +1,16 @@
+import itertools
 import random
 import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from tallpole import InputError
 from tallpole.solvers import KnapsackResult, solve_knapsack
 from tallpole.solvers.knapsack import choice
+from tallpole.solvers.knapsack.highs import HighsSolver
 
 CLASSES = [[(0, 0), (6, 7)], [(0, 0), (5, 5)], [(0, 0), (5, 5)]]
 
@@ -81,3 +85,62 @@ def test_a_solve_needs_no_streams_and_leaves_other_threads_output_alone():
     *lines, count = ran.stdout.splitlines()
     assert int(count) > 0
     assert lines == ran.stderr.splitlines() == [str(k) for k in range(int(count))]
+
+
+def many_classes(seed):
+    draw = random.Random(seed)
+    return [[(0, 0)] + [(draw.randint(1, 9999) / 100, draw.random()) for _ in range(4)] for _ in range(12)]
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip", "scip_direct", "merge"])
+def test_each_solver_picks_the_optimum_in_silence(solver, capfd):
+    if "scip" in solver:
+        pytest.importorskip("pyscipopt")
+    found = solve_knapsack(many_classes(2), 150.5, solver=solver.upper())
+    assert (found.status, found.picked_by) == ("optimal", solver)
+    assert found.choice == solve_knapsack(many_classes(2), 150.5, solver="merge").choice
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_solver_finds_the_optimum_that_a_broken_merge_misses(monkeypatch):
+    best, merge = solve_knapsack(many_classes(3), 99), choice.merge
+
+    def buying_nothing(*args, **options):
+        return replace(merge(*args, **options), rows=[0] * 12, core=[np.array([0])] * 12)
+
+    monkeypatch.setattr(choice, "merge", buying_nothing)
+    assert solve_knapsack(many_classes(3), 99).choice == best.choice
+
+
+@pytest.mark.parametrize("row", [0, 1])
+def test_a_pick_that_is_poor_or_overspends_is_not_the_plan(row, monkeypatch):
+    def stubborn(self, model, effort):
+        for (_, r), pick in model.pick.items():
+            pick.value = int(r == row)
+        return True
+
+    monkeypatch.setattr(HighsSolver, "solve", stubborn)
+    found = solve_knapsack(CLASSES, 10)
+    assert (found.choice, found.status, found.picked_by) == ([0, 1, 1], "optimal", "merge")
+
+
+def test_of_equal_choices_the_solver_picks_the_cheapest():
+    for classes in itertools.permutations([[(0, 0), (cost, 5)] for cost in (7, 8, 9)]):
+        found = solve_knapsack(classes, 10)
+        assert (found.cost, found.picked_by) == (7, "highs")
+
+
+@pytest.mark.parametrize(("solver", "message"), [("nosuch", "knows no"), ("baron", "not installed"), (3, "a name")])
+def test_a_solver_that_cannot_run_is_refused(solver, message, capfd):
+    with pytest.raises(InputError, match=message):
+        solve_knapsack(CLASSES, 10, solver=solver)
+    assert capfd.readouterr().out == ""
+
+
+def test_merge_loads_no_pyomo_and_highs_no_scipy_stats():
+    code = f"""
+import sys, scipy, tallpole.solvers as s
+print(s.solve_knapsack({CLASSES}, 10, solver="merge").picked_by, "pyomo" in sys.modules)
+print(s.solve_knapsack({CLASSES}, 10).picked_by, "scipy.stats" in sys.modules, sys.modules["scipy"] is scipy)
+"""
+    assert python(code).stdout == "merge False\nhighs False True\n"
