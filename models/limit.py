@@ -5,7 +5,7 @@ from typing import Any
 from tallpole.models.pyomo_core import pyo
 
 
-class MutableLimit(pyo.base.param.ScalarParam):  # type: ignore[misc,name-defined]
+class MutableLimit(pyo.base.param.ScalarParam):  # type: ignore[misc]
     """A mutable parameter. It also answers for the constraint `model.within_limit`, in which it stands."""
 
     def set_value(self, value: Any, *index: Any) -> None:
