@@ -5,9 +5,10 @@ integer: 0 takes no action, and `1 << place` takes one.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from tallpole.formulas.expedite.shipments import Shipment
 from tallpole.instances.records import Action
 
 Draws = tuple[tuple[float, int], ...]  # the day of a due-in, and the units taken from it
@@ -33,29 +34,42 @@ def plan_of(places: Iterable[int]) -> int:
 class Effect(NamedTuple):
     """What an action does to the supply of one position."""
 
-    units: int  # added to those owned
-    in_time: int  # added to those that come before the cut-off
-    draws: Draws
+    units: int = 0  # added to those owned
+    in_time: int = 0  # added to those that surely come before the cut-off
+    draws: Draws = ()
+    unsure: tuple[Shipment, ...] = ()  # added, and perhaps in time
+    draws_on_unsure: bool = False  # whether it takes units from a due-in that is perhaps in time
 
     @property
     def changes_supply(self) -> bool:
-        return bool(self.units or self.in_time)
+        return bool(self.units or self.in_time or self.unsure or self.draws_on_unsure)
 
 
-def effects_of(action: Action, is_in_time: Callable[[int, float], bool]) -> dict[int, Effect]:
-    """An action's effect on each position that it names. `is_in_time` takes a position's index and a day."""
+def effects_of(
+    action: Action, chance_in_time: Callable[[int, float, float | None], float], unsure: Mapping[int, Container[float]]
+) -> dict[int, Effect]:
+    """An action's effect on each position that it names.
+
+    `chance_in_time` takes a position's index, a day and its spread. `unsure` has the days of the due-ins that are
+    perhaps in time, by position.
+    """
     effects: dict[int, Effect] = {}
     for move in action.moves:
-        units, in_time, draws = effects.get(move.position, (0, 0, ()))
-        if is_in_time(move.position, move.to_day):
+        units, in_time, draws, shipments, draws_on_unsure = effects.get(move.position, Effect())
+        chance = chance_in_time(move.position, move.to_day, move.sd_days)
+        if chance == 1:
             in_time += move.units
+        elif chance:
+            shipments += (Shipment(chance, move.units),)
         if move.from_day is None:
             units += move.units
         else:
             draws += ((move.from_day, move.units),)
-            if is_in_time(move.position, move.from_day):
+            if move.from_day in unsure.get(move.position, ()):
+                draws_on_unsure = True
+            elif chance_in_time(move.position, move.from_day, None):
                 in_time -= move.units
-        effects[move.position] = Effect(units, in_time, draws)
+        effects[move.position] = Effect(units, in_time, draws, shipments, draws_on_unsure)
     return effects
 
 

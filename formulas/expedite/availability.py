@@ -12,13 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from tallpole.formulas.expedite.actions import SharedDueIns, effects_of, members
-from tallpole.formulas.expedite.chances import Bought, Part, Repaired, Supply, day_before
+from tallpole.formulas.expedite.actions import SharedDueIns, drawn_by_day, effects_of, members
+from tallpole.formulas.expedite.assemblies import Assemblies, TableCache
+from tallpole.formulas.expedite.chances import Part, Supply, day_before
 from tallpole.formulas.expedite.demand_counts import Floats
+from tallpole.formulas.expedite.inductions import Inductions
+from tallpole.formulas.expedite.shipments import Shipment, chance_in_time, left_after, unsure_due_ins
 from tallpole.instances.records import Action, Position, Week
 
 _MOST_CACHED = 2**21  # numbers, for each WRA
-_ENTRY_OVERHEAD = 50  # what a cached array takes beside its numbers, counted in numbers
+_MOST_SUPPLIES = 2**14  # cached, for each WRA
 _ROUNDING = 1e-13  # of the number of jobs, or of an availability
 
 
@@ -43,36 +46,31 @@ class WraAvailability:
         self.ceiling = float(self._credit[-1])  # the availability if no part is ever late
 
         self._list_parts(positions, days[: self.live])
-        self._list_effects()
+        self.inductions = Inductions(self.live, self.children)
         self._list_supply(week)
-        self._factors: dict[tuple[int, tuple[Supply, ...]], Floats] = {}
+        self._list_effects()
+        self._supplies: dict[tuple[int, int], Supply] = {}
+        self._factors = TableCache(_MOST_CACHED)
         self.standing: Floats = np.empty((len(self.children), self.live))  # the factors with no action
         for child in range(len(self.children)):
             self.standing[child] = self.factor(child, 0)
 
     def _list_parts(self, positions: Sequence[Position], days: Sequence[float]) -> None:
         """Find the parts that can make a job late."""
-        self.children: list[Bought | Repaired] = []
+        needed = [index for index in self.wra.children if days and positions[index].rf]
+        self.children = [Part(positions, index, days, self.cutoff) for index in needed]
+        self._trees = [list(child.tree()) for child in self.children]
         self.parts: dict[int, Part] = {}
-        self.child_of: dict[int, int] = {}  # the child that a part is, or goes on
-        for index in self.wra.children:
-            position = positions[index]
-            if not days or not position.rf:
-                continue
-            child: Bought | Repaired
-            if position.children:
-                pieces = [positions[piece] for piece in position.children if positions[piece].rf]
-                child = Repaired(position, pieces, days, self.cutoff)
-            else:
-                child = Bought(position, days, self.cutoff)
-            for part in (child, *child.pieces):
+        self.child_of: dict[int, int] = {}  # the child that a part is, or is inside
+        for child, tree in enumerate(self._trees):
+            for part in tree:
                 self.parts[part.position.index] = part
-                self.child_of[part.position.index] = len(self.children)
-            self.children.append(child)
+                self.child_of[part.position.index] = child
 
     def _list_effects(self) -> None:
         """Tie the actions to the positions that they name, and to the children whose factors they change."""
-        self.effects = [effects_of(action, self.in_time) for action in self.actions]
+        self.effects = [effects_of(action, self._chance_in_time, self.unsure) for action in self.actions]
+        self.due_ins = SharedDueIns(self.effects, self.due)
         self.acting_on: dict[int, int] = defaultdict(int)  # by position, as a plan
         self.touches: list[list[int]] = []  # by action, the children that it changes
         self.touching: list[list[int]] = [[] for _ in self.children]  # by child, the actions that change it
@@ -87,55 +85,72 @@ class WraAvailability:
                 self.touching[child].append(place)
 
     def _list_supply(self, week: Week) -> None:
-        """Count the units that are there before any action: `due` by day, and `owned` as `units` gives them."""
+        """Count the units that are there before any action.
+
+        `due` has them by day, and `unsure` the due-ins that are perhaps in time. `owned` has their number, and how
+        many of the others are in time.
+        """
         self.due: dict[int, dict[float, int]] = {}
-        for index in (*self.parts, *self.acting_on):
+        for index in (*self.parts, *(move.position for action in self.actions for move in action.moves)):
             self.due[index] = {lot.day: lot.units for lot in week.supply.get(index, ())}
+        self.unsure: dict[int, dict[float, list[Shipment]]] = {}
         self.owned: dict[int, tuple[int, int]] = {}
-        for index in self.parts:
+        for index, part in self.parts.items():
             lots = self.due[index]
-            in_time = sum(units for day, units in lots.items() if self.in_time(index, day))
+            unsure = self.unsure[index] = unsure_due_ins(week.shipments.get(index, ()), part.cutoff)
+            in_time = sum(units for day, units in lots.items() if day not in unsure and self.in_time(index, day))
             self.owned[index] = sum(lots.values()), in_time
-        self.due_ins = SharedDueIns(self.effects, self.due)
+
+    def _chance_in_time(self, index: int, day: float, sd_days: float | None) -> float:
+        return chance_in_time(day, sd_days, self.parts[index].cutoff) if index in self.parts else 0.0
 
     def in_time(self, index: int, day: float) -> bool:
         """Whether a unit that comes on this day is of use to a job."""
-        return index in self.parts and round(day, 9) < self.parts[index].cutoff
-
-    def units(self, index: int, plan: int) -> tuple[int, int]:
-        """A position's units on the shelf or due in, and how many of them are in time."""
-        units, in_time = self.owned[index]
-        for place in members(plan & self.acting_on.get(index, 0)):
-            effect = self.effects[place][index]
-            units += effect.units
-            in_time += effect.in_time
-        return units, in_time
+        return self._chance_in_time(index, day, None) == 1
 
     def supply(self, part: Part, plan: int) -> Supply:
-        units, in_time = self.units(part.position.index, plan)
-        return part.supply(units, in_time)
+        index = part.position.index
+        key = index, plan & self.acting_on.get(index, 0)
+        if key not in self._supplies:
+            if len(self._supplies) > _MOST_SUPPLIES:
+                self._supplies.clear()
+            self._supplies[key] = part.supply(*self._units(*key))
+        return self._supplies[key]
+
+    def _units(self, index: int, actions: int) -> tuple[int, int, list[Shipment]]:
+        """After some actions on a position: its units, those surely in time, and the shipments that may be."""
+        units, in_time = self.owned[index]
+        effects = [self.effects[place][index] for place in members(actions)]
+        shipments: list[Shipment] = []
+        for effect in effects:
+            units += effect.units
+            in_time += effect.in_time
+            shipments += effect.unsure
+        if self.unsure[index]:
+            moved = drawn_by_day(draw for effect in effects for draw in effect.draws)
+            for day, due in self.unsure[index].items():
+                shipments += left_after(due, moved[day])
+        return units, in_time, sorted(shipments)
 
     def factor(self, child: int, plan: int) -> Floats:
         """For each live job, the chance that this child of the WRA does not make it late."""
         part = self.children[child]
-        supplies = tuple(self.supply(each, plan) for each in (part, *part.pieces))
-        key = child, supplies
-        if key not in self._factors:
-            if len(self._factors) * (self.live + _ENTRY_OVERHEAD) > _MOST_CACHED:
-                self._factors.clear()
-            if isinstance(part, Repaired):
-                self._factors[key] = part.factor(supplies[0], self.held(part, plan))
-            else:
-                self._factors[key] = part.factor(supplies[0])
-        return self._factors[key]
+        if not part.pieces:
+            return self.inductions.factor(part, self.supply(part, plan))
+        supplies = tuple(self.supply(each, plan) for each in self._trees[child])
+        return self._factors.get((child, supplies), lambda: self.factor_on(self.inductions, part, plan))
 
-    def held(self, sra: Repaired, plan: int, without: Part | None = None) -> Floats:
-        """`Repaired.held` under a plan, perhaps as if one piece part were never late."""
-        ready = np.ones((1, sra.removals.shape[1]))
-        for piece in sra.pieces:
+    def factor_on(self, parent: Assemblies, part: Part, plan: int, without: Part | None = None) -> Floats:
+        """The factor of a part at any depth, perhaps as if one part inside it were never late."""
+        supply = self.supply(part, plan)
+        if not part.pieces:
+            return parent.factor(part, supply)
+        repairs = parent.repairs(part, supply.owned)
+        ready = np.ones((1, repairs.shape[1]))
+        for piece in part.pieces:
             if piece is not without:
-                ready = ready * piece.factor(self.supply(piece, plan))
-        return sra.held(ready)
+                ready = ready * self.factor_on(repairs, piece, plan, without)
+        return parent.sra_factor(part, supply, parent.held(repairs, ready))
 
     def factors(self, plan: int) -> Floats:
         """`factor`, with a row for each child."""

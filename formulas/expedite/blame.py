@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from tallpole.formulas.expedite.availability import WraAvailability, product_of_others
-from tallpole.formulas.expedite.chances import Part, Repaired
+from tallpole.formulas.expedite.chances import Part
 from tallpole.formulas.expedite.demand_counts import Floats
 
 
 class Blame(NamedTuple):
     part: Part
-    chances: Floats  # that it makes each live job late; for a piece of an SRA, that it alone is why the SRA does
+    chances: Floats  # that it makes each live job late; inside an SRA, that it alone is why the SRA does
     gain: float  # in availability, if it were never late and all else stayed as it is
 
 
 def blames(wra: WraAvailability, plan: int) -> Iterator[Blame]:
-    """One for each part that can make a job late under the plan."""
+    """One for each part, at any depth, that can make a job late under the plan."""
     factors = wra.factors(plan)
     availability = wra.worth(factors)
 
@@ -26,7 +26,7 @@ def blames(wra: WraAvailability, plan: int) -> Iterator[Blame]:
 
     for child, factor, rest in zip(wra.children, factors, product_of_others(factors), strict=True):
         yield Blame(child, 1.0 - factor, gain(rest))
-        if isinstance(child, Repaired):
-            for piece in child.pieces:
-                fixed = child.factor(wra.supply(child, plan), wra.held(child, plan, without=piece))
-                yield Blame(piece, np.maximum(fixed - factor, 0.0), gain(rest * fixed))
+        _, *inside = child.tree()
+        for part in inside:
+            fixed = wra.factor_on(wra.inductions, child, plan, without=part)
+            yield Blame(part, np.maximum(fixed - factor, 0.0), gain(rest * fixed))

@@ -1,26 +1,26 @@
-"""The chance that a part does not make a job late (Hodges 1993, Sections 5.2 and 5.3, mended).
-
-Each `factor` is the term 1 - rf + rf * (chance of having the part in time) of eq. 5.1.3. The report's nested sums
-reduce to binomial tails, because a demand is late in only two ways. With n demands' worth of units owned, k of them
-in time, it is late if it has k to n - 1 demands ahead of it, and so draws a late due-in. It is also late if n demands
-ahead of it were themselves too late to reorder for, since its unit is the reorder of the demand n places before it.
+"""A part as the formulas of Hodges (1993), Sections 5.2 and 5.3, see it: its cut-off, its supply and its resupply.
 
     supply.owned     n, the units on the shelf or due in
     supply.in_time   k, those of them that come before the cut-off
-    early            γ, the number of jobs whose reorder or repair can be in time
-    ready            Ω, the chance that an SRA has all its piece parts in time (eq. 5.3.4)
+    early            γ, the number of jobs on whose day an order or a repair can start and be in time
+
+Uncertain due dates make k random, and an uncertain lead time or scrap makes γ so. The formulas are mixed over both.
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from tallpole.formulas.expedite.demand_counts import DemandCounts, Floats
+from tallpole.formulas.expedite.demand_counts import Counts
+from tallpole.formulas.expedite.shipments import Shipment, units_in_time
 from tallpole.instances.records import Position
 
-_MOST_CACHED = 2**19  # numbers, for each part
+_LEAST_CV = 1e-9  # any less is lost in the rounding of days
+
+Mixture = tuple[tuple[int, float], ...]  # counts, each with its chance
 
 
 def day_before(day: float, *spans: float) -> float:
@@ -32,136 +32,87 @@ class Supply(NamedTuple):
     """All that the formulas need to know of a part's shelf and due-ins, counted in whole sets of `quantity` units."""
 
     owned: int  # n
-    in_time: int  # k
+    in_time: Mixture  # k
 
 
 class Part:
-    """A position whose units are in time before `cutoff`, for jobs inducted on `days`."""
+    """A position whose units are in time before `cutoff`, for demands that arise on the `days` of some jobs.
 
-    pieces: Sequence["Piece"] = ()  # only an SRA has any
+    An SRA's `pieces` are the parts that can hold up a repair which could otherwise be in time. They may be SRAs too.
+    """
 
-    def __init__(self, position: Position, days: Sequence[float], cutoff: float, resupply_days: float) -> None:
-        self.position, self.cutoff = position, cutoff
-        self.early = bisect_left(days, day_before(cutoff, resupply_days))  # γ: jobs whose resupply can be in time
-        self.demands = DemandCounts(position.rf, len(days))
-
-    def supply(self, units: int, in_time: int) -> Supply:
-        """Counts that give the same chances give the same record, so that caches and searches see few of them."""
-        quantity, most = self.position.quantity, self.demands.jobs
-        sets_in_time = min(in_time // quantity, most)
-        if not self.early:
-            # Every reorder is late, so a late unit takes the place of nothing better.
-            return Supply(sets_in_time, sets_in_time)
-        return Supply(min(units // quantity, most), sets_in_time)
-
-    def demand(self) -> float:
-        """The units that the jobs are expected to use."""
-        return self.demands.jobs * self.position.rf * self.position.quantity
-
-    def _draws_late_unit(self, supply: Supply) -> Floats:
-        """The chance that a demand has from k to n - 1 demands ahead of it."""
-        return self.demands.at_least(supply.in_time) - self.demands.at_least(supply.owned)
-
-    def _factor(self, missed: Floats) -> Floats:
-        """From the chance that a demand is not filled in time, to the term of eq. 5.1.3."""
-        return 1.0 - self.position.rf * np.minimum(np.maximum(missed, 0.0), 1.0)
-
-
-class Bought(Part):
-    """A piece part that goes directly on the WRA (eqs. 5.2.1 and 5.2.2)."""
-
-    def __init__(self, position: Position, days: Sequence[float], cutoff: float) -> None:
-        super().__init__(position, days, cutoff, position.lead_days)
-
-    def factor(self, supply: Supply) -> Floats:
-        """One entry for each job."""
-        early, later = self.early, self.demands.jobs - self.early
-        missed = self._draws_late_unit(supply)
-        missed[early:] += self.demands.at_least(supply.owned)[:later]
-        return self._factor(missed)
-
-
-class Piece(Part):
-    """A piece part of an SRA (eqs. 5.3.5 to 5.3.7). `removals` is the SRA's `DemandCounts.table`."""
-
-    def __init__(
-        self, position: Position, sra: Position, days: Sequence[float], cutoff: float, removals: Floats
-    ) -> None:
-        super().__init__(position, days[: len(removals)], cutoff, position.lead_days)
-        self.demands = DemandCounts(position.rf, removals.shape[1])
-        self._sra, self._removals = sra, removals
-        jobs, counts = removals.shape
-        jobs_differ = 0 < self.early < jobs  # some reorders are in time, and some are not
-        self.shape = (jobs if jobs_differ else 1, counts)
-        self._cache: dict[Supply, Floats] = {}
-
-    def demand(self) -> float:
-        """For the SRAs that could be back in time."""
-        return len(self._removals) * self._sra.rf * self.position.rf * self.position.quantity
-
-    def factor(self, supply: Supply) -> Floats:
-        """By the job h that the SRA came off (one row, if all are alike), and by the SRAs removed before it."""
-        if supply not in self._cache:
-            if len(self._cache) * self.shape[0] * self.shape[1] > _MOST_CACHED:
-                self._cache.clear()
-            self._cache[supply] = self._factor(self._draws_late_unit(supply) + self._reorder_late(supply))
-        return self._cache[supply]
-
-    def _reorder_late(self, supply: Supply) -> Floats:
-        """Averaged over how many earlier removals fell after the early jobs: eq. 5.3.7, as one matrix product."""
-        removals, early = self._removals, self.early
-        by_count = self.demands.at_least(supply.owned)  # given that number
-        if not early:
-            return by_count[None, :]
-        mean = np.zeros(self.shape)
-        if early < len(removals):
-            late_by_later_removals = removals[: len(removals) - early] * by_count
-            plus_early_removals = _shifts(removals[early], len(by_count))
-            joint = late_by_later_removals @ plus_early_removals
-            np.divide(joint, removals[early:], out=mean[early:], where=removals[early:] > 0)
-        return mean
-
-
-class Repaired(Part):
-    """An SRA (eqs. 5.3.1 to 5.3.4). One that comes off a job after the `early` ones cannot be back in time."""
-
-    def __init__(self, position: Position, children: Sequence[Position], days: Sequence[float], cutoff: float) -> None:
-        super().__init__(position, days, cutoff, position.process_days)
-        self.removals = DemandCounts(position.rf, self.early).table() if self.early else np.zeros((0, 1))
+    def __init__(self, positions: Sequence[Position], index: int, days: Sequence[float], cutoff: float) -> None:
+        self.position = position = positions[index]
+        self.cutoff, self._jobs = cutoff, len(days)
+        self.most = len(days)  # no more units than this are of use
+        self.repaired = 1.0 - position.scrap if position.children else 0.0  # the share of its demands
         start_by = day_before(cutoff, position.process_days)
-        self.pieces = [Piece(child, position, days, start_by, self.removals) for child in children if self.early]
+        self.early_repairs = bisect_left(days, start_by) if self.repaired else 0
+        self.early = self._early(days)
+        self.can_resupply = any(early for early, _ in self.early)
+        self.pieces = [
+            Part(positions, child, days[: self.early_repairs], start_by)
+            for child in position.children
+            if self.early_repairs and positions[child].rf
+        ]
+        self.batch = position.batch if self.can_resupply else 1
+        if self.batch > 1:
+            self._allow_for_unordered()
 
-    def held(self, ready: Floats) -> Floats:
-        """From Ω, the product of the pieces' factors, to the chance that the SRA off each early job is held up.
+    def _early(self, days: Sequence[float]) -> Mixture:
+        """γ, mixed over whether the unit is repaired or bought, and over the lead time."""
+        chances = {self.early_repairs: self.repaired} if self.repaired else {}
+        if self.repaired < 1:
+            for early, chance in _early_orders(self.position, days, self.cutoff):
+                chances[early] = chances.get(early, 0.0) + (1 - self.repaired) * chance
+        return tuple(chances.items())
 
-        Leading axes are kept.
-        """
-        held: Floats = np.einsum("hm,...hm->...h", self.removals, 1.0 - ready)
-        return held
+    def _allow_for_unordered(self) -> None:
+        """The units that already wait for repair make demands too, beyond those of the jobs."""
+        _, *inside = self.tree()
+        for part in inside:
+            part.most += self.position.unordered
 
-    def factor(self, supply: Supply, held: Floats) -> Floats:
-        """One entry for each job. Leading axes of `held` are kept."""
-        early, jobs = self.early, self.demands.jobs
-        missed = np.zeros((*held.shape[:-1], jobs)) + self._draws_late_unit(supply)
-        missed[..., early:] += self.demands.at_least(supply.owned)[: jobs - early]
-        missed += held @ self._goes_to(supply)
-        return self._factor(missed)
+    def tree(self) -> Iterator["Part"]:
+        """This part, and all those inside it."""
+        yield self
+        for piece in self.pieces:
+            yield from piece.tree()
 
-    def passed_on(self, supply: Supply) -> Floats:
-        """How much each job's factor falls with the chance that the SRA off each early job is held up."""
-        return self.position.rf * self._goes_to(supply)
+    def supply(self, units: int, in_time: int, unsure: Sequence[Shipment] = ()) -> Supply:
+        """Counts that give the same chances give the same record, so that caches and searches see few of them."""
+        quantity = self.position.quantity
+        if unsure:
+            chances: dict[int, float] = defaultdict(float)
+            for total, chance in units_in_time(in_time, unsure, self.most * quantity).items():
+                chances[total // quantity] += chance
+            sets = tuple(sorted(chances.items())) if len(chances) > 1 else ((min(chances), 1.0),)
+        else:
+            sets = ((min(in_time // quantity, self.most), 1.0),)
+        if not self.can_resupply:
+            # Every reorder is late, so a late unit takes the place of nothing better.
+            return Supply(sets[-1][0], sets)
+        return Supply(min(units // quantity, self.most), sets)
 
-    def _goes_to(self, supply: Supply) -> Floats:
-        """A job gets the SRA that came off the demand `owned` places before its own."""
-        if not supply.owned:
-            return np.eye(self.early, self.demands.jobs)
-        # The chance that the demand `owned` places on is made 1, 2, ... jobs later.
-        by_distance = self.position.rf * self.demands.exactly(supply.owned - 1)[:-1]
-        return _shifts(np.concatenate(([0.0], by_distance)), self.early)
+    def sent(self, owned: int, demands: Counts) -> Counts:
+        """The sets ordered, or sent to repair, after so many demands. A part with no units does not batch."""
+        if not owned or self.batch == 1:
+            return demands
+        return (demands + self.position.unordered) // self.batch * self.batch
+
+    def demand(self) -> float:
+        """The units that the jobs are expected to use. Inside an SRA, for the repairs that could be in time."""
+        return self._jobs * self.position.share * self.position.quantity
 
 
-def _shifts(row: Floats, count: int) -> Floats:
-    """A matrix whose row i is `row` moved i places to the right."""
-    padded = np.concatenate((np.zeros(count), row))
-    starts = count - np.arange(count)
-    return padded.take(starts[:, None] + np.arange(len(row)))
+def _early_orders(position: Position, days: Sequence[float], cutoff: float) -> Mixture:
+    """γ for an order. All of a part's orders share one lead time, drawn from a gamma distribution."""
+    cv = position.lead_cv or 0.0
+    if cv < _LEAST_CV or not position.lead_days:
+        return ((bisect_left(days, day_before(cutoff, position.lead_days)), 1.0),)
+    from scipy.special import gammainc  # slow to load
+
+    shape = cv**-2
+    in_time = gammainc(shape, shape * (cutoff - np.array(days)) / position.lead_days)  # by job
+    chances = -np.diff(in_time, prepend=1.0, append=0.0)
+    return tuple((early, chance) for early, chance in enumerate(chances.tolist()) if chance > 0)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Counts: TypeAlias = NDArray[np.intp]
 
 NEGLIGIBLE = 1e-30  # smaller chances count as 0, which keeps products clear of slow subnormal numbers
 
@@ -56,14 +57,33 @@ class DemandCounts:
             self._tails[count] = tail
         return self._tails[count]
 
-    def table(self) -> Floats:
-        """`exactly`, with a column for each count that is not negligible."""
-        chances = np.zeros((self.jobs, self.jobs))
+    def distances(self, places: int) -> Floats:
+        """The chance that the demand so many `places` after another is made 0, 1, 2, ... jobs later, for 1 or more."""
+        return np.concatenate(([0.0], self.rf * self.exactly(places - 1)[:-1]))
+
+    def table(self, counts: int | None = None) -> Floats:
+        """`exactly`, with so many columns, or else one for each count that is not negligible."""
+        chances = np.zeros((self.jobs, counts or self.jobs))
         chances[0, 0] = 1.0
         for run in range(1, self.jobs):
             row = chances[run]
             row[:] = (1 - self.rf) * chances[run - 1]
             row[1:] += self.rf * chances[run - 1, :-1]
             row[row < NEGLIGIBLE] = 0.0
+        if counts:
+            return chances
         largest_count = np.flatnonzero(chances[-1])[-1]
         return chances[:, : largest_count + 1].copy()
+
+
+def shifts(row: Floats, count: int) -> Floats:
+    """A matrix whose row i is `row` moved i places to the right."""
+    padded = np.concatenate((np.zeros(count), row))
+    starts = count - np.arange(count)
+    return padded.take(starts[:, None] + np.arange(len(row)))
+
+
+def ratio(joint: Floats, given: Floats) -> Floats:
+    """Conditional chances, which are 0 where what is given cannot happen."""
+    chances: Floats = np.divide(joint, given, out=np.zeros(joint.shape), where=given > 0)
+    return chances

@@ -13,6 +13,7 @@ import numpy as np
 
 from tallpole.formulas.expedite.actions import drawn_by_day, members, plan_of
 from tallpole.formulas.expedite.availability import WraAvailability
+from tallpole.formulas.expedite.chances import Part
 from tallpole.formulas.expedite.demand_counts import Floats
 from tallpole.solvers.expedite.labels import Labels
 
@@ -53,6 +54,10 @@ class ActionSet:
         for site in sites:
             actions |= self.at(site)
         return actions
+
+    def inside(self, part: Part) -> int:
+        """The actions that matter on a part, or anywhere inside it."""
+        return self.at_any(each.position.index for each in part.tree())
 
     def empty_label(self, chances: Floats) -> Labels:
         """The one label that takes no action."""

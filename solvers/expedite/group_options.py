@@ -3,12 +3,11 @@
 import numpy as np
 
 from tallpole.formulas.expedite.availability import product_of_others
-from tallpole.formulas.expedite.chances import Bought, Repaired
 from tallpole.solvers.expedite.action_set import ActionGroup, ActionSet
 from tallpole.solvers.expedite.dominance import DominanceFilter
 from tallpole.solvers.expedite.labels import Extremes, Labels, PassLimits
-from tallpole.solvers.expedite.sra_options import SraOptions
-from tallpole.solvers.expedite.supply_states import supply_states
+from tallpole.solvers.expedite.part_options import BoughtOptions, PartOptions
+from tallpole.solvers.expedite.sra_options import options_of
 
 
 def list_options(
@@ -33,25 +32,8 @@ def list_options(
     return options
 
 
-class _BoughtOptions:
-    """A group of one site: a bought part, or (with `part` None) one that makes no job late."""
-
-    def __init__(self, actions: ActionSet, site: int, part: Bought | None, limits: PassLimits) -> None:
-        self._states = supply_states(actions, site, limits)
-        self._factors = np.ones((len(self._states.supplies), actions.wra.live))
-        for row, supply in enumerate(self._states.supplies):
-            if part is not None and supply is not None:
-                self._factors[row] = part.factor(supply)
-
-    def extremes(self) -> Extremes:
-        return self._states.extremes(self._factors)
-
-    def options(self, keep: DominanceFilter) -> Labels:
-        return keep.apply(self._states.labels(self._factors))
-
-
-def _source(actions: ActionSet, group: ActionGroup, limits: PassLimits) -> _BoughtOptions | SraOptions:
-    part = None if group.child is None else actions.wra.children[group.child]
-    if isinstance(part, Repaired):
-        return SraOptions(actions, part, limits)
-    return _BoughtOptions(actions, group.sites[0], part, limits)
+def _source(actions: ActionSet, group: ActionGroup, limits: PassLimits) -> PartOptions:
+    wra = actions.wra
+    if group.child is None:
+        return BoughtOptions(actions, wra.inductions, group.sites[0], limits)
+    return options_of(actions, wra.inductions, wra.children[group.child], limits)

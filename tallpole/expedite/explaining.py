@@ -62,7 +62,7 @@ def _part(wra: WraAvailability, plan: int, blame: Blame) -> Record:
             lots[move.to_day] += move.units
             if move.from_day is not None:
                 lots[move.from_day] -= move.units
-    units, in_time = wra.units(at.index, plan)
+    late = {day: units for day, units in (+lots).items() if not wra.in_time(at.index, day)}
     return Record(
         part=at.part,
         name=at.name,
@@ -70,9 +70,9 @@ def _part(wra: WraAvailability, plan: int, blame: Blame) -> Record:
         gain=blame.gain if blame.gain > _ROUNDING * wra.ceiling else 0.0,
         jobs_held=held if held > _ROUNDING else 0.0,
         demand=blame.part.demand(),
-        units_in_time=in_time,
-        units_late=units - in_time,
-        next_due=min((day for day in +lots if not wra.in_time(at.index, day)), default=None),
+        units_in_time=lots.total() - sum(late.values()),
+        units_late=sum(late.values()),
+        next_due=min(late, default=None),
         cutoff=blame.part.cutoff,
     )
 

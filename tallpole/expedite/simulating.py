@@ -11,7 +11,8 @@ from tallpole.instances.tables.plans import read_action_plan, source_files
 from tallpole.reports.simulation import ExpediteSimulation
 from tallpole.results.records import Record
 from tallpole.simulating import precision_fields, without_input_warnings
-from tallpole.simulation.expedite.schedule import BASELINE, CREDIT, GAIN, LATE, ScheduleSampler, supply_after
+from tallpole.simulation.expedite.schedule import BASELINE, CREDIT, GAIN, LATE, ScheduleSampler
+from tallpole.simulation.expedite.shipments import supply_after
 from tallpole.simulation.sampling import total
 from tallpole.simulation.settings import SimulationSettings
 

@@ -1,41 +1,19 @@
 """One WRA's schedule played out many times: which jobs need what, and whether it comes in time."""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from tallpole.instances.depot import Depot
-from tallpole.instances.records import Action, Position, Week
-from tallpole.simulation.sampling import Floats, Indices, successes
+from tallpole.instances.records import Position, Week
+from tallpole.simulation.expedite.needs import ScheduledNeed, WeeklyLine, draw_needs
+from tallpole.simulation.expedite.shipments import Arrival, OwnedUnits, day_of_unit
+from tallpole.simulation.sampling import Floats, Indices
 
 CREDIT, LATE, BASELINE, GAIN = range(4)  # the measures of one week
 
 _ROUNDING_DAYS = 5e-10  # a unit due exactly at the cut-off is late, however the days were added up
-
-Supply = dict[int, Counter[float]]  # units by position, then by day
-
-
-def supply_after(week: Week, actions: Sequence[Action]) -> Supply:
-    supply: Supply = defaultdict(Counter)
-    for index, deliveries in week.supply.items():
-        supply[index].update({delivery.day: delivery.units for delivery in deliveries})
-    for move in (move for action in actions for move in action.moves):
-        supply[move.position][move.to_day] += move.units
-        if move.from_day is not None:
-            supply[move.position][move.from_day] -= move.units
-    return supply
-
-
-@dataclass(frozen=True)
-class _ScheduledDemands:
-    """One position's demands in many weeks, in order."""
-
-    position: Position
-    on: Indices  # which of the parent's jobs or demands made each
-    earlier: Indices  # how many came before each in its own week
-    children: tuple["_ScheduledDemands", ...]
 
 
 class ScheduleSampler:
@@ -44,18 +22,25 @@ class ScheduleSampler:
     fewest = 8192
     weight = 1.0
 
-    def __init__(self, depot: Depot, week: Week, wra: Position, horizon: float, plan: Supply, baseline: Supply) -> None:
+    def __init__(
+        self, depot: Depot, week: Week, wra: Position, horizon: float, plan: OwnedUnits, baseline: OwnedUnits
+    ) -> None:
         self.wra, self._positions = wra, depot.positions
-        jobs, inside = week.jobs[wra.index], depot.subtree(wra.index)
+        jobs, inside = week.jobs[wra.index], [depot.positions[index] for index in depot.subtree(wra.index)]
         self.jobs = len(jobs)
         self._days = np.array([job.day for job in jobs], dtype=float)
         self._credits = np.cumsum([0.0] + [job.contribution for job in jobs])  # by the number of jobs done
         self._cutoff = horizon - wra.process_days - wra.ship_days - wra.install_days - _ROUNDING_DAYS
-        acted = any(plan[index] != baseline[index] for index in inside)
+        acted = any(plan[at.index] != baseline[at.index] for at in inside)
         self._supplies = [plan, baseline] if acted else [plan]
+        self._unsure = {
+            at.index: [arrival for arrival in plan[at.index] + baseline[at.index] if arrival.sd_days] for at in inside
+        }
+        shipments = sum(map(len, self._unsure.values()))
+        waiting = sum(at.unordered * len(depot.subtree(at.index)) for at in inside if at.children)
         self.positions = len(inside)
-        self.work = len(jobs) * sum(depot.positions[index].share for index in inside)
-        certain = self._days[0] >= self._cutoff or all(depot.positions[index].rf in (0, 1) for index in inside)
+        self.work = len(jobs) * sum(at.share for at in inside) + shipments + waiting
+        certain = self._days[0] >= self._cutoff or (not shipments and all(map(_is_certain, inside[1:])))
         largest = max(job.contribution for job in jobs)
         self.rare_event_size = np.zeros(4)
         if not certain:
@@ -67,46 +52,90 @@ class ScheduleSampler:
 
     def sample(self, runs: int, random: np.random.Generator) -> Floats:
         jobs = self.jobs
-        needs = self._draw(self.wra, np.repeat(np.arange(runs), jobs), random)
+        needs = draw_needs(self._positions, self.wra, np.repeat(np.arange(runs), jobs), runs, random)
+        drawn = {
+            index: {arrival: random.normal(arrival.day, arrival.sd_days, runs) for arrival in arrivals}
+            for index, arrivals in self._unsure.items()
+        }
         days = np.tile(self._days, runs)
-        in_time = [self._ready(needs, days, supply) < self._cutoff for supply in self._supplies]
+        in_time = [_PlayedWeeks(supply, drawn).ready(needs, days) < self._cutoff for supply in self._supplies]
         done = [each.reshape(runs, jobs).sum(axis=1) for each in in_time]
         credit, baseline = self._credits[done[0]], self._credits[done[-1]]
         return np.column_stack([credit, jobs - done[0], baseline, credit - baseline])
 
-    def _draw(
-        self, parent: Position, parent_week: Indices, random: np.random.Generator
-    ) -> tuple[_ScheduledDemands, ...]:
-        needs = []
-        for position in map(self._positions.__getitem__, parent.children):
-            if len(on := successes(len(parent_week), position.rf, random)):
-                week = parent_week[on]
-                counts = np.bincount(week)
-                earlier = np.arange(len(on)) - (np.cumsum(counts) - counts)[week]
-                needs.append(_ScheduledDemands(position, on, earlier, self._draw(position, week, random)))
-        return tuple(needs)
 
-    def _ready(self, needs: Sequence[_ScheduledDemands], begun: Floats, supply: Supply) -> Floats:
+def _is_certain(position: Position) -> bool:
+    return position.rf in (0, 1) and position.scrap in (0, 1) and not position.lead_cv
+
+
+@dataclass(frozen=True)
+class _PlayedWeeks:
+    """Many weeks under one plan. A day is infinite for what never happens, and NaN for a repair that is not there."""
+
+    supply: OwnedUnits
+    drawn: Mapping[int, Mapping[Arrival, Floats]]
+
+    def ready(self, needs: Sequence[ScheduledNeed], begun: Floats) -> Floats:
         """The day on which each of an assembly's repairs has all its parts."""
         ready = begun.copy()
         for need in needs:
-            position, days = need.position, begun[need.on]
-            if position.children:
-                back = self._ready(need.children, days, supply) + position.process_days
-            else:
-                back = days + position.lead_days
-            filled = self._filled(need, back, supply[position.index])
-            ready[need.on] = np.maximum(ready[need.on], filled)
+            days = begun[need.on]
+            made = np.flatnonzero(~np.isnan(days))
+            on = need.on[made]
+            ready[on] = np.maximum(ready[on], self._filled(need, made, days[made]))
         return ready
 
-    def _filled(self, need: _ScheduledDemands, back: Floats, units_by_day: Counter[float]) -> Floats:
+    def _filled(self, need: ScheduledNeed, made: Indices, days: Floats) -> Floats:
         """The day on which each demand has its whole set: first from those on hand or due in, then from reorders."""
-        days = sorted(day for day, units in units_by_day.items() if units)
-        units_so_far = np.cumsum([units_by_day[day] for day in days])
-        units_needed = need.position.quantity * np.arange(1, self.jobs + 1)
-        day_of_set = np.array([*days, np.inf])[np.searchsorted(units_so_far, units_needed)]
-        filled: Floats = day_of_set[need.earlier]
-        sets = units_by_day.total() // need.position.quantity
-        reordered = np.flatnonzero(need.earlier >= sets)
-        filled[reordered] = back[reordered - sets]
+        position, demands = need.position, need.line.only(made)
+        owned = self.supply[position.index]
+        sets = owned.total() // position.quantity
+        filled = np.empty(len(days))
+
+        stocked = demands.ahead < sets
+        last_unit = (demands.ahead[stocked] + 1) * position.quantity
+        filled[stocked] = day_of_unit(owned, self.drawn[position.index], demands.week[stocked], last_unit)
+
+        # A part with no units does not batch.
+        batching = _Batching(demands, days, position.batch, position.unordered) if sets else _Batching(demands, days)
+        week, place = demands.week[~stocked], demands.ahead[~stocked] - sets
+        if need.broken is None:
+            filled[~stocked] = batching.sent(week, place) + need.lead_days[week]
+        else:
+            units, back = self._back(need, made, batching)
+            filled[~stocked] = back[units.first[week] + place]
         return filled
+
+    def _back(self, need: ScheduledNeed, made: Indices, batching: "_Batching") -> tuple[WeeklyLine, Floats]:
+        """An SRA's broken units, and the day on which each is repaired or bought again."""
+        broken = need.broken
+        assert broken is not None
+        is_there = broken.line.ahead < batching.unordered
+        is_there[broken.of_demand[made]] = True
+        there = np.flatnonzero(is_there)
+        units = broken.line.only(there)
+        sent = np.full(len(is_there), np.nan)
+        sent[there] = batching.sent(units.week, units.ahead)
+        back = sent + need.lead_days[broken.line.week]
+        back[broken.repaired] = self.ready(broken.needs, sent[broken.repaired]) + need.position.process_days
+        return units, back[there]
+
+
+@dataclass(frozen=True)
+class _Batching:
+    """Replacements go `size` at a time, in a line that starts with those that were `unordered`."""
+
+    demands: WeeklyLine
+    days: Floats
+    size: int = 1
+    unordered: int = 0
+
+    def sent(self, week: Indices, place: Indices) -> Floats:
+        """The day on which a place in the line is ordered or sent to repair: that of its batch's last demand."""
+        if self.size == 1:
+            return self.days.take(self.demands.first[week] + place)
+        last = (place // self.size + 1) * self.size - 1 - self.unordered
+        full = last < self.demands.events[week]
+        sent = np.full(len(place), np.inf)
+        sent[full] = self.days[self.demands.first[week[full]] + last[full]]
+        return sent

@@ -1,0 +1,116 @@
+"""The chance that a part does not hold up the assembly that it goes on (Hodges 1993, Sections 5.2 and 5.3, mended).
+
+A `factor` is the term 1 - rf + rf * (chance of having the part in time) of eqs. 5.1.3 and 5.3.4. A demand is late in
+only three ways. It draws a late due-in, if it has k to n - 1 demands ahead of it. Otherwise its unit replaces that of
+the demand n places before it, and that was sent for too late, or is an SRA whose repair is held up by its own parts.
+
+The first is the same everywhere. The others depend on how the assemblies come, and there are three kinds of those:
+
+    Inductions       a WRA's jobs, on known days
+    Repairs          an SRA's repairs, which each job brings by chance
+    BatchedRepairs   the same, where a batch ties one repair to the others
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
+
+import numpy as np
+
+from tallpole.formulas.expedite.chances import Part, Supply
+from tallpole.formulas.expedite.demand_counts import DemandCounts, Floats
+
+_ENTRY_OVERHEAD = 50  # what a cached array takes beside its numbers, counted in numbers
+
+
+class TableCache:
+    """Arrays by key. It starts afresh when it holds more than `most` numbers. Never write to one of them."""
+
+    def __init__(self, most: int) -> None:
+        self._most, self._numbers = most, 0
+        self._tables: dict[Hashable, Floats] = {}
+
+    def get(self, key: Hashable, make: Callable[[], Floats]) -> Floats:
+        table = self._tables.get(key)
+        if table is None:
+            table = make()
+            if self._numbers > self._most:
+                self._tables.clear()
+                self._numbers = 0
+            self._tables[key] = table
+            self._numbers += table.size + _ENTRY_OVERHEAD
+        return table
+
+
+class Assemblies(ABC):
+    """The units of one WRA or SRA that ask for parts, in order.
+
+    Their chances are tables of one `shape`, whose last axis is the number of units ahead. A table whose rows are all
+    alike may have only one. Where an argument has further, leading axes, they are kept.
+    """
+
+    shape: tuple[int, ...]
+    weights: Floats  # for repairs: by row, the chance of each number ahead
+
+    def __init__(self, cache: TableCache, asking: float = 1.0) -> None:
+        """`asking` is the share of the other units that ask for parts at all."""
+        self._cache, self._asking = cache, asking
+        self._demands: dict[Part, DemandCounts] = {}
+
+    def demands(self, part: Part) -> DemandCounts:
+        if part not in self._demands:
+            self._demands[part] = DemandCounts(part.position.rf * self._asking, self.shape[-1])
+        return self._demands[part]
+
+    def factor(self, part: Part, supply: Supply) -> Floats:
+        """For a bought part, or an SRA that is never held up by its own parts."""
+        return self._cache.get((self, part, supply), lambda: _factor(part, self._missed(part, supply)))
+
+    def sra_factor(self, sra: Part, supply: Supply, held: Floats) -> Floats:
+        """It is linear in what the method `held` gives, and never rises with it. The exact method rests on that."""
+        return _factor(sra, self._missed(sra, supply) + sra.repaired * self._draws_held_unit(sra, supply.owned, held))
+
+    def worth_of_repairs(self, sra: Part, supply: Supply, worth: Floats) -> Floats:
+        """From the worth of each entry of `sra_factor`, to what is lost by each entry of `held`."""
+        return sra.position.rf * sra.repaired * self._passed_back(sra, supply.owned, worth)
+
+    def held(self, repairs: "Assemblies", ready: Floats) -> Floats:
+        """From Ω, the product of the factors of an SRA's pieces, to the chances that its repairs are held up."""
+        return np.broadcast_to(1.0 - ready, repairs.shape)
+
+    @abstractmethod
+    def repairs(self, sra: Part, owned: int) -> "Assemblies":
+        """The repairs of an SRA that goes on these. Where they do not depend on `owned`, they are the same object."""
+
+    def _missed(self, part: Part, supply: Supply) -> Floats:
+        """The chance that a demand draws a late due-in, or a unit that was sent for too late."""
+        demands, owned = self.demands(part), supply.owned
+        beyond_those_in_time = _mixed([(demands.at_least(count), chance) for count, chance in supply.in_time])
+
+        def sent_late() -> Floats:
+            return _mixed([(self._sent_late(part, owned, early), chance) for early, chance in part.early])
+
+        return beyond_those_in_time - demands.at_least(owned) + self._cache.get((self, part, owned), sent_late)
+
+    @abstractmethod
+    def _sent_late(self, part: Part, owned: int, early: int) -> Floats:
+        """The chance that a demand is beyond the units owned, and those sent for on the days of the `early` jobs."""
+
+    @abstractmethod
+    def _draws_held_unit(self, sra: Part, owned: int, held: Floats) -> Floats:
+        """The chance that a demand waits for a repair that starts in time, but is held up."""
+
+    @abstractmethod
+    def _passed_back(self, sra: Part, owned: int, worth: Floats) -> Floats:
+        """The transpose of `_draws_held_unit`."""
+
+
+def _mixed(tables: list[tuple[Floats, float]]) -> Floats:
+    """The sum of some tables, each times its chance. The chances add up to 1."""
+    (first, chance), *others = tables
+    if not others:
+        return first
+    return sum((table * chance for table, chance in others), start=first * chance)
+
+
+def _factor(part: Part, missed: Floats) -> Floats:
+    return 1.0 - part.position.rf * np.minimum(np.maximum(missed, 0.0), 1.0)
