@@ -77,6 +77,7 @@ def simulate(
         gain_interval=gain.interval() if gain else None,
         predicted_gain=prediction.availability - prediction.baseline if gain else None,
         wras=wras,
+        _counts_jobs=week.counts_jobs,
         _sources=(*depot.sources, *source_files(plan)),
         **precision_fields(availability, settings),
     )
