@@ -6,10 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from tallpole.formulas.money import Money
+from tallpole.instances.records import Position
+from tallpole.instances.tables.shelves import Shelf
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Goal, Overshoot, Rule
 from tallpole.solvers.greedy import GreedyRun
 from tallpole.solvers.stop_rules import BUDGET, Stop
+
+StockPoint = Position | Shelf  # where stock is held: under the report's models, and in a real store
 
 TIES = ("each", "shrink", "none")  # the remedies of Hodges (1993), Appendix B, for parts with rf = 1 that tie
 
@@ -89,3 +93,8 @@ def in_real_money(bound: float | None, goal: Goal, money: Money) -> float | None
     if bound is None or not goal.minimises_cost:
         return bound
     return money.amount(math.ceil(bound))
+
+
+def next_step(point: StockPoint, stock: int) -> int:
+    """The units in one more step of stock, or 0 if that would pass `max_stock`."""
+    return point.step if point.max_stock is None or stock + point.step <= point.max_stock else 0

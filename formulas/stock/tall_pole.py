@@ -22,7 +22,7 @@ SURE_CHILD = RF
 
 
 @inlined
-def _sort_falling(keys: Array, order: Array, base: int, count: int) -> None:
+def sort_falling(keys: Array, order: Array, base: int, count: int) -> None:
     """Shell sort of `order[base:base + count]` by falling key, then by index. Quick when nearly in order."""
     stride = 1
     while stride < count // 9:
@@ -43,7 +43,7 @@ def _sort_falling(keys: Array, order: Array, base: int, count: int) -> None:
 @kernel
 def build_pole(poles: Array, order: Array, base: int, count: int) -> float:
     """Rebuild a pole from its rows RF and WAIT, and return the assembly's AWP (eq. 4.2.2)."""
-    _sort_falling(poles[WAIT], order, base, count)
+    sort_falling(poles[WAIT], order, base, count)
     end = base + count
     awp, clear = 0.0, 1.0
     sure, sure_wait = -1, 0.0

@@ -151,6 +151,8 @@ _latest = threading.local()  # `error` is what this thread's formula last raised
 
 def formula_of(model: WaitModel) -> CompiledFormula | PythonFormula:
     """Kernels can use its `code` for as long as it is kept."""
+    if model.shared_shelves:
+        raise InputError(f"assume: {model.name} has no formula for one part alone. Use stock.evaluate or stock.solve.")
     if model.formula is not None:
         return PythonFormula(model)
     if model.name not in CODES:

@@ -36,6 +36,7 @@ class WaitModel:
     formula: Callable[[Any, Any, Any, Any], Any] | None = None  # None for those that are compiled, in `waits.py`
     # With shared shelves, a part has one shelf for all its places, and the formulas are those of `formulas/store/`.
     shared_shelves: bool = False
+    default_gap: float = 1e-6  # a finer one is not worth the time
     demand_cv: float = 0.0  # the doubt about a shelf's demand rate, where its column is blank
     lead_cv: float = 0.0  # and about its lead time
 
@@ -96,6 +97,7 @@ STORE = WaitModel(
     random_lead_times=False,
     oldest_first=True,
     shared_shelves=True,
+    default_gap=1e-4,
     demand_cv=0.25,
 )
 

@@ -1,7 +1,7 @@
 """A depot as a real store sees it: one shelf for each part, whatever it goes on."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tallpole.instances.errors import InputError
@@ -45,11 +45,8 @@ class Shelf(NamedTuple):
     is_sra: bool
     uses: tuple[ShelfUse, ...]
     demand: float  # per day, over all its uses
-
-    @property
-    def used_on(self) -> tuple[str, ...]:
-        """The assemblies that it goes on directly."""
-        return tuple(dict.fromkeys(use.line.parent or "" for use in self.uses))
+    used_on: tuple[str, ...]  # ids from the WRA down to the parent, if it has just one place
+    places: int
 
 
 def shelves_of(depot: DepotData) -> list[Shelf]:
@@ -57,19 +54,18 @@ def shelves_of(depot: DepotData) -> list[Shelf]:
     bill = depot._bill
     rates = {wra.part: wra.rate or 0.0 for wra in bill.below.get(None, ())}
     uses: dict[str, list[ShelfUse]] = defaultdict(list)
-    shelves, faults = [], list[str]()
+    shelves, faults = dict[str, Shelf](), list[str]()
     for assembly in bill.assemblies:
         repairs = {True: rates[assembly]} if assembly in rates else {}  # per day, by whether they are WRA jobs
         if assembly in uses:
-            sra = _shelf(bill, uses.pop(assembly), faults)
-            shelves.append(sra)
+            sra = shelves[assembly] = _shelf(bill, uses.pop(assembly), shelves, faults)
             repairs[False] = sra.demand * (1 - sra.scrap)
         for line in bill.below[assembly]:
             uses[line.part] += [ShelfUse(line, by_wra, count * line.rf) for by_wra, count in repairs.items()]
-    shelves += [_shelf(bill, own, faults) for own in uses.values()]
+    bought = [_shelf(bill, own, shelves, faults) for own in uses.values()]
     if faults:
         raise InputError(faults)
-    return shelves
+    return [*shelves.values(), *bought]
 
 
 def add_up(shelves: Sequence[Shelf], depot: DepotData, levels: Sequence[int]) -> list[int]:
@@ -121,7 +117,7 @@ def _by_demand(units: int, places: Sequence[Position]) -> list[int]:
     return levels
 
 
-def _shelf(bill: Bill, uses: list[ShelfUse], faults: list[str]) -> Shelf:
+def _shelf(bill: Bill, uses: list[ShelfUse], sras: Mapping[str, Shelf], faults: list[str]) -> Shelf:
     lines = list(dict.fromkeys(use.line for use in uses)) if len(uses) > 1 else [uses[0].line]
     first, is_sra = lines[0], lines[0].part in bill.below
     if len(lines) > 1:
@@ -130,6 +126,9 @@ def _shelf(bill: Bill, uses: list[ShelfUse], faults: list[str]) -> Shelf:
     process_days = (first.process_days or 0.0) if is_sra else 0.0
     stock = sum(line.stock or 0 for line in lines)
     ceilings = [line.max_stock for line in lines if line.max_stock is not None]
+    parent = first.parent or ""
+    places = sum(1 if use.by_wra else sras[use.line.parent or ""].places for use in uses)
+    above = () if uses[0].by_wra else sras[parent].used_on
     return Shelf(
         part=first.part,
         name=first.name or "",
@@ -146,6 +145,8 @@ def _shelf(bill: Bill, uses: list[ShelfUse], faults: list[str]) -> Shelf:
         is_sra=is_sra,
         uses=tuple(uses),
         demand=sum(use.demand for use in uses),
+        used_on=(*above, parent) if places == 1 else (),
+        places=places,
     )
 
 

@@ -3,15 +3,14 @@
 import heapq
 import math
 
-from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.solvers.clock import Clock, progress
 from tallpole.solvers.goals import Budget, Goal, Target, value_scale
 from tallpole.solvers.knapsack.frontiers import lower_hull
+from tallpole.solvers.stock.master.classes import ClassBox, Classes
 from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.lagrangian import LagrangianDual
 from tallpole.solvers.stock.master.running import with_dual
 from tallpole.solvers.stock.master.search import Search
-from tallpole.solvers.stock.pricing.boxes import Box
 from tallpole.solvers.stock.pricing.envelope import Plan
 
 Point = tuple[float, float]  # cost in whole money units, and pipeline
@@ -20,7 +19,7 @@ _LEFT = 1e-3  # without a budget, the curve ends once this share of the possible
 
 
 def efficient_curve(
-    tables: LevelTables, budget: Budget | None, *, points: int, gap: float, threads: int, clock: Clock
+    classes: Classes, budget: Budget | None, *, points: int, gap: float, threads: int, clock: Clock
 ) -> list[Point]:
     """Up to `points` vertices. No plan that costs as little as one has a pipeline lower by more than `gap` of it.
 
@@ -29,14 +28,14 @@ def efficient_curve(
 
     def tolerance(plans: list[Plan]) -> float:
         _, pipeline = _total(plans)
-        return gap * value_scale(pipeline, tables.baseline)
+        return gap * value_scale(pipeline, classes.baseline)
 
-    def work(wras: list[Box], dual: LagrangianDual) -> list[Point]:
+    def work(wras: list[ClassBox], dual: LagrangianDual) -> list[Point]:
         first = _total([box.plans[0] for box in wras])
-        if tables.has_free_parts:  # then the best plan for no money is not the stock in hand
-            first = _total(Search(Incumbent(tables, wras, Budget(0), gap, clock), dual).hull())
+        if classes.has_free_parts:  # then the best plan for no money is not the stock in hand
+            first = _total(Search(Incumbent(classes, wras, Budget(0), gap, clock), dual).hull())
         goal = budget or _nearly_all_saved(wras)
-        last = _total(Search(Incumbent(tables, wras, goal, gap, clock), dual).hull())
+        last = _total(Search(Incumbent(classes, wras, goal, gap, clock), dual).hull())
         found = {first, last}
         stretches = [(0.0, first, last)] if _precedes(first, last) else []
         while stretches and len(found) < points and not clock.expired:
@@ -52,14 +51,14 @@ def efficient_curve(
         costs, pipelines = zip(*ordered, strict=True)
         return [ordered[k] for k in lower_hull(costs, pipelines)]
 
-    return with_dual(tables, work, threads=threads, clock=clock)
+    return with_dual(classes, work, threads=threads, clock=clock)
 
 
 def _total(plans: list[Plan]) -> Point:
     return math.fsum(plan.cost for plan in plans), math.fsum(plan.value for plan in plans)
 
 
-def _nearly_all_saved(wras: list[Box]) -> Goal:
+def _nearly_all_saved(wras: list[ClassBox]) -> Goal:
     _, highest = _total([box.plans[0] for box in wras])
     _, lowest = _total([box.plans[-1] for box in wras])
     return Target(lowest + _LEFT * (highest - lowest))

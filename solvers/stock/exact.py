@@ -5,8 +5,6 @@ import math
 from dataclasses import dataclass
 from functools import cache
 
-import numpy as np
-
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.formulas.stock.propagation import Forest
@@ -15,13 +13,14 @@ from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Budget, Goal, Until
 from tallpole.solvers.greedy import greedy
 from tallpole.solvers.knapsack.choice import Rows
+from tallpole.solvers.stock.classes import WraClasses
+from tallpole.solvers.stock.master.classes import ClassBox, Classes
 from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.lagrangian import LagrangianDual
 from tallpole.solvers.stock.master.running import with_dual
 from tallpole.solvers.stock.master.search import Search
-from tallpole.solvers.stock.picks import GreedyStock
 from tallpole.solvers.stock.pricing.assembly import SearchContext
-from tallpole.solvers.stock.pricing.boxes import Box, whole_wra
+from tallpole.solvers.stock.pricing.boxes import whole_wra
 from tallpole.solvers.stock.pricing.enumeration import plans_within
 from tallpole.solvers.stock.pricing.envelope import Plan
 from tallpole.solvers.stock.tidy import tidy
@@ -41,6 +40,11 @@ class Proved:
 
 
 def best_stock(tables: LevelTables, goal: Goal, *, gap: float, exact: bool, threads: int, clock: Clock) -> list[Proved]:
+    """`best_plans` under one of the report's models."""
+    return best_plans(WraClasses(tables), goal, gap=gap, exact=exact, threads=threads, clock=clock)
+
+
+def best_plans(classes: Classes, goal: Goal, *, gap: float, exact: bool, threads: int, clock: Clock) -> list[Proved]:
     """The nearest vertex of the efficient curve that the goal allows and then, if `exact`, the best plan of all."""
     incumbent: Incumbent | None = None
     greedy_levels: Array | None = None
@@ -48,13 +52,12 @@ def best_stock(tables: LevelTables, goal: Goal, *, gap: float, exact: bool, thre
     def finish(incumbent: Incumbent, plans: list[Plan], rows: list[Rows] | None = None) -> Proved:
         if incumbent.contradicts(incumbent.best):
             plans = incumbent.plans  # the plan that shows the fault
-        levels = tidy(tables, np.concatenate([plan.levels for plan in plans]), goal, gap)
         bound = incumbent.proved if incumbent.best < math.inf else None
-        return Proved(tables.stock(levels), bound, rows, clock.seconds)
+        return Proved(classes.stock(plans, goal, gap), bound, rows, clock.seconds)
 
-    def search(wras: list[Box], dual: LagrangianDual) -> list[Proved]:
+    def search(wras: list[ClassBox], dual: LagrangianDual) -> list[Proved]:
         nonlocal incumbent
-        incumbent = Incumbent(tables, wras, goal, gap, clock)
+        incumbent = Incumbent(classes, wras, goal, gap, clock)
         searching = Search(incumbent, dual)
         vertex = finish(incumbent, searching.hull())
         if not exact:
@@ -65,18 +68,17 @@ def best_stock(tables: LevelTables, goal: Goal, *, gap: float, exact: bool, thre
     def prepare_fallback() -> None:
         nonlocal greedy_levels
         if incumbent is None or _is_rough(incumbent):
-            greedy_levels = _by_greedy(tables, goal, clock)
+            greedy_levels = _by_greedy(classes, goal, clock)
 
-    results = with_dual(tables, search, threads=threads, clock=clock, halfway=prepare_fallback if exact else None)
+    results = with_dual(classes, search, threads=threads, clock=clock, halfway=prepare_fallback if exact else None)
     assert incumbent is not None
     # Only a search that was cut short takes the heuristic's plan, so a finished one never depends on the clock.
-    cut_short = incumbent.best < math.inf and incumbent.bound < incumbent.cutoff
+    cut_short = incumbent.best < math.inf and incumbent.bound < incumbent.cutoff and (classes.proves or clock.expired)
     if exact and cut_short and _is_rough(incumbent):
         if greedy_levels is None:
             grace = contextvars.Context().run(Clock, _GRACE_SECONDS)  # a new context has seen no Ctrl-C
-            greedy_levels = _by_greedy(tables, goal, grace)
-        levels_by_wra = np.split(greedy_levels, tables.forest.roots[1:])
-        incumbent.offer([box.assembly.plan(own) for box, own in zip(incumbent.wras, levels_by_wra, strict=True)])
+            greedy_levels = _by_greedy(classes, goal, grace)
+        incumbent.offer(classes.plans(greedy_levels))
         rows, _ = incumbent.combine([[] for _ in incumbent.wras], width=1)
         results[-1] = finish(incumbent, incumbent.plans, rows)
     return results
@@ -86,8 +88,8 @@ def _is_rough(incumbent: Incumbent) -> bool:
     return incumbent.bound < (1 - _ROUGH) * incumbent.best
 
 
-def _by_greedy(tables: LevelTables, goal: Goal, clock: Clock) -> Array:
-    heuristic = GreedyStock(tables, "each")
+def _by_greedy(classes: Classes, goal: Goal, clock: Clock) -> Array:
+    heuristic = classes.start_greedy("each")
     greedy(heuristic.pickers, [goal, Until(lambda: clock.expired)], fill=True, clock=clock)
     return heuristic.levels()
 
@@ -104,4 +106,4 @@ def load_kernels() -> None:
     box = whole_wra(SearchContext(tables), 0, 9.0)
     box.probe(1.0, 0.0)
     plans_within(box.sras[0].boxes[0], 1.0, 1.0)
-    tidy(tables, _by_greedy(tables, Budget(1), Clock()), Budget(1), 0.0)
+    tidy(tables, _by_greedy(WraClasses(tables), Budget(1), Clock()), Budget(1), 0.0)

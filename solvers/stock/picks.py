@@ -52,6 +52,10 @@ class GreedyStock:
         weights = zip(forest.roots.tolist(), forest.weights.tolist(), self.true.awp_days.tolist(), strict=True)
         self.pickers = [_Picker(self, root, weight, awp) for root, weight, awp in weights]
 
+    @property
+    def awp_days(self) -> Array:
+        return self.true.awp_days
+
     def levels(self) -> Array:
         return self.now - self.tables.first[:-1]  # type: ignore[no-any-return]
 

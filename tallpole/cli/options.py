@@ -1,15 +1,17 @@
 """Arguments and options that several commands share."""
 
+import functools
 import inspect
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 from typer import Argument, Option
 
 from tallpole.formulas.stock.wait_models import STORE, WAIT_MODELS
+from tallpole.instances.arguments import amount
 from tallpole.solvers.methods import EXACT, METHODS
-from tallpole.solvers.planner import TIES, Request
+from tallpole.solvers.planner import TIES
 from tallpole.solvers.stop_rules import stop_rules
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -29,7 +31,7 @@ LeadCv = Annotated[
 MethodName = Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")]
 Ties = Annotated[str, Option(metavar="|".join(TIES), help="Greedy: the remedy when parts with rf = 1 tie.")]
 Overshoot = Annotated[bool, Option("--overshoot", help="Greedy: stop once the budget is passed, as Hodges prints it.")]
-Gap = Annotated[float, Option(help="Exact: the relative gap to prove.")]
+Gap = Annotated[float | None, Option(help="Exact: the relative gap to prove.", show_default="1e-6, or 1e-4 for store")]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Exact: the time to spend.")]
 Threads = Annotated[int | None, Option(help="Cores to use. The answer is the same on any number.", show_default="all")]
 Points = Annotated[int, Option(help="The most points on each curve.")]
@@ -47,33 +49,40 @@ def method_option(method: MethodName = EXACT.name) -> None: ...
 
 
 def search_options(
-    overshoot: Overshoot = False, gap: Gap = Request.gap, time_limit: TimeLimit = 60.0, write_model: WriteModel = None
+    overshoot: Overshoot = False, gap: Gap = None, time_limit: TimeLimit = 60.0, write_model: WriteModel = None
 ) -> None: ...
 
 
 def stop_options(problem: str) -> list[inspect.Parameter]:
-    return [
-        inspect.Parameter(
-            rule.name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=None,
-            annotation=Annotated[
-                (int if rule.is_count else float) | None, Option(metavar=rule.metavar, help=rule.help)
-            ],
+    options = []
+    for rule in stop_rules(problem):
+        kind, parser = (int, None) if rule.is_count else (float, amount)
+        annotation = Annotated[kind | None, Option(metavar=rule.metavar, help=rule.help, parser=parser)]  # type: ignore[valid-type]
+        options.append(
+            inspect.Parameter(rule.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
         )
-        for rule in stop_rules(problem)
-    ]
+    return options
 
 
 def taking(*groups: Callable[..., None] | Iterable[inspect.Parameter]) -> Callable[[F], F]:
-    """Give a command more options, which it receives in its `**options`. A function stands for its parameters."""
+    """Give a command more options. A function stands for its parameters.
+
+    The command receives them in its `**given`, except those that are None, so that the Python defaults hold.
+    """
 
     def extend(work: F) -> F:
         *own, rest = inspect.signature(work).parameters.values()
+        added: list[inspect.Parameter] = []
         for group in groups:
             parameters = inspect.signature(group).parameters.values() if callable(group) else group
-            own += [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
-        work.__signature__ = inspect.Signature([*own, rest])  # type: ignore[attr-defined]
-        return work
+            added += [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+
+        @functools.wraps(work)
+        def extended(**given: Any) -> Any:
+            absent = {parameter.name for parameter in added if given[parameter.name] is None}
+            return work(**{name: value for name, value in given.items() if name not in absent})
+
+        extended.__signature__ = inspect.Signature([*own, *added, rest])  # type: ignore[attr-defined]
+        return cast(F, extended)
 
     return extend

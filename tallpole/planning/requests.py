@@ -17,6 +17,13 @@ from tallpole.solvers.stop_rules import BUDGET, Stop, stop_rules
 _MOST_THREADS = 256
 
 
+class _DefaultGap(float):
+    """Tells the default from the same number given by the user."""
+
+
+DEFAULT_GAP: float = _DefaultGap(Request.gap)
+
+
 def read_stops(problem: str, named: Mapping[str, object], keywords: Any) -> tuple[Stop, ...]:
     """The stop rules that were given. One that the function does not name is taken out of its other `keywords`."""
     given = [(rule, named.get(rule.name, keywords.pop(rule.name, None))) for rule in stop_rules(problem)]

@@ -17,7 +17,7 @@ _ROWS_SHOWN = 12
 
 def how_sure(curves: CurvePoints) -> str:
     if curves._gap is None:
-        return "The points are real plans, but the search ended before it proved them the best."
+        return "The points are real plans, but they are not proved the best."
     if curves._gap > NARROW_GAP:
         return f"The points are real plans, but with a gap of {100 * curves._gap:,g}% better ones may exist."
     claim = "No plan beats a point of the efficient curve (hull) at its cost."

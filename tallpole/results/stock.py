@@ -1,6 +1,7 @@
 """A stock plan with its value, and the stock plans of several methods."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -9,9 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tallpole.formulas.stock.wait_models import WaitModel
+from tallpole.instances.tables.shelves import Shelf, divide
+from tallpole.instances.values.cells import fold
 from tallpole.results.records import Record
 from tallpole.results.solution import Comparison, Solution
 from tallpole.solvers.methods import GREEDY
+from tallpole.solvers.planner import StockPoint
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,17 @@ class WraFigures:
         return math.fsum(self.pipelines.tolist())
 
 
+@dataclass(frozen=True)
+class StoreFigures:
+    """What a plan has besides, in a real store."""
+
+    shelves: Sequence[Shelf]
+    nominal: WraFigures  # with no doubt about the inputs
+    no_wait: NDArray[np.float64]  # this and the next are by WRA
+    wait_90_days: NDArray[np.float64]
+    fill_rate: NDArray[np.float64]  # by shelf
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StockSolution(Solution):
     """`baseline` and `pipeline` are the value of the WRAs awaiting parts, before and after the plan."""
@@ -36,7 +51,9 @@ class StockSolution(Solution):
     awp_days: float  # the mean over all jobs
     _wait_model: WaitModel = field(compare=False)
     _factors: NDArray[np.float64] = field(compare=False)  # on each WRA's AWP
-    _stock: NDArray[np.int64] = field(compare=False)  # this and the next two are by position
+    _points: Sequence[StockPoint] = field(compare=False)
+    _store: StoreFigures | None = field(compare=False)
+    _stock: NDArray[np.int64] = field(compare=False)  # this and the next two are by point
     _added: NDArray[np.int64] = field(compare=False)
     _wait_days: NDArray[np.float64] = field(compare=False)
     _before: WraFigures = field(compare=False)
@@ -48,31 +65,68 @@ class StockSolution(Solution):
     def value(self) -> float:
         return self.pipeline
 
+    @property
+    def nominal_pipeline(self) -> float:
+        """The pipeline if every rate and lead time is just as stated. Only `store` doubts them."""
+        return self._store.nominal.pipeline if self._store else self.pipeline
+
+    @property
+    def demand_cv(self) -> float:
+        """The doubt about a demand rate, where the table gives none."""
+        return self._wait_model.demand_cv
+
+    @property
+    def lead_cv(self) -> float:
+        """The doubt about a lead time, where the table gives none."""
+        return self._wait_model.lead_cv
+
     @cached_property
     def plan(self) -> list[Record]:
         """Every position: `part`, `used_on`, `stock`, `added` and `wait_days`."""
-        rows = zip(self._depot.positions, self._stock.tolist(), self._wait_days.tolist(), strict=True)
+        positions, waits = self._depot.positions, self._wait_days.tolist()
+        if self._store:
+            by_part = dict(zip((shelf.part for shelf in self._points), waits, strict=True))
+            waits = [by_part.get(position.part, 0.0) for position in positions]
         return [
             Record(part=at.part, used_on=list(at.used_on), stock=stock, added=stock - at.stock, wait_days=wait)
-            for at, stock, wait in rows
+            for at, stock, wait in zip(positions, self._levels.tolist(), waits, strict=True)
             if at.parent is not None
         ]
 
     @cached_property
+    def shelves(self) -> list[Record]:
+        """Under `store`, every shelf, by id: `part`, `stock`, `added`, `wait_days` and `fill_rate`."""
+        if not self._store:
+            return []
+        figures = zip(self._stock.tolist(), self._wait_days.tolist(), self._store.fill_rate.tolist(), strict=True)
+        rows = [
+            Record(part=shelf.part, stock=stock, added=stock - shelf.stock, wait_days=wait, fill_rate=fill_rate)
+            for shelf, (stock, wait, fill_rate) in zip(self._points, figures, strict=True)
+        ]
+        return sorted(rows, key=lambda row: fold(row["part"]))
+
+    @cached_property
     def wras(self) -> list[Record]:
-        """Every WRA: `part`, `awp_days` and `pipeline`."""
-        rows = zip(self._depot.wras, self._after.awp_days.tolist(), self._after.pipelines.tolist(), strict=True)
-        return [Record(part=wra.part, awp_days=days, pipeline=pipeline) for wra, days, pipeline in rows]
+        """Every WRA: `part`, `awp_days` and `pipeline`. Under `store`, also `nominal_awp_days` and its service.
+
+        That is `no_wait`, the chance that a job starts at once, and `wait_90_days`, which nine jobs in ten beat.
+        """
+        columns = {"awp_days": self._after.awp_days, "pipeline": self._after.pipelines}
+        if store := self._store:
+            columns.update(
+                nominal_awp_days=store.nominal.awp_days, no_wait=store.no_wait, wait_90_days=store.wait_90_days
+            )
+        rows = zip(self._depot.wras, *(column.tolist() for column in columns.values()), strict=True)
+        return [Record(zip(("part", *columns), (wra.part, *figures), strict=True)) for wra, *figures in rows]
 
     @cached_property
     def picks(self) -> list[Record]:
         """The greedy rule's ranked list: `rank`, `part`, `used_on`, `added`, then `spent` and `pipeline` so far."""
-        positions = self._depot.positions
         return [
             Record(
                 rank=rank,
-                part=positions[at].part,
-                used_on=list(positions[at].used_on),
+                part=self._points[at].part,
+                used_on=list(self._points[at].used_on),
                 added=added,
                 spent=pick.spent,
                 pipeline=pick.value,
@@ -84,11 +138,20 @@ class StockSolution(Solution):
     def to_dict(self) -> dict[str, Any]:
         keys = ("method", "assume", "budget", "cost", "baseline", "pipeline", "awp_days", "bound", "gap", "status")
         found = {key: getattr(self, key) for key in (*keys, "seconds", "plan", "wras")}
+        if self._store:
+            found |= {key: getattr(self, key) for key in ("nominal_pipeline", "demand_cv", "lead_cv", "shelves")}
         if self._picks is not None:
             found["picks"] = self.picks
         if self._weighted:
             found["weights"] = self._weights
         return found
+
+    @cached_property
+    def _levels(self) -> NDArray[np.int64]:
+        """The stock at each position. A shelf's units are divided among its places by demand."""
+        if not self._store:
+            return self._stock
+        return np.array(divide(self._store.shelves, self._depot, self._stock.tolist()), dtype=np.int64)
 
     @property
     def _changed(self) -> bool:
@@ -103,6 +166,7 @@ class StockSolution(Solution):
         return dict(zip((wra.part for wra in self._depot.wras), self._factors.tolist(), strict=True))
 
     def _spent_by_wra(self, units: NDArray[np.int64]) -> list[float]:
+        """What some units at each position cost."""
         prices = np.array([position.price for position in self._depot.positions])
         spent: list[float] = np.add.reduceat(units * prices, [wra.index for wra in self._depot.wras]).tolist()
         return spent
@@ -128,7 +192,7 @@ class StockSolutions(Comparison[S]):
     def _wra_differences(self) -> list[Record]:
         """The WRAs on which the greedy plan differs from the exact one, by pipeline."""
         best, other = self._exact, self[GREEDY.name]
-        depot, more = best._depot, best._stock - other._stock
+        depot, more = best._depot, best._levels - other._levels
         touched = {depot.positions[at].wra for at in np.flatnonzero(more).tolist()}
         rows = [
             Record(part=wra.part, exact=ours.pipeline, greedy=theirs.pipeline, extra_cost=round(extra, 9))
@@ -140,11 +204,11 @@ class StockSolutions(Comparison[S]):
         return sorted(rows, key=lambda row: -abs(row.greedy - row.exact))
 
     def _part_differences(self) -> list[Record]:
-        """The positions at which the greedy plan differs from the exact one, by money."""
+        """The stock points at which the greedy plan differs from the exact one, by money."""
         best, other = self._exact, self[GREEDY.name]
         rows = []
         for index in np.flatnonzero(best._stock != other._stock).tolist():
-            at, ours, theirs = best._depot.positions[index], int(best._stock[index]), int(other._stock[index])
+            at, ours, theirs = best._points[index], int(best._stock[index]), int(other._stock[index])
             extra = round((ours - theirs) * float(at.price), 9)
             rows.append(Record(part=at.part, used_on=list(at.used_on), exact=ours, greedy=theirs, extra_cost=extra))
         return sorted(rows, key=lambda row: -abs(row.extra_cost))

@@ -2,13 +2,15 @@
 
 import math
 
+from tallpole.formulas.stock.wait_models import STORE
+from tallpole.instances.errors import InputError
 from tallpole.planning.requests import thread_count
 from tallpole.reports.stock.document import Contest
 from tallpole.results.curves import Point, thin
 from tallpole.results.stock import StockSolution
 from tallpole.solvers.knapsack.merge import lower_hull
 from tallpole.solvers.methods import EXACT, GREEDY, HULL
-from tallpole.solvers.planner import Request
+from tallpole.solvers.planner import Answer, Request
 from tallpole.solvers.stock.clocks import Allowance, Deadline
 from tallpole.solvers.stop_rules import BUDGET, TARGET_PIPELINE
 from tallpole.stock.problem import StockProblem
@@ -24,11 +26,11 @@ def curves(problem: StockProblem, result: StockSolution) -> dict[str, list[Point
     """The efficient curve, unless its search ran out of time, and the greedy rule's path as far as it got."""
     seconds = SECONDS / 4 if result.interrupted else SECONDS
     reach = _REACH * (result.cost or result.budget or 0.0) or None
-    gap = 1e-3 if len(problem.depot.positions) <= _SMALL_DEPOT else 1e-2  # no plot could show a finer one
+    gap = 1e-3 if len(problem.planner.points) <= _SMALL_DEPOT else 1e-2  # no plot could show a finer one
     request = Request(gap=gap, threads=thread_count(None))
     problem.planner.prepare(request, with_model=False)
     clock = Deadline(seconds)
-    vertices = problem.planner.curve(reach, _VERTICES, request, clock)
+    vertices, _ = problem.planner.curve(reach, _VERTICES, request, clock)
     hull = [] if clock.expired else vertices
 
     stop = BUDGET.at(reach or hull[-1][0]) if reach or hull else TARGET_PIPELINE.at(result.baseline / 100)
@@ -57,3 +59,14 @@ def contest(problem: StockProblem, result: StockSolution) -> Contest | None:
     best = problem.solve(EXACT, request, Allowance(math.inf))
     telling = best.status == "optimal" or best._objective(stop) < result._objective(stop)
     return Contest(best, result) if telling and not (best.interrupted or best._missed) else None
+
+
+def in_real_store(result: StockSolution) -> StockSolution | None:
+    """A plan's worth under `store`. None if it was made for one, or if the depot's rows do not describe one."""
+    if result._store:
+        return None
+    try:
+        problem = StockProblem(result._depot, STORE)
+        return problem.valued(Answer(problem.planner.gathered(result._levels.tolist())))
+    except InputError:
+        return None

@@ -7,7 +7,7 @@ from typing import Unpack
 from tallpole.formulas.stock.wait_models import wait_model
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.planning.problem import compare_methods
-from tallpole.planning.requests import check_method, check_model_file, read_request, read_stops
+from tallpole.planning.requests import DEFAULT_GAP, check_method, check_model_file, read_request, read_stops
 from tallpole.solvers.methods import EXACT
 from tallpole.solvers.stock.clocks import Allowance
 from tallpole.stock.problem import StockProblem
@@ -22,9 +22,11 @@ def compare(
     target_pipeline: float | None = None,
     min_return: float | None = None,
     assume: str = "U",
+    demand_cv: float | None = None,
+    lead_cv: float | None = None,
     overshoot: bool = False,
     ties: str = "each",
-    gap: float = 1e-6,
+    gap: float = DEFAULT_GAP,
     time_limit: float = 60.0,
     threads: int | None = None,
     write_model: str | PathLike[str] | None = None,
@@ -33,9 +35,11 @@ def compare(
     """Every method's plan under one stop rule. `overshoot` applies to the method greedy alone."""
     since = Allowance(math.inf)
     stops = read_stops("stock", locals(), reading)
+    model = wait_model(assume, demand_cv, lead_cv)
+    gap = model.default_gap if gap is DEFAULT_GAP else gap
     request = read_request(stops, gap=gap, time_limit=time_limit, threads=threads, ties=ties, overshoot=overshoot)
     check_method("stock", request, None)
-    problem = StockProblem(as_depot(depot, **reading), wait_model(assume))
+    problem = StockProblem(as_depot(depot, **reading), model)
     check_model_file(write_model, EXACT.name, problem.depot.sources)
     comparison = StockComparison(tuple(map(StockResult._of, compare_methods(lambda: problem, request, since))))
     comparison._exact._delivered(write_model)

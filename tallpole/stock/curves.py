@@ -23,6 +23,8 @@ def curve(
     *,
     budget: float | None = None,
     assume: str = "U",
+    demand_cv: float | None = None,
+    lead_cv: float | None = None,
     ties: str = "each",
     points: int = 30,
     gap: float | None = None,
@@ -35,14 +37,14 @@ def curve(
     They run up to `budget`, or without one until 99.9% of the possible saving is made.
     """
     points, budget = whole("points", points, least=2), None if budget is None else BUDGET.at(budget).amount
-    problem = StockProblem(as_depot(depot, **reading), wait_model(assume))
+    problem = StockProblem(as_depot(depot, **reading), wait_model(assume, demand_cv, lead_cv))
     if gap is None:
-        gap = 1e-9 if len(problem.depot.positions) <= _SMALL_DEPOT else 1e-4
+        gap = 1e-9 if len(problem.planner.points) <= _SMALL_DEPOT else 1e-4
     request = read_request(gap=gap, time_limit=time_limit, threads=threads, ties=ties)
     problem.planner.prepare(request, with_model=False)
     with Clock(request.time_limit).catching_interrupts() as clock:
-        hull = problem.planner.curve(budget, points, request, clock)
-        proved_to = None if clock.expired else request.gap
+        hull, is_proved = problem.planner.curve(budget, points, request, clock)
+        proved_to = request.gap if is_proved else None
         end = BUDGET.at(hull[-1][0] if budget is None else budget)
         picks = problem.planner.greedy(replace(request, stops=(end,)), clock, fill=False).picks or ()
     path = [(0.0, problem.before.pipeline), *((pick.spent, pick.value) for pick in picks)]

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Any, Unpack
 
-from tallpole.formulas.stock.propagation import Forest, WaitState
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.records import Position
@@ -13,6 +12,8 @@ from tallpole.instances.values.cells import shown
 from tallpole.reports.stock.explanation import StockExplanation
 from tallpole.results.explanation import common_items
 from tallpole.results.records import Record
+from tallpole.solvers.planner import StockPoint, next_step
+from tallpole.solvers.stock.long_run import Margins
 from tallpole.stock.solving import evaluate
 
 _YEAR = 365
@@ -20,7 +21,14 @@ _TOTALLED = ("stock", "delay_value", "orders_per_year", "units_per_year", "on_sh
 
 
 def explain(
-    depot: DepotSource, plan: Any = None, *, wra: str | None = None, assume: str = "U", **reading: Unpack[ReadOptions]
+    depot: DepotSource,
+    plan: Any = None,
+    *,
+    wra: str | None = None,
+    assume: str = "U",
+    demand_cv: float | None = None,
+    lead_cv: float | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> StockExplanation:
     """Rank the parts by the pipeline that they cause under a plan, in the whole depot or in one `wra`.
 
@@ -29,28 +37,39 @@ def explain(
     ('0003', 10645, 4750)
     """
     depot = as_depot(depot, **reading)
-    chosen = depot.wras if wra is None else (_find_wra(depot, wra),)
-    result = evaluate(depot, plan, assume=assume, **reading)
-    forest, stock = Forest(depot, result._wait_model), result._stock.tolist()
-    state = WaitState(forest, stock)
-    weights = dict(zip(forest.roots.tolist(), forest.weights.tolist(), strict=True))
-    positions = [depot.positions[at] for root in chosen for at in depot.subtree(root.index)[1:]]
-    rows = {p.index: _row(state, p, stock[p.index], weights[p.wra]) for p in positions}
+    number = None if wra is None else depot.wras.index(_find_wra(depot, wra))
+    result = evaluate(depot, plan, assume=assume, demand_cv=demand_cv, lead_cv=lead_cv, **reading)
+    points, stock = result._points, result._stock.tolist()
+    margins = result._problem.planner.margins(result._stock, number)
+    rows = {at: _row(points[at], stock[at], own) for at, own in margins.items()}
+    if result._store:
+        shared = [(shelf.places, [at]) for at, shelf in enumerate(result._store.shelves) if at in rows]
+        sras = [at for at in rows if result._store.shelves[at].is_sra]
+        for at, row in rows.items():
+            row.update(places=result._store.shelves[at].places, fill_rate=float(result._store.fill_rate[at]))
+    else:
+        shared = [(len(own), own) for places in common_items(depot) if (own := [at for at in places if at in rows])]
+        sras = [at for at in rows if depot.positions[at].children]
     common = [
-        Record(part=found[0]["part"], name=found[0]["name"], places=len(found), **_totals(found, _TOTALLED))
-        for places in common_items(depot)
-        if len(found := [rows[at] for at in places if at in rows]) > 1
+        Record(
+            part=points[own[0]].part,
+            name=points[own[0]].name,
+            places=count,
+            **_totals([rows[at] for at in own], _TOTALLED),
+        )
+        for count, own in shared
+        if count > 1
     ]
     workload = Record(
         _totals(list(rows.values()), ("stock", *_TOTALLED[2:])),
-        repair_orders_per_year=math.fsum(rows[p.index]["orders_per_year"] for p in positions if p.children),
-        stock_value=math.fsum(stock[p.index] * p.price for p in positions),
-        shelf_value=math.fsum(rows[p.index]["on_shelf"] * p.price for p in positions),
+        repair_orders_per_year=math.fsum(rows[at]["orders_per_year"] for at in sras),
+        stock_value=math.fsum(stock[at] * points[at].price for at in rows),
+        shelf_value=math.fsum(row["on_shelf"] * points[at].price for at, row in rows.items()),
     )
     return StockExplanation(
         assume=result.assume,
-        pipeline=result.pipeline if wra is None else result.wras[depot.wras.index(chosen[0])]["pipeline"],
-        wra=None if wra is None else chosen[0].part,
+        pipeline=result.pipeline if number is None else result.wras[number]["pipeline"],
+        wra=None if number is None else depot.wras[number].part,
         parts=sorted(rows.values(), key=lambda row: (-row["delay_value"], -row["wait_days"])),
         common=sorted(common, key=lambda row: -row["delay_value"]),
         workload=workload,
@@ -70,27 +89,25 @@ def _totals(rows: Sequence[Record], keys: Sequence[str]) -> dict[str, float]:
     return {key: (sum if key == "stock" else math.fsum)([row[key] for row in rows]) for key in keys}
 
 
-def _row(state: WaitState, p: Position, stock: int, weight: float) -> Record:
-    sets, wait, awp = state.state[p.index].item()
-    step = p.step if p.max_stock is None or stock + p.step <= p.max_stock else 0
-    saving = 0.0 - weight * state.awp_change(p.index, state.wait_with(p.index, stock + step)) if step else 0.0
-    node = state.forest.nodes[p.index]
-    demand, lead = p.share * (p.rate or 0.0), float(node["lead"] + node["kept"] * awp)
-    # By Little's law: the sets that are owned or on order, less those on order, plus those that jobs still await.
-    shelf = max(0.0, sets - (p.batch - 1) / 2 - demand * (lead - wait)) if sets and demand else sets
+def _row(point: StockPoint, stock: int, margins: Margins) -> Record:
+    demand, quantity, step = margins.demand, margins.quantity, next_step(point, stock)
+    sets, loose_units = divmod(stock, quantity)
+    if sets and demand:
+        # By Little's law: the sets that are owned or on order, less those on order, plus those that jobs still await.
+        sets = max(0.0, sets - (point.batch - 1) / 2 - demand * (margins.resupply_days - margins.wait_days))
     return Record(
-        part=p.part,
-        name=p.name,
-        used_on=list(p.used_on),
+        part=point.part,
+        name=point.name,
+        used_on=list(point.used_on),
         stock=stock,
-        wait_days=wait,
-        delay_value=max(0.0, -weight * state.awp_change(p.index, 0.0)),
+        wait_days=margins.wait_days,
+        delay_value=margins.delay_value,
         next_units=step,
-        next_cost=step * p.price,
-        next_value=saving,
-        next_return=saving / (step * p.price) if step and p.price else None,
-        orders_per_year=_YEAR * demand / p.batch,
-        units_per_year=_YEAR * demand * p.quantity,
-        on_shelf=float(shelf * p.quantity + stock % p.quantity),
-        on_order=demand * lead * p.quantity,
+        next_cost=step * point.price,
+        next_value=margins.next_value if step else 0.0,
+        next_return=margins.next_value / (step * point.price) if step and point.price else None,
+        orders_per_year=_YEAR * demand / point.batch,
+        units_per_year=_YEAR * demand * quantity,
+        on_shelf=float(sets * quantity + loose_units),
+        on_order=demand * margins.resupply_days * quantity,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,15 @@ from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.arguments import number
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
+from tallpole.instances.tables.plans import read_stock_plan
 from tallpole.instances.values.cells import fold
 from tallpole.planning.problem import Problem
-from tallpole.results.stock import StockSolution, WraFigures
+from tallpole.results.stock import StockSolution, StoreFigures, WraFigures
 from tallpole.solvers.planner import Answer
 from tallpole.solvers.stock.clocks import Allowance
+from tallpole.solvers.stock.long_run import LongRunPlanner
 from tallpole.solvers.stock.planner import StockPlanner
+from tallpole.solvers.store.planner import StorePlanner
 
 _SECONDS_TO_FINISH = 2e-5  # for each position
 
@@ -24,42 +28,58 @@ _SECONDS_TO_FINISH = 2e-5  # for each position
 class StockProblem(Problem[StockSolution]):
     """`weights` multiplies some WRAs' AWP by a factor: the Ψ of Hodges (1993), Appendix B."""
 
-    planner: StockPlanner
+    planner: LongRunPlanner
     new_clock = Allowance
 
     def __init__(self, depot: Depot, model: WaitModel, weights: Mapping[str, float] | None = None) -> None:
         depot.require_rates()
         self.depot, self.model, self.factors = depot, model, _factors(depot, weights)
-        self.planner = StockPlanner(depot, model, self.factors)
-        self.seconds_to_finish = _SECONDS_TO_FINISH * len(depot.positions)
+        self.planner = (StorePlanner if model.shared_shelves else StockPlanner)(depot, model, self.factors)
+        self.seconds_to_finish = _SECONDS_TO_FINISH * len(self.planner.points)
 
     @cached_property
     def before(self) -> WraFigures:
         """With the stock in hand."""
         return self._weighted(self.planner.waits(self.planner.in_hand).awp_days)
 
+    def read_plan(self, plan: Any, reading: Any) -> Array:
+        """A user's plan, or the stock in hand for None, as the planner takes it."""
+        return (
+            self.planner.in_hand
+            if plan is None
+            else self.planner.gathered(read_stock_plan(plan, self.depot, **reading))
+        )
+
     def valued(self, answer: Answer) -> StockSolution:
-        stock = answer.plan
+        stock, before = answer.plan, self.before
         waits = self.planner.waits(stock)
         after = self._weighted(waits.awp_days)
         added = stock - self.planner.in_hand
-        added[[wra.index for wra in self.depot.wras]] = 0  # a WRA's own stock is no part of a plan
         return StockSolution(
             assume=self.model.name,
             cost=self._cost(added),
-            baseline=self.before.pipeline,
+            baseline=before.pipeline,
             pipeline=after.pipeline,
             awp_days=after.mean_awp_days,
             _depot=self.depot,
             _wait_model=self.model,
             _factors=self.factors,
+            _points=self.planner.points,
+            _store=self._store_figures(stock),
             _stock=stock,
             _added=added,
             _wait_days=waits.wait_days,
-            _before=self.before,
+            _before=before,
             _after=after,
             _sources=self.depot.sources,
         )
+
+    def _store_figures(self, stock: Array) -> StoreFigures | None:
+        if not isinstance(self.planner, StorePlanner):
+            return None
+        service, store = self.planner.service(stock), self.planner.store
+        nominal = self._weighted(self.planner.nominal_awp_days(stock))
+        return StoreFigures(store.shelves, nominal, service.no_wait, service.wait_90_days, service.fill_rate)
 
     def _weighted(self, awp_days: Array) -> WraFigures:
         weights = self.planner.weights
@@ -67,7 +87,7 @@ class StockProblem(Problem[StockSolution]):
 
     def _cost(self, added: Array) -> float:
         """Stock taken away earns nothing back."""
-        bought = [(self.depot.positions[at].price, int(added[at])) for at in np.flatnonzero(added > 0).tolist()]
+        bought = [(self.planner.points[at].price, int(added[at])) for at in np.flatnonzero(added > 0).tolist()]
         money = Money(price for price, _ in bought)
         return money.amount(sum(money.units(price) * units for price, units in bought))
 

@@ -38,8 +38,8 @@ class StockResult(StockSolution, PlanResult):
         return StockProblem(self._depot, self._wait_model, self._weights)
 
     @cached_property
-    def _losses(self) -> dict[int, float]:
-        return self._problem.planner.losses(self._stock)
+    def _findings(self) -> wording.Findings:
+        return wording.Findings(self._problem.planner.losses(self._stock), background.in_real_store(self))
 
     @cached_property
     def _curves(self) -> dict[str, list[Point]]:
@@ -56,13 +56,13 @@ class StockResult(StockSolution, PlanResult):
         return tables.plan(self)
 
     def _summary(self) -> list[Block]:
-        return wording.plan_summary(self, self._losses)
+        return wording.plan_summary(self, self._findings)
 
     def _title(self) -> str:
         return f"Stock plan for {self._depot.name}"
 
     def _document(self) -> list[Block]:
-        return document.plan_document(self, self._losses, self._curves, self._contest)
+        return document.plan_document(self, self._findings, self._curves, self._contest)
 
 
 class StockComparison(StockSolutions[StockResult], Report):
@@ -76,13 +76,13 @@ class StockComparison(StockSolutions[StockResult], Report):
         return methods_data(self, wording.VOCABULARY)
 
     def _summary(self) -> list[Block]:
-        return wording.comparison_summary(self, self._exact._losses)
+        return wording.comparison_summary(self, self._exact._findings)
 
     def _title(self) -> str:
         return self._exact._title()
 
     def _document(self) -> list[Block]:
-        return document.comparison_document(self, self._exact._losses, self._exact._curves)
+        return document.comparison_document(self, self._exact._findings, self._exact._curves)
 
     def _sheets(self) -> list[Table]:
         return self._exact._sheets()

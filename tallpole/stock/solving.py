@@ -6,13 +6,11 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any, Unpack
 
-import numpy as np
-
 from tallpole.formulas.stock.wait_models import wait_model
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
-from tallpole.instances.tables.plans import read_stock_plan, source_files
-from tallpole.planning.requests import check_method, check_model_file, read_request, read_stops
+from tallpole.instances.tables.plans import source_files
+from tallpole.planning.requests import DEFAULT_GAP, check_method, check_model_file, read_request, read_stops
 from tallpole.solvers.methods import method_named
 from tallpole.solvers.planner import Answer
 from tallpole.solvers.stock.clocks import Allowance
@@ -29,9 +27,11 @@ def solve(
     min_return: float | None = None,
     method: str = "exact",
     assume: str = "U",
+    demand_cv: float | None = None,
+    lead_cv: float | None = None,
     overshoot: bool = False,
     ties: str = "each",
-    gap: float = 1e-6,
+    gap: float = DEFAULT_GAP,
     time_limit: float = 60.0,
     threads: int | None = None,
     weights: Mapping[str, float] | None = None,
@@ -51,8 +51,10 @@ def solve(
     """
     since = Allowance(math.inf)
     stops = read_stops("stock", locals(), reading)
+    model = wait_model(assume, demand_cv, lead_cv)
+    gap = model.default_gap if gap is DEFAULT_GAP else gap
     request = read_request(stops, gap=gap, time_limit=time_limit, threads=threads, ties=ties, overshoot=overshoot)
-    chosen, model = method_named(method), wait_model(assume)
+    chosen = method_named(method)
     check_method("stock", request, chosen)
     if calibrate and weights:
         raise InputError("calibrate finds the weights itself. Give one of calibrate and weights.")
@@ -63,20 +65,28 @@ def solve(
         from tallpole.stock import calibration  # the simulator loads SciPy
 
         try:
-            weights = calibration.weights(depot, best._stock.tolist(), assume=model.name, seed=seed)
+            weights = calibration.weights(depot, best._levels.tolist(), assume=model, seed=seed)
         except KeyboardInterrupt:
             return StockResult._of(replace(best, interrupted=True))
         best = StockProblem(depot, model, weights).solve(chosen, request, Allowance(math.inf))
     return StockResult._of(best)._delivered(write_model)
 
 
-def evaluate(depot: DepotSource, plan: Any = None, *, assume: str = "U", **reading: Unpack[ReadOptions]) -> StockResult:
+def evaluate(
+    depot: DepotSource,
+    plan: Any = None,
+    *,
+    assume: str = "U",
+    demand_cv: float | None = None,
+    lead_cv: float | None = None,
+    **reading: Unpack[ReadOptions],
+) -> StockResult:
     """The worth of a plan: a result, or a file that one wrote. Without a plan, of the stock in hand.
 
     >>> round(evaluate("example:table-1").awp_days, 2)  # Hodges (1993), Table 1
     16.06
     """
-    depot = as_depot(depot, **reading)
-    stock = np.array(read_stock_plan(plan, depot, **reading), dtype=np.int64)
-    valued = StockProblem(depot, wait_model(assume)).valued(Answer(stock))
-    return StockResult._of(replace(valued, _sources=depot.sources + source_files(plan)))
+    model = wait_model(assume, demand_cv, lead_cv)
+    problem = StockProblem(as_depot(depot, **reading), model)
+    valued = problem.valued(Answer(problem.read_plan(plan, reading)))
+    return StockResult._of(replace(valued, _sources=problem.depot.sources + source_files(plan)))

@@ -13,11 +13,11 @@ import numpy as np
 
 from tallpole.solvers.goals import Goal
 from tallpole.solvers.knapsack.frontiers import Array
+from tallpole.solvers.stock.master.classes import ClassBox
 from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.vector_sums import SumEnumeration, bounds_of
-from tallpole.solvers.stock.pricing.boxes import Box
 
-Combination = tuple[Box, ...]  # one for each WRA
+Combination = tuple[ClassBox, ...]  # one for each WRA
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class OpenCombinations:
 
 
 def open_combinations(
-    partitions: Sequence[list[Box]], incumbent: Incumbent, prices: Array, *, width: int, wanted: int
+    partitions: Sequence[list[ClassBox]], incumbent: Incumbent, prices: Array, *, width: int, wanted: int
 ) -> OpenCombinations:
     """List up to `wanted` combinations with a bound below the cutoff, keeping `width` partial ones at a time.
 
@@ -63,7 +63,7 @@ def open_combinations(
 
     # WRAs whose boxes lift the bound most go first, which prunes soonest. Twins stay together.
     split = [wra for wra, boxes in enumerate(partitions) if len(boxes) > 1]
-    split.sort(key=lambda wra: (-mean_bounds[keys[wra]], partitions[wra][0].assembly.at))
+    split.sort(key=lambda wra: (-mean_bounds[keys[wra]], partitions[wra][0].owner))
     # Dominance needs to know which of two costs is the greater, which floats cannot tell for every budget.
     costs_are_inexact = goal.rounding > 0 and not goal.minimises_cost
     noise = None if costs_are_inexact else 1e-14 * least_sum
@@ -73,7 +73,7 @@ def open_combinations(
     return OpenCombinations(listed, unlisted_bound, pruned_bound, complete=bool(sums.skipped_bound == math.inf))
 
 
-def _vector(box: Box, goal: Goal, prices: Array) -> Array:
+def _vector(box: ClassBox, goal: Goal, prices: Array) -> Array:
     least_cost, least_value = box.plans[0].cost, box.bounds[0]
     beyond_last_price = np.maximum(0, prices - box.prices[-1])
     lower_bounds = np.interp(prices, box.prices, box.bounds) + beyond_last_price * least_cost
@@ -87,7 +87,7 @@ def _capacity_vector(goal: Goal, prices: Array) -> Array:
     return np.array([goal.capacity + goal.rounding, 0.0, *taken_off])
 
 
-def _combination(partitions: Sequence[list[Box]], split: list[int], picks: list[int]) -> Combination:
+def _combination(partitions: Sequence[list[ClassBox]], split: list[int], picks: list[int]) -> Combination:
     boxes = [partition[0] for partition in partitions]
     for wra, pick in zip(split, picks, strict=True):
         boxes[wra] = partitions[wra][pick]

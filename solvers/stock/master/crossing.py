@@ -8,7 +8,7 @@ import numpy as np
 
 from tallpole.solvers.goals import Goal
 from tallpole.solvers.knapsack.frontiers import Array
-from tallpole.solvers.stock.pricing.boxes import Box
+from tallpole.solvers.stock.master.classes import ClassBox
 from tallpole.solvers.stock.pricing.envelope import Plan
 
 
@@ -34,7 +34,7 @@ class Crossing:
         return plans
 
 
-def crossing(boxes: Sequence[Box], goal: Goal) -> Crossing:
+def crossing(boxes: Sequence[ClassBox], goal: Goal) -> Crossing:
     """Take the edges of all the boxes' hulls, best return first, up to the one that crosses the goal's capacity."""
     sizes = np.array([len(box.plans) for box in boxes])
     costs, values = np.concatenate([box.points() for box in boxes], axis=1)

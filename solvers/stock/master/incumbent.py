@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.solvers.clock import Clock, progress
 from tallpole.solvers.goals import Goal
 from tallpole.solvers.knapsack.choice import Rows, choose, whole_bound
-from tallpole.solvers.stock.pricing.boxes import Box
+from tallpole.solvers.stock.master.classes import ClassBox, Classes
 from tallpole.solvers.stock.pricing.envelope import Plan
 
 _FINEST_GAP = 1e-12  # below this, a gap is the formulas' own rounding
@@ -22,8 +21,8 @@ class Incumbent:
     whole money units under a target, and otherwise those of the pipeline.
     """
 
-    def __init__(self, tables: LevelTables, wras: Sequence[Box], goal: Goal, gap: float, clock: Clock) -> None:
-        self.tables, self.wras, self.goal, self.clock = tables, wras, goal, clock
+    def __init__(self, classes: Classes, wras: Sequence[ClassBox], goal: Goal, gap: float, clock: Clock) -> None:
+        self.classes, self.wras, self.goal, self.clock = classes, wras, goal, clock
         self.gap = max(gap, _FINEST_GAP)
         self.best = math.inf
         self.bound = 0.0
@@ -34,7 +33,7 @@ class Incumbent:
 
     def gap_on(self, objective: float) -> float:
         """The gap that was asked for, in the objective's units, for a plan with this objective."""
-        return _USED_SHARE * self.gap * self.goal.gap_scale(objective, self.tables.baseline)
+        return _USED_SHARE * self.gap * self.goal.gap_scale(objective, self.classes.baseline)
 
     @property
     def tolerance(self) -> float:
@@ -73,7 +72,7 @@ class Incumbent:
             return self._bound_less_rounding
         if self.goal.minimises_cost:  # the tail lies within the slack of the target's limit
             return min(self.best, whole_bound(self.bound))
-        return float(max(0.0, min(self.bound, self.best) - self.tables.tail))
+        return float(max(0.0, min(self.bound, self.best) - self.classes.tail))
 
     def totals(self, plans: list[Plan]) -> tuple[int, float]:
         """The exact cost and the value of one plan for each WRA."""
@@ -83,8 +82,8 @@ class Incumbent:
     def objective(self, plans: list[Plan]) -> float:
         return self.goal.objective(*self.totals(plans))
 
-    def least_cost(self, boxes: Sequence[Box]) -> int:
-        cost, _ = self.totals([box.assembly.plan(box.low) for box in boxes])
+    def least_cost(self, boxes: Sequence[ClassBox]) -> int:
+        cost, _ = self.totals([box.plans[0] for box in boxes])
         return cost
 
     def offer(self, plans: list[Plan]) -> None:
@@ -94,13 +93,17 @@ class Incumbent:
         if self.goal.allows(cost, value) and objective < self.best:
             self.plans, self.best = plans, objective
 
+    def improve(self, plans: list[Plan], price: float) -> None:
+        """Offer what the classes' own moves make of a plan."""
+        self.offer(self.classes.improved(plans, self.goal, price, self.tolerance / 4, self.clock))
+
     def prove(self, bound: float, prices: Iterable[float] = ()) -> None:
         """Record a lower bound on every plan, with the prices at which it was found."""
         self.bound = max(self.bound, min(bound, self.best))
         rounding = max(map(self._rounding_at, prices), default=0.0)
         self._bound_less_rounding = max(self._bound_less_rounding, bound * (1 - _BOUND_ROUNDING) - rounding)
         gap = 1 - self.bound / self.best if self.best else 0.0
-        progress(f"Exact: the gap is {max(0.0, gap):.4%}")
+        progress(f"Exact: the gap is {max(0.0, gap):.4%}" if self.classes.proves else "Exact: improving the plan")
 
     def combine(self, plans: Sequence[Sequence[Plan]], *, width: int, highs: bool = False) -> tuple[list[Rows], float]:
         """Offer the knapsack's best choice among some plans of each WRA. Returns its rows, and its bound on them."""
@@ -118,12 +121,9 @@ class Incumbent:
     def _rounding_at(self, price: float) -> float:
         """A Lagrangian bound is a difference of larger terms, and so has their rounding rather than its own."""
         taken_off = abs(self.goal.dual_bound(price, 0.0))
-        return _BOUND_ROUNDING * taken_off + _FINEST_GAP * self.tables.baseline / self.goal.value_per_unit(price)
+        return _BOUND_ROUNDING * taken_off + _FINEST_GAP * self.classes.baseline / self.goal.value_per_unit(price)
 
     def _exact_cost(self, wra: int, plan: Plan) -> int:
         if plan.cost < 2**53:  # floats hold every whole number up to here
             return int(plan.cost)
-        assembly = self.wras[wra].assembly
-        added = self.tables.options["added"][assembly.first + plan.levels].tolist()
-        prices = self.tables.units[assembly.at : assembly.end]
-        return sum(count * units for count, units in zip(added, prices, strict=True))
+        return self.classes.exact_cost(wra, plan)

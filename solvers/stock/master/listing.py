@@ -2,9 +2,8 @@
 
 import math
 
+from tallpole.solvers.stock.master.classes import ClassBox
 from tallpole.solvers.stock.master.incumbent import Incumbent
-from tallpole.solvers.stock.pricing.boxes import Box
-from tallpole.solvers.stock.pricing.enumeration import plans_within
 from tallpole.solvers.stock.pricing.envelope import Plan
 
 _MOST_ROWS = 100_000  # over all WRAs and all margins
@@ -40,11 +39,11 @@ def close_by_listing(incumbent: Incumbent, price: float) -> None:
         margin = wider
 
 
-def _list_rows(incumbent: Incumbent, price: float, margin: float, most_rows: int) -> dict[Box, list[Plan]] | None:
+def _list_rows(incumbent: Incumbent, price: float, margin: float, most_rows: int) -> dict[ClassBox, list[Plan]] | None:
     """The rows of each distinct WRA, or None if they are too many or time runs out."""
     listed = {}
     for box in dict.fromkeys(incumbent.wras):
-        plans = plans_within(box, price, margin)
+        plans = incumbent.classes.plans_within(box, price, margin)
         if plans is None or len(plans) > most_rows or incumbent.clock.expired:
             return None
         most_rows -= len(plans)

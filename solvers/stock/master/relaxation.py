@@ -8,10 +8,10 @@ import math
 from collections.abc import Sequence
 
 from tallpole.solvers.knapsack.frontiers import Array
+from tallpole.solvers.stock.master.classes import ClassBox
 from tallpole.solvers.stock.master.crossing import Crossing, crossing
 from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.lagrangian import LagrangianDual, lagrangian_bound
-from tallpole.solvers.stock.pricing.boxes import Box
 
 
 def solve_root(incumbent: Incumbent, dual: LagrangianDual) -> Crossing:
@@ -47,7 +47,7 @@ def solve_root(incumbent: Incumbent, dual: LagrangianDual) -> Crossing:
         incumbent.prove(lagrangian_bound(wras, goal, at.price), [at.price])
 
 
-def _vertex_tolerances(incumbent: Incumbent, at: Crossing, gaps: Array, priced_values: Array) -> dict[Box, float]:
+def _vertex_tolerances(incumbent: Incumbent, at: Crossing, gaps: Array, priced_values: Array) -> dict[ClassBox, float]:
     """The WRAs that could still hide a nearer vertex although the bound is tight, and how closely to probe each.
 
     The crossing edge may pass just above a vertex that is far from both of its ends. And the whole curve of a WRA
@@ -59,12 +59,12 @@ def _vertex_tolerances(incumbent: Incumbent, at: Crossing, gaps: Array, priced_v
     for wra, box in enumerate(incumbent.wras):
         own_tolerance = incumbent.gap * min(priced_values[wra], priced_cost)
         if wra == at.wra or gaps[wra] > own_tolerance:
-            share = 0.5 if box.sras else 1e-3  # precision is dear with SRAs, and next to free without
+            share = 0.5 if box.has_sras else 1e-3  # precision is dear with SRAs, and next to free without
             tolerances[box] = share * float(min(gaps[wra], own_tolerance))
     return tolerances
 
 
-def solve_node(boxes: Sequence[Box], incumbent: Incumbent, dual: LagrangianDual) -> tuple[Crossing, float]:
+def solve_node(boxes: Sequence[ClassBox], incumbent: Incumbent, dual: LagrangianDual) -> tuple[Crossing, float]:
     """The crossing of one combination of boxes and its bound, just well enough to prune it or to branch on it."""
     goal = incumbent.goal
     last_round = None

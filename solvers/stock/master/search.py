@@ -7,16 +7,18 @@ import numpy as np
 
 from tallpole.solvers.knapsack.choice import Rows
 from tallpole.solvers.stock.master.box_combinations import Combination, open_combinations
+from tallpole.solvers.stock.master.classes import ClassBox
+from tallpole.solvers.stock.master.crossing import Crossing
 from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.lagrangian import LagrangianDual, lagrangian_bound
 from tallpole.solvers.stock.master.listing import close_by_listing
 from tallpole.solvers.stock.master.relaxation import solve_node, solve_root
 from tallpole.solvers.stock.master.vector_sums import WIDEST
-from tallpole.solvers.stock.pricing.boxes import Box
 from tallpole.solvers.stock.pricing.envelope import Plan
 
 _SPREAD = np.geomspace(2**-11, 2, 13)  # in logs, of the first prices on either side of the root's
 _DIVE = 8  # splits in a row, while the bound stays among the lowest
+_FEW_CLASSES = 8  # with so few, the knapsack cannot fill a budget by mixing their rows
 _MOST_VISITS = 2  # to one combination; rounding can let it be neither pruned nor split
 
 
@@ -28,7 +30,7 @@ class Search:
         self._goal, self._dual = incumbent.goal, dual
         shared = {box: [box] for box in incumbent.wras}
         self._partitions = [shared[box] for box in incumbent.wras]  # for each WRA, its boxes that are not pruned
-        self._halves: dict[Box, tuple[Box, Box]] = {}  # of each box that has been split
+        self._halves: dict[ClassBox, tuple[ClassBox, ClassBox]] = {}  # of each box that has been split
         self._visits: Counter[Combination] = Counter()
         self._root_price: float | None = None  # where the efficient curve crosses the limit, if it does
         self._prices: set[float] = set()  # at which combinations are bounded
@@ -55,7 +57,7 @@ class Search:
         if self._root_price is not None:
             self._prices.update(self._root_price * np.exp(np.concatenate(([0], _SPREAD, -_SPREAD))))
             self._combine()
-            if not any(box.sras for box in incumbent.wras):
+            if not any(box.has_sras for box in incumbent.wras):
                 close_by_listing(incumbent, self._root_price)
         if self._goal.fixed_price is None:  # at a fixed price there is no duality gap
             self._branch()
@@ -80,7 +82,7 @@ class Search:
         splits_to_combine = 2.0  # the knapsack runs again once this many boxes have been split
         pruned_bound = math.inf  # on all combinations with a box that has left its partition
         overspent: set[Combination] = set()
-        while not incumbent.finished:
+        while not incumbent.finished and len(self._halves) < incumbent.classes.most_splits:
             if len(self._halves) >= splits_to_combine:
                 self._combine()
                 splits_to_combine = len(self._halves) * 1.3 + 2
@@ -123,30 +125,32 @@ class Search:
             seen.add(boxes)
             self._visits[boxes] += 1
             known = len(self._prices), len(self._halves)
-            self._dive(list(boxes))
+            at = self._dive(list(boxes))
+            if len(boxes) <= _FEW_CLASSES and 0 < at.price < math.inf and not self.incumbent.finished:
+                self.incumbent.improve(at.allowed(self._goal), at.price)
             if known == (len(self._prices), len(self._halves)):
                 patience -= 1
 
-    def _lowest_leaf(self, box: Box) -> Box:
+    def _lowest_leaf(self, box: ClassBox) -> ClassBox:
         """A box, or its most promising part if it has been split since it was listed."""
         while box in self._halves:
             box = min(self._halves[box], key=lambda half: half.lower(self._root_price or 0.0))
         return box
 
-    def _dive(self, boxes: list[Box]) -> None:
+    def _dive(self, boxes: list[ClassBox]) -> Crossing:
         """Prune a combination, or split its box on the crossing edge and go on into the nearer half."""
         incumbent = self.incumbent
         for depth in range(_DIVE):
             at, bound = solve_node(boxes, incumbent, self._dual)
             incumbent.offer(at.allowed(self._goal))
             if at.dearer is None or incumbent.clock.expired:
-                return
+                break
             if bound >= incumbent.cutoff:
                 self._add_pruning_price(boxes, at.price)
-                return
+                break
             among_lowest = bound <= incumbent.bound + (incumbent.cutoff - incumbent.bound) / 4
             if depth > 0 and not among_lowest:
-                return
+                break
             box, cheaper = boxes[at.wra], at.plans[at.wra]
             if box not in self._halves:
                 self._halves[box] = box.split(cheaper, at.dearer, at.fraction)
@@ -156,8 +160,9 @@ class Search:
             nearer = at.dearer if at.fraction > 0.5 else cheaper
             low, high = self._halves[box]
             boxes[at.wra] = low if low.holds(nearer) else high
+        return at
 
-    def _add_pruning_price(self, boxes: list[Box], price: float) -> None:
+    def _add_pruning_price(self, boxes: list[ClassBox], price: float) -> None:
         """Add a price that prunes a combination: a round one if that will do, since it may then prune others too."""
         mantissa, exponent = math.frexp(price)
         for bits in (4, 6, 8, 10, 13):
@@ -170,6 +175,8 @@ class Search:
     def _combine(self, *, highs: bool = False) -> list[Rows]:
         """Let the knapsack combine the plans met so far into a better one. Returns its rows."""
         rows, _ = self.incumbent.combine(self._promising_plans(), width=256, highs=highs)
+        if self._root_price is not None and not highs and not self.incumbent.finished:
+            self.incumbent.improve(self.incumbent.plans, self._root_price)
         return rows
 
     def _promising_plans(self) -> list[list[Plan]]:

@@ -35,6 +35,7 @@ class Box(Refinable):
     def __init__(self, assembly: Assembly, low: Array, high: Array, wider: "Box | None" = None) -> None:
         super().__init__(assembly.plan(low.copy()), assembly.plan(high.copy(), low))
         self.assembly, self.low, self.high = assembly, low, high
+        self.owner, self.has_sras = assembly.at, bool(assembly.sras)
         self.met: dict[bytes, Plan] = {}  # on the hull or not; shared with the boxes that this one is split into
         self.sras: list[SraPartition[Box]] = []
         for k, (sra, span) in enumerate(zip(assembly.sras, assembly.spans, strict=True)):

@@ -11,20 +11,21 @@ from tallpole.reports.report import Report
 
 
 @command(stock_app, "explain")
+@options.taking(options.model_options)
 def explain(
     depot: options.DepotArgument,
     plan: options.Plan = None,
     wra: Annotated[str | None, Option(metavar="ID", help="Look at this WRA alone.")] = None,
-    assume: options.Assume = "U",
-    **reading: Any,
+    **given: Any,
 ) -> Report:
     """Rank the parts by the pipeline that they cause, and size the warehouse's workload."""
     from tallpole.stock.explaining import explain
 
-    return explain(depot, plan, wra=wra, assume=assume, **reading)
+    return explain(depot, plan, wra=wra, **given)
 
 
 @command(stock_app, "what-if")
+@options.taking(options.model_options)
 def what_if(
     depot: options.DepotArgument,
     set: Annotated[list[str] | None, Option(metavar="PART.COLUMN=VALUE", help="A change to one part.")] = None,
@@ -33,13 +34,11 @@ def what_if(
         Path | None, Option(metavar="FILE", help="A table of changes: change, cost, part, column, value.")
     ] = None,
     plan: options.Plan = None,
-    assume: options.Assume = "U",
     time_limit: Annotated[float, Option(metavar="SECONDS", help="The time to spend on what stock would do.")] = 5.0,
     threads: options.Threads = None,
-    **reading: Any,
+    **given: Any,
 ) -> Report:
     """Value a shorter lead time, a more reliable part or a faster repair, beside more stock."""
     from tallpole.stock.changing import what_if
 
-    searching: dict[str, Any] = {"assume": assume, "time_limit": time_limit, "threads": threads}
-    return what_if(depot, plan, set=set, scale=scale, changes=changes, **searching, **reading)
+    return what_if(depot, plan, set=set, scale=scale, changes=changes, time_limit=time_limit, threads=threads, **given)

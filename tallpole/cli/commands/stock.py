@@ -6,14 +6,13 @@ from typer import Option
 
 from tallpole import stock
 from tallpole.cli import options
-from tallpole.cli.options import method_option, search_options, stop_options, taking
+from tallpole.cli.options import method_option, model_options, search_options, stop_options, taking
 from tallpole.cli.shell import command, stock_app
+from tallpole.instances.arguments import amount
 from tallpole.reports.report import Report
 
 
-def _stock_options(
-    assume: options.Assume = "U", ties: options.Ties = "each", threads: options.Threads = None
-) -> None: ...
+def _stock_options(ties: options.Ties = "each", threads: options.Threads = None) -> None: ...
 
 
 def _calibration_options(
@@ -23,32 +22,34 @@ def _calibration_options(
 
 
 @command(stock_app, "solve")
-@taking(stop_options("stock"), method_option, _stock_options, search_options, _calibration_options)
+@taking(stop_options("stock"), method_option, model_options, _stock_options, search_options, _calibration_options)
 def solve(depot: options.DepotArgument, **given: Any) -> Report:
     """Find the best stock plan for a budget, a target or a rate of return."""
     return stock.solve(depot, **given)
 
 
 @command(stock_app, "compare")
-@taking(stop_options("stock"), _stock_options, search_options)
+@taking(stop_options("stock"), model_options, _stock_options, search_options)
 def compare(depot: options.DepotArgument, **given: Any) -> Report:
     """Find the best stock plan, and show what the greedy rule would lose."""
     return stock.compare(depot, **given)
 
 
 @command(stock_app, "evaluate")
-def evaluate(
-    depot: options.DepotArgument, plan: options.Plan = None, assume: options.Assume = "U", **reading: Any
-) -> Report:
+@taking(model_options)
+def evaluate(depot: options.DepotArgument, plan: options.Plan = None, **given: Any) -> Report:
     """Value a plan, or the stock in hand."""
-    return stock.evaluate(depot, plan, assume=assume, **reading)
+    return stock.evaluate(depot, plan, **given)
 
 
 @command(stock_app, "curve")
-@taking(_stock_options)
+@taking(model_options, _stock_options)
 def curve(
     depot: options.DepotArgument,
-    budget: Annotated[float | None, Option(help="Where the curve ends.", show_default="99.9% of the saving")] = None,
+    budget: Annotated[
+        float | None,
+        Option(help="Where the curve ends.", parser=amount, metavar="AMOUNT", show_default="99.9% of the saving"),
+    ] = None,
     points: options.Points = 30,
     gap: Annotated[float | None, Option(help="The gap to prove at each point.", show_default="by depot size")] = None,
     time_limit: options.TimeLimit = 60.0,

@@ -45,7 +45,11 @@ class WhatIf(ValuedChanges, Report):
             return finding + (
                 f" raises it by {wording.money(-best['saving'])}." if best["saving"] else " saves nothing."
             )
-        finding += f" saves {wording.money(best['saving'])} ({best['saving'] / self.pipeline:.1%})"
+        finding += f" saves {wording.money(best['saving'])}"
+        if best["transit_saving"]:
+            finding += f" ({wording.money(best['transit_saving'])} of it in WRAs that are in repair or in transit)"
+        else:
+            finding += f" ({best['saving'] / self.pipeline:.1%})"
         if best["cost"]:
             least = "at least " if best["stock_gap"] > _LOOSE else ""
             finding += f" for {best['cost']:,.2f}. The same money in stock would save {least}"
@@ -59,8 +63,10 @@ class WhatIf(ValuedChanges, Report):
         widest = max(row[key] or 0.0 for row in self.changes for key in ("stock_gap", "matching_gap"))
         caveat = (
             "The figures for stock are those of real plans, but the search stopped before it proved them all the best "
-            f"(the widest gap is {widest:.1%}), so stock may do better. A longer --time-limit narrows that."
+            f"(the widest gap is {widest:.1%}), so stock may do better."
         )
+        if not self._wait_model.shared_shelves:
+            caveat += " A longer --time-limit narrows that."
         return [caveat] if widest > _LOOSE else []
 
     def _data(self) -> Table:
@@ -69,6 +75,8 @@ class WhatIf(ValuedChanges, Report):
         columns += [Column("saving", "Saving", value), Column("return", "Return", "z,.2f")]
         columns += [Column("stock_saving", "Stock would save", value), Column("stock_gap", "Its gap", ".1e")]
         columns += [Column("matching_budget", "Stock to match", ",.2f"), Column("matching_gap", "Its gap", ".1e")]
+        if any(row["transit_saving"] for row in self.changes):
+            columns.append(Column("transit_saving", "Of it in transit", value))
         rows = [[row[column.key] for column in columns] for row in self.changes]
         return Table("Changes, best first", columns, rows, note=_HOW_TO_READ)
 

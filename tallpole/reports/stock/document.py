@@ -10,6 +10,7 @@ from tallpole.reports.blocks import Amount, Block, Chart, Column, Figures, Table
 from tallpole.reports.plots import plot_bars, plot_before_after, plot_curves
 from tallpole.reports.proof import methods_table, proof, verdict
 from tallpole.reports.stock import tables, wording
+from tallpole.reports.stock.wording import Findings
 from tallpole.results.curves import Point
 from tallpole.results.stock import StockSolution, StockSolutions
 from tallpole.solvers.methods import GREEDY, HULL
@@ -31,7 +32,7 @@ class Contest(NamedTuple):
 
 
 def plan_document(
-    result: StockSolution, losses: Mapping[int, float], curves: CurvesByMethod, contest: Contest | None
+    result: StockSolution, findings: Findings, curves: CurvesByMethod, contest: Contest | None
 ) -> list[Block]:
     rival, methods = None, list[Block]()
     if contest:
@@ -41,11 +42,11 @@ def plan_document(
         methods.append(
             "There was no time to set greedy against exact here. The command tallpole stock compare does that."
         )
-    return _document(result, losses, _curve_chart(result, curves, rival), methods, [tables.ranked_list(result)])
+    return _document(result, findings, _curve_chart(result, curves, rival), methods, [tables.ranked_list(result)])
 
 
 def comparison_document(
-    comparison: StockSolutions[StockSolution], losses: Mapping[int, float], curves: CurvesByMethod
+    comparison: StockSolutions[StockSolution], findings: Findings, curves: CurvesByMethod
 ) -> list[Block]:
     best, greedy = comparison._exact, comparison[GREEDY.name]
     note = verdict(best, greedy, wording.VOCABULARY) + _METHODS_NOTE
@@ -54,7 +55,7 @@ def comparison_document(
     methods = methods_table(comparison, wording.VOCABULARY).without_blanks()
     methods = replace(methods, title="Greedy against exact", note=note, sheet="Methods", brief=True)
     appendices = [*tables.differences(comparison), tables.ranked_list(greedy)]
-    return _document(best, losses, _curve_chart(best, curves, greedy), [methods], appendices)
+    return _document(best, findings, _curve_chart(best, curves, greedy), [methods], appendices)
 
 
 def plot_plan(result: StockSolution, curves: CurvesByMethod, rival: StockSolution | None, ax: "Axes | None") -> "Axes":
@@ -74,17 +75,19 @@ def plot_wras(result: StockSolution, ax: "Axes | None") -> "Axes":
 
 
 def _document(
-    result: StockSolution, losses: Mapping[int, float], curve: Chart, methods: Sequence[Block], appendices: list[Table]
+    result: StockSolution, findings: Findings, curve: Chart, methods: Sequence[Block], appendices: list[Table]
 ) -> list[Block]:
+    details = tables.cuts(result), tables.common_buys(result), tables.service(result), tables.shelves(result)
     return [
         wording.decision(result),
         _figures(result),
+        *wording.real_store(result, findings),
         curve,
         *methods,
         _wra_chart(result),
         tables.wra_table(result),
-        tables.buys(result, losses),
-        *(table for table in (tables.cuts(result), tables.common_buys(result), *appendices) if table.rows),
+        tables.buys(result, findings.losses),
+        *(table for table in (*details, *appendices) if table.rows),
         wording.plan_assumptions(result),
     ]
 

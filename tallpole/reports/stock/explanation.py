@@ -30,7 +30,7 @@ class StockExplanation(StockCauses, Report):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The parts that cause the most pipeline."""
         worst = self.parts[: wording.BARS_SHOWN]
-        labels = [f"{row['part']} on {row['used_on'][-1]}" for row in worst]
+        labels = [f"{row['part']} on {row['used_on'][-1]}" if row["used_on"] else row["part"] for row in worst]
         return plot_bars(labels, [row["delay_value"] for row in worst], "Pipeline caused", ax=ax)
 
     @property
@@ -45,13 +45,13 @@ class StockExplanation(StockCauses, Report):
         if (caused := worst["delay_value"]) <= 1e-12 * self.pipeline:
             return f"{finding} No part is to blame alone: those that every job needs wait equally long."
         finding += (
-            f" {worst['part']} on {place_text(worst['used_on'])} causes most: if it never kept a job waiting, the "
+            f" {worst['part']} on {_where(worst)} causes most: if it never kept a job waiting, the "
             f"pipeline would fall by {wording.money(caused)} ({caused / self.pipeline:.1%})."
         )
         best = max(self.parts, key=lambda row: row["next_return"] or 0.0)
         if (best["next_return"] or 0.0) > 0:
             finding += (
-                f" The best next buy is {best['next_units']:,} of {best['part']} on {place_text(best['used_on'])}, "
+                f" The best next buy is {best['next_units']:,} of {best['part']} on {_where(best)}, "
                 f"which saves {wording.money(best['next_value'])} for {best['next_cost']:,.2f}."
             )
         return finding
@@ -75,7 +75,7 @@ class StockExplanation(StockCauses, Report):
             Column("on_shelf", "On shelf", ",.1f"),
             Column("on_order", "On order", ",.1f"),
         ]
-        rows = [[place_text(row[key]) if key == "used_on" else row[key] for key in keys] for row in records]
+        rows = [[_where(row) if key == "used_on" else row[key] for key in keys] for row in records]
         return Table(title, [column for key in keys for column in columns if column.key == key], rows)
 
     def _causes(self, count: int | None = None) -> Table:
@@ -133,3 +133,8 @@ class StockExplanation(StockCauses, Report):
 
     def _inputs(self) -> tuple[Path, ...]:
         return self._plan._sources
+
+
+def _where(row: Record) -> str:
+    """A shelf that serves several places has no one path."""
+    return place_text(row["used_on"]) or f"{row['places']:,} places"

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from tallpole.instances.tables.plans import place_text
+from tallpole.instances.tables.shelves import Shelf
 from tallpole.reports.blocks import Column, Table
 from tallpole.results.explanation import common_items
 from tallpole.results.stock import StockSolution, StockSolutions
+from tallpole.solvers.planner import StockPoint
 
 PART, NAME, USED_ON = Column("part", "Part"), Column("name", "Name"), Column("used_on", "Used on")
 PLACES = Column("places", "Places", ",d")
@@ -21,16 +23,20 @@ def pipeline_style(scale: float) -> str:
     return "z,.0f" if scale >= 10_000 else "z,.2f"
 
 
+def where(point: StockPoint) -> str:
+    return f"{point.places:,} places" if isinstance(point, Shelf) and point.places > 1 else place_text(point.used_on)
+
+
 def _holds_stock(result: StockSolution) -> bool:
-    return any(position.stock for position in result._depot.positions if position.parent is not None)
+    return bool((result._stock != result._added).any())
 
 
 def buys(result: StockSolution, losses: Mapping[int, float]) -> Table:
-    """What is bought, ranked by `losses`: how much the pipeline would rise without each position's units."""
+    """What is bought, ranked by `losses`: how much the pipeline would rise without each point's units."""
     rows = []
     for index, loss in losses.items():
-        at, added = result._depot.positions[index], int(result._added[index])
-        rows.append((at.part, at.name, place_text(at.used_on), at.stock, added, at.price, added * at.price, loss))
+        at, added = result._points[index], int(result._added[index])
+        rows.append((at.part, at.name, where(at), at.stock, added, at.price, added * at.price, loss))
     saved = Column("loss", "Pipeline saved", pipeline_style(result.baseline))
     table = Table(
         "Buy list",
@@ -44,8 +50,8 @@ def buys(result: StockSolution, losses: Mapping[int, float]) -> Table:
 
 def cuts(result: StockSolution) -> Table:
     """Where an edited plan holds less than is in hand."""
-    positions = [result._depot.positions[at] for at in np.flatnonzero(result._added < 0)]
-    rows = [(p.part, p.name, place_text(p.used_on), p.stock, p.stock - int(result._stock[p.index])) for p in positions]
+    dropped = [(result._points[at], -int(result._added[at])) for at in np.flatnonzero(result._added < 0).tolist()]
+    rows = [(point.part, point.name, where(point), point.stock, units) for point, units in dropped]
     columns = [PART, NAME, USED_ON, _HELD, Column("dropped", "Given up", ",d")]
     return Table("Stock given up", columns, rows, note="Giving stock up earns no money back.").without_blanks()
 
@@ -53,7 +59,7 @@ def cuts(result: StockSolution) -> Table:
 def common_buys(result: StockSolution) -> Table:
     positions, added = result._depot.positions, np.maximum(0, result._added).tolist()
     rows = []
-    for places in common_items(result._depot):
+    for places in [] if result._store else common_items(result._depot):  # a shelf is one line of the buy list
         if units := sum(added[at] for at in places):
             first, held = positions[places[0]], sum(positions[at].stock for at in places)
             cost = math.fsum(added[at] * positions[at].price for at in places)
@@ -70,7 +76,10 @@ def common_buys(result: StockSolution) -> Table:
 
 def wra_table(result: StockSolution) -> Table:
     """Largest pipeline before the plan first."""
-    spent = result._spent_by_wra(np.maximum(0, result._added))
+    spent = [0.0] * len(result.wras)
+    if result._changed:
+        in_hand = [position.stock if position.parent is not None else 0 for position in result._depot.positions]
+        spent = result._spent_by_wra(np.maximum(0, result._levels - np.array(in_hand)))
     days, values = result._before.awp_days.tolist(), result._before.pipelines.tolist()
     rows = [
         (wra.part, wra.name, spent[k], days[k], row["awp_days"], values[k], row["pipeline"])
@@ -87,12 +96,44 @@ def wra_table(result: StockSolution) -> Table:
     return table if changed else table.without("cost", "awp_days_before", "baseline")
 
 
+def service(result: StockSolution) -> Table:
+    """What a job on each WRA can expect in a real store, longest wait first. It is empty under other models."""
+    rows = [
+        (wra.part, wra.name, row.awp_days, row.no_wait, row.wait_90_days)
+        for wra, row in zip(result._depot.wras, result.wras, strict=True)
+        if result._store
+    ]
+    columns = [Column("wra", "WRA"), NAME, Column("awp_days", "Mean wait (days)", ",.1f")]
+    columns += [Column("no_wait", "Start at once", ".0%"), Column("wait_90_days", "9 in 10 wait under (days)", ",.1f")]
+    note = "Start at once is the share of jobs that find every part that they need on the shelf."
+    table = Table("Service, longest wait first", columns, sorted(rows, key=lambda row: -row[2]), note=note, brief=True)
+    return table.without_blanks()
+
+
+def shelves(result: StockSolution) -> Table:
+    """Every shelf of a real store, worst filled first."""
+    names = {point.part: point.name for point in result._points}
+    rows = [(r.part, names[r.part], r.stock, r.added, r.fill_rate, r.wait_days) for r in result.shelves]
+    columns = [PART, NAME, Column("units", "Units held", ",d"), Column("bought", "Of which new", ",d")]
+    columns += [Column("fill_rate", "Fill rate", ".1%"), Column("wait_days", "Mean wait (days)", ",.2f")]
+    note = "Fill rate is the share of demands that are met from the shelf at once."
+    table = Table("Shelves, worst filled first", columns, sorted(rows, key=lambda row: row[4]), note=note, brief=True)
+    return table.without_blanks()
+
+
 def ranked_list(result: StockSolution) -> Table:
     columns = [Column("rank", "Rank", ",d"), PART, USED_ON, Column("units", "Units", ",d")]
     columns += [Column("spent", "Spent so far", ",.2f")]
     columns += [Column("pipeline", "Pipeline left", pipeline_style(result.baseline))]
     rows = [
-        (pick["rank"], pick["part"], place_text(pick["used_on"]), pick["added"], pick["spent"], pick["pipeline"])
+        (
+            pick["rank"],
+            pick["part"],
+            place_text(pick["used_on"]) or "several places",
+            pick["added"],
+            pick["spent"],
+            pick["pipeline"],
+        )
         for pick in result.picks
     ]
     note = "The greedy rule's picks, in order. Cut the list after any rank for its plan at a smaller budget."
@@ -124,7 +165,10 @@ def differences(comparison: StockSolutions[StockSolution]) -> list[Table]:
     parts = Table(
         "Parts where the plans differ most",
         [PART, USED_ON, Column("exact", "Exact stock", ",d"), Column("greedy", "Greedy stock", ",d"), extra],
-        [(r.part, place_text(r.used_on), r.exact, r.greedy, r.extra_cost) for r in comparison._part_differences()],
+        [
+            (r.part, place_text(r.used_on) or "several places", r.exact, r.greedy, r.extra_cost)
+            for r in comparison._part_differences()
+        ],
         sheet="Differences by part",
         brief=True,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.reports.blocks import Block, Column, Facts, Table, counted
@@ -13,6 +14,44 @@ from tallpole.solvers.methods import GREEDY
 
 ROWS_SHOWN, BARS_SHOWN = 10, 12
 _DIFFERENCES_SHOWN = 5
+
+_REPORT_LIMITS = (
+    (
+        "A steady state",
+        "Rates, replacement factors, lead times and prices are taken as given and lasting, and parts fail "
+        "independently. The figures are long-run means, reached only after new stock has arrived.",
+    ),
+    (
+        "An approximation",
+        "The model, from Hodges (1993), combines each part's mean wait. Real waits vary about their means, so "
+        "a depot will see other figures. The command tallpole stock simulate measures the difference.",
+    ),
+    (
+        "Left out",
+        "Holding and ordering costs, shop capacity, expediting, and borrowing parts from other jobs. A part that "
+        "is used in several places is stocked apart for each. Stock in hand counts as free.",
+    ),
+)
+_STORE_LIMITS = (
+    (
+        "A steady state",
+        "Rates, lead times and prices are taken as lasting, and parts fail independently. The figures are long-run "
+        "means, reached only after new stock has arrived. The command tallpole stock backtest tries past jobs.",
+    ),
+    (
+        "An approximation",
+        "Shelves are taken to run out independently, which overstates waits a little where jobs need many parts. "
+        "The command tallpole stock simulate measures the difference.",
+    ),
+    ("Left out", "Holding and ordering costs, shop capacity and expediting. Stock in hand counts as free."),
+)
+
+
+class Findings(NamedTuple):
+    """What the command has worked out around a plan, for its reports."""
+
+    losses: Mapping[int, float]  # by stock point: the rise in the pipeline if its units were not bought
+    in_real_store: StockSolution | None  # the same plan under `store`, if it was made for another model
 
 
 def money(amount: float) -> str:
@@ -48,12 +87,14 @@ def situation(subject: str, pipeline: float, assume: str, *, planned: bool) -> s
 
 def plan_facts(result: StockSolution) -> Facts:
     saved = 1 - result.pipeline / result.baseline if result.baseline else 0.0
-    added = [row["added"] for row in result.plan if row["added"] > 0]
+    added = result._added[result._added > 0].tolist()
+    count = len(result._points) if result._store else len(result._points) - len(result.wras)
+    places = f"on {len(added):,} of {count:,} shelves" if result._store else f"at {len(added):,} of {count:,} positions"
     before = result._before.mean_awp_days
     facts = [
         (
             "Spent",
-            f"{result.cost:,.2f} on {counted(sum(added), 'unit')}, at {len(added):,} of {len(result.plan):,} positions",
+            f"{result.cost:,.2f} on {counted(sum(added), 'unit')}, {places}",
         ),
         (
             "Pipeline",
@@ -62,6 +103,8 @@ def plan_facts(result: StockSolution) -> Facts:
         ),
         ("Awaiting parts", f"{before:,.2f} days before, {result.awp_days:,.2f} after, for the mean job"),
     ]
+    if result._store:
+        facts.append(("Doubt", doubt(result)))
     return Facts(facts if result.method == GIVEN else [*facts, ("Proof", proof(result))])
 
 
@@ -69,33 +112,66 @@ def _top_buys(result: StockSolution, losses: Mapping[int, float]) -> Table:
     return replace(tables.buys(result, losses).without("held", "price"), title="The buys that matter most")
 
 
-def comparison_summary(comparison: StockSolutions[StockSolution], losses: Mapping[int, float]) -> list[Block]:
+def comparison_summary(comparison: StockSolutions[StockSolution], findings: Findings) -> list[Block]:
     best = comparison._exact
-    short = [table.head(_DIFFERENCES_SHOWN) for table in (_top_buys(best, losses), *tables.differences(comparison))]
+    short = [
+        table.head(_DIFFERENCES_SHOWN) for table in (_top_buys(best, findings.losses), *tables.differences(comparison))
+    ]
     return [
         headline(best),
         plan_facts(best),
         verdict(best, comparison[GREEDY.name], VOCABULARY),
         *caution(best),
+        *real_store(best, findings),
         methods_table(comparison, VOCABULARY),
         *(replace(table, omitted=0) for table in short if table.rows),
     ]
 
 
-def plan_summary(result: StockSolution, losses: Mapping[int, float]) -> list[Block]:
-    bought = _top_buys(result, losses)
+def plan_summary(result: StockSolution, findings: Findings) -> list[Block]:
+    bought, service = _top_buys(result, findings.losses), tables.service(result)
+    shown = [table.head(ROWS_SHOWN) for table in (bought, service) if table.rows]
     return [
         headline(result),
         plan_facts(result),
         *caution(result),
-        (bought if bought.rows else tables.wra_table(result)).head(ROWS_SHOWN),
+        *real_store(result, findings),
+        *(shown or [tables.wra_table(result).head(ROWS_SHOWN)]),
     ]
+
+
+def real_store(result: StockSolution, findings: Findings) -> list[str]:
+    """What a plan that was made under another model leaves in a real store."""
+    if result._store:
+        return []
+    advice = "To plan for a real store, give --assume store."
+    real = findings.in_real_store
+    if real is None:
+        return [f"A real store, with one shelf for each part, will see other figures. {advice}"]
+    subject = "this plan" if result._changed else "this stock"
+    return [
+        f"In a real store, with one shelf for each part, {subject} leaves a pipeline of {money(real.nominal_pipeline)} "
+        f"at the stated figures, and of {money(real.pipeline)} allowing for doubt about them. {advice}"
+    ]
+
+
+def doubt(result: StockSolution) -> str:
+    """The doubt about the inputs that a store's figures allow for."""
+    shelves, parts = result._store.shelves if result._store else (), []
+    for noun, column in (("demand rates", "demand_cv"), ("lead times", "lead_cv")):
+        given = [getattr(shelf, column) for shelf in shelves]
+        cvs = {getattr(result, column) if cv is None else cv for cv in given} or {0.0}
+        if max(cvs) > 0:
+            extent = f"{max(cvs):.0%}" if len(cvs) == 1 else f"{min(cvs):.0%} to {max(cvs):.0%}"
+            parts.append(f"{noun} may be out by about {extent}")
+    if not parts:
+        return "none: every rate and lead time is taken as stated"
+    return f"{', and '.join(parts)}; if all are as stated, the pipeline is {money(result.nominal_pipeline)}"
 
 
 def caution(result: StockSolution) -> list[str]:
     """Simulation has shown the optimum exploiting this approximation (Hodges 1993, Section A.1.1)."""
-    has_sras = any(position.children and position.parent is not None for position in result._depot.positions)
-    if has_sras and result._wait_model.reaches_zero:
+    if result._wait_model.reaches_zero and any(at.children and at.used_on for at in result._depot.positions):
         return [
             f"{result.assume} gives every repair of an SRA its mean time, which can flatter a plan badly. "
             "Check this one with tallpole stock simulate."
@@ -105,8 +181,9 @@ def caution(result: StockSolution) -> list[str]:
 
 def decision(result: StockSolution) -> str:
     """What to do, what it achieves, and how sure that is."""
-    bought = [row for row in result.plan if row["added"] > 0]
-    units, parts = counted(sum(row["added"] for row in bought), "unit"), len({row["part"] for row in bought})
+    bought = result._added > 0
+    units = counted(int(result._added[bought].sum()), "unit")
+    parts = len({point.part for point, is_bought in zip(result._points, bought.tolist(), strict=True) if is_bought})
     if not result._changed:
         words = "With the stock in hand" if result.method == GIVEN else "Buy nothing. With the stock in hand"
         words += f", the pipeline (the value of the assemblies that await parts) is {money(result.pipeline)}."
@@ -162,27 +239,15 @@ def assumptions(model: WaitModel, *more: tuple[str, str]) -> Facts:
             "any moment, not a yearly cost. Time in repair and in transit is left out, since stock cannot change it.",
         ),
         (f"Chance ({model.name})", model.description),
-        (
-            "A steady state",
-            "Rates, replacement factors, lead times and prices are taken as given and lasting, and parts fail "
-            "independently. The figures are long-run means, reached only after new stock has arrived.",
-        ),
-        (
-            "An approximation",
-            "The model, from Hodges (1993), combines each part's mean wait. Real waits vary about their means, so "
-            "a depot will see other figures. The command tallpole stock simulate measures the difference.",
-        ),
-        (
-            "Left out",
-            "Holding and ordering costs, shop capacity, expediting, and borrowing parts from other jobs. A part that "
-            "is used in several places is stocked apart for each. Stock in hand counts as free.",
-        ),
+        *(_STORE_LIMITS if model.shared_shelves else _REPORT_LIMITS),
     ]
     return Facts([*items, *more], "Assumptions and limits")
 
 
 def plan_assumptions(result: StockSolution) -> Facts:
     more = [("SRAs", words) for words in caution(result)]
+    if result._store:
+        more.append(("Doubt", f"{doubt(result).capitalize()}."))
     if result._weighted:
         least, most = result._factors.min(), result._factors.max()
         more.append(("Weights", f"Every figure has each WRA's wait multiplied by a factor, {least:.3g} to {most:.3g}."))

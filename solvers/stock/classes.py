@@ -1,0 +1,72 @@
+"""A depot under the report's models, as the master problem sees it: each WRA is one class of the knapsack."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.recfunctions import repack_fields
+
+from tallpole.formulas.compiled import Array
+from tallpole.formulas.stock.level_tables import LevelTables
+from tallpole.solvers.clock import Clock
+from tallpole.solvers.goals import Goal
+from tallpole.solvers.stock.master.classes import ClassBox
+from tallpole.solvers.stock.picks import GreedyStock
+from tallpole.solvers.stock.pricing.assembly import SearchContext
+from tallpole.solvers.stock.pricing.boxes import Box, whole_wra
+from tallpole.solvers.stock.pricing.enumeration import plans_within
+from tallpole.solvers.stock.pricing.envelope import Plan
+from tallpole.solvers.stock.tidy import tidy
+
+
+class WraClasses:
+    """The members are those of `master.classes.Classes`."""
+
+    proves = True
+    most_splits = math.inf
+
+    def __init__(self, tables: LevelTables) -> None:
+        self.tables, self.baseline, self.tail = tables, tables.baseline, tables.tail
+        self.has_free_parts = tables.has_free_parts
+        self._context = SearchContext(tables)
+        self.halt = self._context.halt
+        self._boxes: list[Box] = []
+
+    def boxes(self) -> list[ClassBox]:
+        """WRAs that are alike in every number share a box, or their symmetry would swamp the search."""
+        tables, forest = self.tables, self.tables.forest
+        shapes = repack_fields(forest.nodes[["count", "batch", "rf", "share", "rate", "lead", "kept"]])
+        sizes, units = np.diff(tables.first), tables.units
+        known: dict[object, Box] = {}
+        self._boxes = []
+        for root, weight in zip(forest.roots.tolist(), forest.weights.tolist(), strict=True):
+            span = slice(root, int(forest.nodes["end"][root]))
+            options = tables.options[tables.first[span.start] : tables.first[span.stop]]
+            key = (weight, shapes[span].tobytes(), sizes[span].tobytes(), options.tobytes(), tuple(units[span]))
+            if key not in known:
+                known[key] = whole_wra(self._context, root, weight)
+            self._boxes.append(known[key])
+        return list(self._boxes)
+
+    def plans(self, levels: Array) -> list[Plan]:
+        by_wra = np.split(levels, self.tables.forest.roots[1:])
+        return [box.assembly.plan(own) for box, own in zip(self._boxes, by_wra, strict=True)]
+
+    def exact_cost(self, number: int, plan: Plan) -> int:
+        assembly = self._boxes[number].assembly
+        added = self.tables.options["added"][assembly.first + plan.levels].tolist()
+        prices = self.tables.units[assembly.at : assembly.end]
+        return sum(count * units for count, units in zip(added, prices, strict=True))
+
+    def plans_within(self, box: ClassBox, price: float, margin: float) -> list[Plan] | None:
+        assert isinstance(box, Box)
+        return plans_within(box, price, margin)
+
+    def improved(self, plans: list[Plan], goal: Goal, price: float, tolerance: float, clock: Clock) -> list[Plan]:
+        return plans  # the knapsack and the splits do that work
+
+    def stock(self, plans: Sequence[Plan], goal: Goal, gap: float) -> Array:
+        return self.tables.stock(tidy(self.tables, np.concatenate([plan.levels for plan in plans]), goal, gap))
+
+    def start_greedy(self, ties: str) -> GreedyStock:
+        return GreedyStock(self.tables, ties)

@@ -1,0 +1,154 @@
+"""What the planners of the long run share, under the report's models and in a real store. All is in real money."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import partial
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from tallpole.formulas.compiled import Array
+from tallpole.formulas.money import Money
+from tallpole.formulas.stock.wait_models import WaitModel
+from tallpole.instances.depot import Depot
+from tallpole.solvers.clock import Clock
+from tallpole.solvers.goals import Budget, Goal, Rule, Until
+from tallpole.solvers.greedy import greedy
+from tallpole.solvers.knapsack.choice import goal_model, load_highs
+from tallpole.solvers.planner import Answer, Request, StockPoint, in_real_money, ranked_picks
+from tallpole.solvers.stock.curve import Point, efficient_curve
+from tallpole.solvers.stock.exact import Proved, best_plans
+from tallpole.solvers.stock.master.classes import Classes, GreedyState
+from tallpole.solvers.stock.matching import Match, matches
+from tallpole.solvers.stop_rules import BUDGET, Stop
+
+_TAIL = 1e-14  # of a target: the most that the levels left out of the tables may gain
+
+
+class Waits(NamedTuple):
+    awp_days: Array  # of each WRA
+    wait_days: Array  # at each stock point, for a job that needs its part
+
+
+class Margins(NamedTuple):
+    """One stock point under a plan."""
+
+    demand: float  # per day
+    quantity: float  # the mean units in a demand
+    resupply_days: float  # the mean time to replace a unit, its wait for parts included
+    wait_days: float
+    delay_value: float  # the fall in the pipeline if it never kept a job waiting
+    next_value: float  # and the fall from one more step of stock
+
+
+class LongRunPlanner(ABC):
+    """A plan is an array with the units held at each of `points`. `factors` multiply each WRA's AWP."""
+
+    hull_comes_with_exact: ClassVar[bool] = True
+    points: Sequence[StockPoint]
+    in_hand: Array
+
+    def __init__(self, depot: Depot, model: WaitModel, factors: Array) -> None:
+        rates = np.array([wra.rate for wra in depot.wras], dtype=float)
+        prices = np.array([wra.price for wra in depot.wras], dtype=float)
+        self.depot, self.model = depot, model
+        # What a day of each WRA's AWP adds to each measure of a plan.
+        self.weights = {"value": factors * rates * prices, "awp_days": factors * rates / (rates.sum() or 1.0)}
+        self._hulls: dict[Stop, Answer] = {}
+
+    @abstractmethod
+    def gathered(self, levels: Sequence[int]) -> Array:
+        """A plan, from a level for each of the depot's positions."""
+
+    @abstractmethod
+    def waits(self, stock: Array) -> Waits: ...
+
+    @abstractmethod
+    def losses(self, stock: Array) -> dict[int, float]:
+        """For each point where a plan adds stock, the rise in the pipeline if that alone were not bought."""
+
+    @abstractmethod
+    def margins(self, stock: Array, wra: int | None) -> dict[int, Margins]:
+        """For each point that holds a part, or for those that serve one WRA, given by its place in `depot.wras`."""
+
+    @abstractmethod
+    def _load_kernels(self) -> None: ...
+
+    @abstractmethod
+    def _start_greedy(self, request: Request) -> tuple[GreedyState, Money]: ...
+
+    @abstractmethod
+    def _classes(self, measure: str, stops: Sequence[Stop]) -> tuple[Classes, Money]: ...
+
+    def prepare(self, request: Request, *, with_model: bool) -> None:
+        self._load_kernels()
+        if with_model:
+            load_highs(request.time_limit / 3)  # unless the limit is short
+
+    def greedy(self, request: Request, clock: Clock, *, fill: bool) -> Answer:
+        with clock.phase("build"):
+            running, money = self._start_greedy(request)
+
+        def rule(stop: Stop) -> Rule:
+            if stop.measure == "value":
+                return request.greedy_rule(stop, money)
+            # Picks are still ranked by the pipeline, so a target on another measure is watched apart.
+            return Until(lambda: stop.goal.allows(0, float(running.awp_days @ self.weights[stop.measure])))
+
+        with clock.phase("search"):
+            run = greedy(running.pickers, [rule(stop) for stop in request.stops], fill=fill, clock=clock)
+        picks = ranked_picks(run, [step.pick.move for step in run.steps], money)
+        return Answer(running.stock(), picks=picks, cut_off=run.stopped_by is not None)
+
+    def hull(self, request: Request, clock: Clock) -> Answer:
+        return self._hulls.pop(request.stop, None) or self._search(request, clock, exact=False)[0]
+
+    def exact(self, request: Request, clock: Clock) -> Answer:
+        self._hulls[request.stop], best = self._search(request, clock, exact=True)
+        return best
+
+    def curve(self, budget: float | None, points: int, request: Request, clock: Clock) -> tuple[list[Point], bool]:
+        """The cost and pipeline at up to `points` vertices of the efficient curve, and whether they are proved."""
+        classes, money = self._classes("value", () if budget is None else (BUDGET.at(budget),))
+        limit = None if budget is None else Budget(budget).in_units(money)
+        found = efficient_curve(classes, limit, points=points, gap=request.gap, threads=request.threads, clock=clock)
+        return [(money.amount(int(cost)), value) for cost, value in found], classes.proves and not clock.expired
+
+    def matches(self, stops: Sequence[Stop], request: Request, clock: Clock) -> list[Match]:
+        """Answers to many budgets and targets on the pipeline at once."""
+        classes, money = self._classes("value", [stop for stop in stops if stop.goal.minimises_cost])
+        goals = [stop.goal.in_units(money) for stop in stops]
+        return [
+            Match(money.amount(match.found), money.amount(match.bound)) if goal.minimises_cost else match
+            for goal, match in zip(goals, self._matches(classes, goals, request, clock), strict=True)
+        ]
+
+    def _matches(self, classes: Classes, goals: Sequence[Goal], request: Request, clock: Clock) -> list[Match]:
+        return matches(classes, goals, gap=request.gap, threads=request.threads, clock=clock)
+
+    def _stages(self, classes: Classes, goal: Goal, request: Request, clock: Clock, *, exact: bool) -> list[Proved]:
+        return best_plans(classes, goal, gap=request.gap, exact=exact, threads=request.threads, clock=clock)
+
+    def _search(self, request: Request, clock: Clock, *, exact: bool) -> list[Answer]:
+        """The hull's plan and, if `exact`, the optimum after it."""
+        with clock.phase("build"):
+            classes, money = self._classes(request.stop.measure, request.stops)
+        goal = request.stop.goal.in_units(money)
+        stages = self._stages(classes, goal, request, clock, exact=exact)
+        spent = {phase: clock.spent.get(phase, 0.0) for phase in ("build", "highs")}
+        return [
+            Answer(
+                found.stock,
+                bound=in_real_money(found.bound, goal, money),
+                build_model=partial(goal_model, found.rows, goal, money) if found.rows else None,
+                seconds=found.seconds,
+                phases=spent | {"search": found.seconds - sum(spent.values())},
+            )
+            for found in stages
+        ]
+
+    def _tail(self, measure: str, stops: Sequence[Stop]) -> float:
+        """What the tables may leave out, so that their levels reach far enough for every target among the stops."""
+        targets = [stop.goal.capacity for stop in stops if stop.goal.minimises_cost and stop.measure == measure]
+        # Where no stock brings a wait to 0, a target of 0 is out of reach however long the tables are.
+        return _TAIL * min((target for target in targets if target > 0 or self.model.reaches_zero), default=np.inf)

@@ -1,0 +1,171 @@
+"""Stocking a real store, where each part has one shelf."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from tallpole.formulas.compiled import Array
+from tallpole.formulas.money import Money
+from tallpole.formulas.stock.wait_models import STORE, WaitModel
+from tallpole.formulas.store.marginals import fill_delays, fill_rises
+from tallpole.formulas.store.network import NONE, Store
+from tallpole.formulas.store.propagation import StoreState, new_state
+from tallpole.formulas.store.service import Service, service
+from tallpole.formulas.store.tables import ShelfTables, useful_tables
+from tallpole.instances.depot import Depot
+from tallpole.instances.tables.shelves import add_up
+from tallpole.solvers.clock import Clock
+from tallpole.solvers.goals import Budget, Goal
+from tallpole.solvers.planner import Request, next_step
+from tallpole.solvers.stock.exact import Proved
+from tallpole.solvers.stock.long_run import LongRunPlanner, Margins, Waits
+from tallpole.solvers.stock.master.classes import Classes
+from tallpole.solvers.stock.matching import Match
+from tallpole.solvers.stop_rules import Stop
+from tallpole.solvers.store.classes import StoreClasses
+from tallpole.solvers.store.picks import GreedyShelves
+
+_TAIL = 1e-14  # of the baseline: about the most that the levels left out of the tables may gain
+_RELAXED_GAP = 1e-3  # the relaxation lies far below the best plan, so its last digits are worth no work
+
+
+class StorePlanner(LongRunPlanner):
+    """Its points are the shelves. `edges` may give it the grid of another version of the depot."""
+
+    def __init__(self, depot: Depot, model: WaitModel, factors: Array, edges: Array | None = None) -> None:
+        super().__init__(depot, model, factors)
+        self.store = Store(depot, model, edges)
+        self.points, self.in_hand = self.store.shelves, self.store.in_hand
+        self._tables: dict[tuple[str, float, float], tuple[ShelfTables, float]] = {}
+        self._last_state: tuple[bytes, StoreState] | None = None
+
+    def gathered(self, levels: Sequence[int]) -> Array:
+        return np.array(add_up(self.store.shelves, self.depot, levels), dtype=np.int64)
+
+    def waits(self, stock: Array) -> Waits:
+        state = self._state(stock)
+        return Waits(state.awp[: len(self.depot.wras)], self.service(stock).wait_days)
+
+    def service(self, stock: Array) -> Service:
+        return service(self._state(stock))
+
+    def nominal_awp_days(self, stock: Array) -> Array:
+        """Each WRA's AWP if every rate and lead time were just as stated."""
+        if not self.store.has_doubt:
+            return self._state(stock).awp[: len(self.depot.wras)]
+        tables = ShelfTables.of_plans(self.store.without_doubt(), [stock])
+        return new_state(tables, self.weights["value"]).awp[: len(self.depot.wras)]
+
+    def losses(self, stock: Array) -> dict[int, float]:
+        _, rises = self._rises(stock, self.in_hand, self.weights["value"])
+        return {at: float(rises[at]) for at in np.flatnonzero(stock > self.in_hand).tolist()}
+
+    def margins(self, stock: Array, wra: int | None) -> dict[int, Margins]:
+        counted = np.ones(len(self.depot.wras)) if wra is None else np.eye(1, len(self.depot.wras), wra)[0]
+        steps = [next_step(shelf, held) for shelf, held in zip(self.points, stock.tolist(), strict=True)]
+        state, rises = self._rises(stock, stock + np.array(steps, dtype=np.int64), self.weights["value"] * counted)
+        delays = np.empty(len(stock))
+        fill_delays(state, delays)
+        waits, network, found = service(state).wait_days, state.network, {}
+        for number, shelf in enumerate(self.store.shelves):
+            record = network.shelves[number]
+            if wra is not None and wra not in network.above[record["first_above"] : record["end_above"]]:
+                continue
+            resupply = shelf.lead_days
+            if record["assembly"] != NONE:
+                resupply += (1 - shelf.scrap) * (shelf.process_days + state.awp[record["assembly"]] - resupply)
+            units = sum(use.demand * use.quantity for use in shelf.uses)
+            found[number] = Margins(
+                demand=shelf.demand,
+                quantity=units / shelf.demand if shelf.demand else shelf.uses[0].quantity,
+                resupply_days=float(resupply),
+                wait_days=float(waits[number]),
+                delay_value=float(delays[number]),
+                next_value=0.0 - float(rises[number]),
+            )
+        return found
+
+    @cached_property
+    def _awp_in_hand(self) -> Array:
+        return self.waits(self.in_hand).awp_days
+
+    def _state(self, stock: Array) -> StoreState:
+        if self._last_state is None or self._last_state[0] != stock.tobytes():
+            state = new_state(ShelfTables.of_plans(self.store, [stock]), self.weights["value"])
+            self._last_state = stock.tobytes(), state
+        return self._last_state[1]
+
+    def _rises(self, stock: Array, other: Array, weights: Array) -> tuple[StoreState, Array]:
+        """The state under a plan, and the rise in the value if each shelf alone took its stock in another."""
+        state = new_state(ShelfTables.of_plans(self.store, [stock, other]), weights)
+        rises, second = np.zeros(2 * len(stock)), np.ones(len(stock), dtype=np.int64)
+        fill_rises(state, 0, second, second, rises)
+        return state, rises[1::2]
+
+    def _load_kernels(self) -> None:
+        load_kernels(with_sras=any(group.has_sras for group in self.store.groups))
+
+    def _start_greedy(self, request: Request) -> tuple[GreedyShelves, Money]:
+        # The rule must see the pick that it cannot afford, so its tables ignore the budget.
+        tables, _ = self._shelf_tables("value", [stop for stop in request.stops if stop.goal.minimises_cost])
+        return GreedyShelves(tables, self.weights["value"], request.ties), tables.money
+
+    def _classes(self, measure: str, stops: Sequence[Stop]) -> tuple[StoreClasses, Money]:
+        tables, tail = self._shelf_tables(measure, stops)
+        return StoreClasses(tables, self.weights[measure], tail), tables.money
+
+    def _shelf_tables(self, measure: str, stops: Sequence[Stop]) -> tuple[ShelfTables, float]:
+        weights = self.weights[measure]
+        tail = min(self._tail(measure, stops), _TAIL * float(self._awp_in_hand @ weights))
+        budget = min((stop.goal.most_cost for stop in stops), default=math.inf)
+        if (measure, tail, budget) not in self._tables:
+            self._tables = {
+                (measure, tail, budget): useful_tables(self.store, self.store.day_values(weights), tail, budget)
+            }
+        return self._tables[measure, tail, budget]
+
+    def _stages(self, classes: Classes, goal: Goal, request: Request, clock: Clock, *, exact: bool) -> list[Proved]:
+        """With SRAs, the search proves nothing. The bound is from listing every plan, or else from a relaxation."""
+        assert isinstance(classes, StoreClasses)
+        if classes.proves:
+            return super()._stages(classes, goal, request, clock, exact=exact)
+        rough = replace(request, gap=_RELAXED_GAP)
+        [relaxed] = super()._stages(classes.relaxation(), goal, rough, clock, exact=False)
+        listed = classes.listed(goal.most_cost) if exact and not clock.expired else None
+        stages = super()._stages(classes, goal, request, clock, exact=exact and not listed)
+        if exact and not listed and goal.most_cost == math.inf and not clock.expired:
+            listed = classes.listed(classes.most_useful_cost(stages[-1].stock, goal))
+        if listed:
+            [_, best] = super()._stages(listed, goal, request, clock, exact=True)
+            if len(stages) == 1 or not clock.expired:
+                return [replace(stages[0], bound=best.bound), best]
+        return [stage if stage.bound is None else replace(stage, bound=relaxed.bound) for stage in stages]
+
+    def _matches(self, classes: Classes, goals: Sequence[Goal], request: Request, clock: Clock) -> list[Match]:
+        assert isinstance(classes, StoreClasses)
+        if classes.proves:
+            return super()._matches(classes, goals, request, clock)
+        if listed := classes.listed(math.inf):
+            return super()._matches(listed, goals, request, clock)
+        rough = replace(request, gap=0.1)
+        bounds = super()._matches(classes.relaxation(), goals, rough, type(clock)(clock.left / 4))
+        found = super()._matches(classes, goals, request, clock)
+        return [Match(real.found, min(real.found, relaxed.bound)) for real, relaxed in zip(found, bounds, strict=True)]
+
+
+@cache
+def load_kernels(*, with_sras: bool) -> None:
+    """Compile or load the kernels now, on a toy depot, so that none of it happens while a clock runs."""
+    parts: list[dict[str, object]] = [{"part": "W", "price": 9, "rate": 1}]
+    parts += [{"part": part, "parent": "W", "price": 4, "rf": 1, "lead_days": 1, "max_stock": 1} for part in "AB"]
+    if with_sras:
+        parts.append({"part": "S", "parent": "W", "price": 1, "rf": 0.5, "process_days": 1, "max_stock": 1})
+        parts.append({"part": "P", "parent": "S", "price": 1, "rf": 0.5, "lead_days": 1, "max_stock": 1})
+    classes, _ = StorePlanner(Depot.from_tables(parts=parts), STORE, np.ones(1))._classes("value", ())
+    for kind in (classes, classes.relaxation()):
+        kind.boxes()[0].probe(0.3, 0.0)
+    classes.listed(math.inf)
+    classes.stock(classes.plans(classes.tables.counts - 1), Budget(1), 0.0)
