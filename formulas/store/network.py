@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -125,7 +125,10 @@ class Store:
         return ordered, groups
 
     def _linked(self) -> Network:
-        shelves, channels, uses, above = [], list[tuple[int, int, float]](), [], list[int]()
+        shelves: list[tuple[float, ...]] = []
+        channels: list[tuple[int, int, float]] = []
+        uses: list[tuple[int, int, int, float, float]] = []
+        above: list[int] = []
         above_assembly: list[list[int]] = [[wra] for wra in range(len(self._wra_numbers))]  # itself included
         sra_shelves = []
         for number, shelf in enumerate(self.shelves):
@@ -191,7 +194,7 @@ class Store:
         return longest, furthest
 
 
-def gamma_reach(cv: float) -> float:
+def gamma_reach(cv: Any) -> Any:
     """A multiple of its mean that a gamma variable passes about once in a billion draws, or less often."""
     return 1 + 6 * cv + 16 * cv**2
 

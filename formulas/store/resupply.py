@@ -123,7 +123,8 @@ def _quantile_means(cv: float) -> Array:
 
     shape = cv**-2
     bounds = gammaincinv(shape, np.linspace(0, 1, _QUANTILES + 1))
-    return np.diff(gammainc(shape + 1, bounds)) * _QUANTILES
+    means: Array = np.diff(gammainc(shape + 1, bounds)) * _QUANTILES
+    return means
 
 
 def places_back(units: Array, quantity: int, sizes: Sequence[int], shares: Sequence[float], most: int) -> Array:
@@ -132,7 +133,8 @@ def places_back(units: Array, quantity: int, sizes: Sequence[int], shares: Seque
     A demand for `quantity` takes its last unit from the order of the demand h places back, where h is the first count
     of earlier demands that, with its own, pass the stock. The chances leave out any h beyond `most`.
     """
-    totals, chances = np.zeros(1, dtype=np.int64), np.ones(1)  # of the units in h demands
+    totals: Array = np.zeros(1, dtype=np.int64)  # of the units in h demands
+    chances: Array = np.ones(1)
     passed = np.ones((len(units), most + 1))  # P(the units in h demands pass the stock)
     for back in range(most + 1):
         within = np.concatenate(([0.0], np.cumsum(chances)))[np.searchsorted(totals, units - quantity, side="right")]

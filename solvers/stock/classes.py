@@ -27,10 +27,13 @@ class WraClasses:
 
     def __init__(self, tables: LevelTables) -> None:
         self.tables, self.baseline, self.tail = tables, tables.baseline, tables.tail
-        self.has_free_parts = tables.has_free_parts
         self._context = SearchContext(tables)
         self.halt = self._context.halt
         self._boxes: list[Box] = []
+
+    @property
+    def has_free_parts(self) -> bool:
+        return self.tables.has_free_parts
 
     def boxes(self) -> list[ClassBox]:
         """WRAs that are alike in every number share a box, or their symmetry would swamp the search."""

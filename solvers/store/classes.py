@@ -106,7 +106,7 @@ class StoreClasses:
     def stock(self, plans: Sequence[Plan], goal: Goal, gap: float) -> Array:
         levels, value = _joined(plans), sum(plan.value for plan in plans)
         room = (goal.capacity - value) / 2 if goal.minimises_cost else gap / 100 * value
-        loss = max(0.0, min(_NO_LOSS * value, room / max(1, np.count_nonzero(levels))))
+        loss = max(0.0, min(_NO_LOSS * value, room / max(1, int(np.count_nonzero(levels)))))
         return self.tables.stock(levels if self._relaxed else self._exchanges.tidied(levels, loss))
 
     def start_greedy(self, ties: str) -> GreedyShelves:

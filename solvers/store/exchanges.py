@@ -6,7 +6,6 @@ such moves as if they added up. They nearly do, and the set is kept only if the 
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 
 import numpy as np
 
@@ -43,7 +42,7 @@ class Exchanges:
             if clock.expired:
                 break
             rises = self.rises(levels)
-            found = self._exchanged(levels, rises, goal, price, lambda new, old=objective: new < old, clock)
+            found = self._exchanged(levels, rises, goal, price, objective, clock)
             if found is None:
                 break
             gain, (levels, objective) = objective - found[1], found
@@ -60,7 +59,7 @@ class Exchanges:
         return rises
 
     def _exchanged(
-        self, levels: Array, rises: Array, goal: Goal, price: float, is_better: Callable[[float], bool], clock: Clock
+        self, levels: Array, rises: Array, goal: Goal, price: float, to_beat: float, clock: Clock
     ) -> tuple[Array, float] | None:
         tables = self._tables
         now = (tables.first[:-1] + levels)[tables.owners]
@@ -77,7 +76,7 @@ class Exchanges:
             new = levels.copy()
             new[tables.owners[chosen]] = chosen - tables.first[tables.owners[chosen]]
             objective = self._objective(new, goal)
-            if is_better(objective):
+            if objective < to_beat:
                 return new, objective
             # Some of those moves clash. The largest is the likeliest to, so try again without it.
             moves = moves[moves != max(chosen, key=lambda move: abs(rises[move]))]

@@ -60,7 +60,7 @@ def _best_reply(state: StoreState, search: LocalSearch, number: int, price: floa
             value = cost + value_in_table(state, number, level)
             if value < least - _NOISE * abs(least):
                 best, least = level, value
-    return best
+    return int(best)
 
 
 @inlined
@@ -149,7 +149,7 @@ def _climb_ladder(state: StoreState, search: LocalSearch, number: int, day_value
             if estimate < search.estimates[level]:
                 search.estimates[level], search.best_rungs[level] = estimate, rung
                 best = level if estimate < search.estimates[best] else best
-    return best
+    return int(best)
 
 
 @inlined
@@ -194,4 +194,4 @@ def _stock_sra(state: StoreState, search: LocalSearch, number: int, level: int, 
     state.levels[number] = level
     combine_parts(state, own)
     set_curves(state, number)
-    return cost
+    return float(cost)

@@ -9,7 +9,7 @@ the two curves, which keeps the bound true.
 import math
 from typing import NamedTuple
 
-from tallpole.formulas.compiled import Array, inlined, kernel, records
+from tallpole.formulas.compiled import Array, Record, inlined, kernel, records
 from tallpole.formulas.stock.tall_pole import sort_falling
 from tallpole.formulas.store.propagation import combine_parts, table_row
 from tallpole.formulas.store.repairs import LEAST_CLEAR
@@ -66,7 +66,7 @@ def lovasz_bound(brackets: Brackets, wras: Array, orders: Orders, price: float, 
 
 
 @inlined
-def _undo(brackets: Brackets, step: Array, price: float) -> float:
+def _undo(brackets: Brackets, step: Record, price: float) -> float:
     state = brackets.best
     network, tables = state.network, state.tables
     start, shelf = tables.first[step.shelf], network.shelves[step.shelf]
@@ -84,7 +84,7 @@ def _undo(brackets: Brackets, step: Array, price: float) -> float:
             days += network.widths[cell] * others * (after - before)
             clear[cell] = others * max(1 - after, LEAST_CLEAR)
         change += state.weights[use.assembly] * days
-    return change
+    return float(change)
 
 
 @inlined

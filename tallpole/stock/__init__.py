@@ -6,8 +6,10 @@ from tallpole._lazy import lazy_names
 
 if TYPE_CHECKING:
     from tallpole.reports.simulation import StockSimulation
+    from tallpole.reports.stock.backtest import Backtest
     from tallpole.reports.stock.changes import WhatIf
     from tallpole.reports.stock.explanation import StockExplanation
+    from tallpole.stock.backtesting import backtest
     from tallpole.stock.changing import what_if
     from tallpole.stock.comparing import compare
     from tallpole.stock.curves import curve
@@ -17,11 +19,13 @@ if TYPE_CHECKING:
     from tallpole.stock.solving import evaluate, solve
 
 __all__ = [
+    "Backtest",
     "StockComparison",
     "StockExplanation",
     "StockResult",
     "StockSimulation",
     "WhatIf",
+    "backtest",
     "compare",
     "curve",
     "evaluate",
@@ -34,6 +38,8 @@ __all__ = [
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
+        "backtest": "stock.backtesting",
+        "Backtest": "reports.stock.backtest",
         "StockSimulation": "reports.simulation",
         "StockResult": "stock.result",
         "StockComparison": "stock.result",

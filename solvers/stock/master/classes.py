@@ -58,8 +58,10 @@ class GreedyState(Protocol):
 class Classes(Protocol):
     baseline: float
     tail: float  # the most that the levels beyond the tables could gain
-    has_free_parts: bool
     halt: Array  # set to 1 from outside, to make every search return what it has
+
+    @property
+    def has_free_parts(self) -> bool: ...
 
     @property
     def proves(self) -> bool:

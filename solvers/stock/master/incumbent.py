@@ -112,10 +112,23 @@ class Incumbent:
             listed = [own, *(plan for plan in others if plan is not own)]
             candidates.append(listed)
             rows.append(Rows([self._exact_cost(wra, plan) for plan in listed], [plan.value for plan in listed]))
-        choice = choose(rows, self.goal, self.clock, tolerance=self.tolerance / 2, quick=not highs, width=width)
+        choice = choose(
+            rows,
+            self.goal,
+            self.clock,
+            tolerance=self.tolerance / 2,
+            quick=not highs,
+            width=width,
+            known=[0] * len(rows),
+            acceptable=self.bound + self.tolerance if self.classes.proves else self.best,
+        )
         if choice is None:
             return rows, 0.0
-        self.offer([listed[row] for listed, row in zip(candidates, choice.rows, strict=True)])
+        chosen = [listed[row] for listed, row in zip(candidates, choice.rows, strict=True)]
+        if choice.by_solver:  # it is confirmed, so it stands even where it only ties
+            self.plans, self.best = chosen, self.objective(chosen)
+        else:
+            self.offer(chosen)
         return rows, choice.bound
 
     def _rounding_at(self, price: float) -> float:

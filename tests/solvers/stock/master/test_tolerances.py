@@ -13,6 +13,7 @@ from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.formulas.stock.propagation import Forest
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Budget, MinReturn, Target
+from tallpole.solvers.stock.classes import WraClasses
 from tallpole.solvers.stock.curve import efficient_curve
 from tallpole.solvers.stock.exact import best_stock
 from tallpole.solvers.stock.matching import LEAST_SAVING, matches
@@ -113,7 +114,7 @@ def test_a_finished_search_is_within_the_gap_of_the_plan_that_it_returns(seed, g
 def test_no_plan_beats_a_point_of_the_curve_by_more_than_the_gap(seed, gap):
     rows = lopsided(seed)
     tables, plans = tables_of(rows), frontier(rows, "U")
-    for units, pipeline in efficient_curve(tables, None, points=12, gap=gap, threads=1, clock=Clock())[:-1]:
+    for units, pipeline in efficient_curve(WraClasses(tables), None, points=12, gap=gap, threads=1, clock=Clock())[:-1]:
         least = min(value for cost, value in plans if cost <= tables.money.amount(int(units)))
         assert pipeline - least <= gap * max(pipeline, 1e-6 * tables.baseline)
 
@@ -126,7 +127,7 @@ def test_matches_are_within_the_gap_of_the_saving_or_the_cost(seed, gap):
     cost, value = random.Random(seed).choice(plans)
     target = value * (1 + 1e-9)
     goals = [Budget(tables.money.within(cost)), Target(target)]
-    by_money, by_target = matches(tables, goals, gap=gap, threads=1, clock=Clock())
+    by_money, by_target = matches(WraClasses(tables), goals, gap=gap, threads=1, clock=Clock())
     noise = 1e-12 * tables.baseline
     assert by_money.bound - noise <= value <= by_money.found + noise
     saving = max(tables.baseline - by_money.found, LEAST_SAVING * tables.baseline)
@@ -159,5 +160,5 @@ def test_a_faulty_bound_reaches_the_caller(goal, exact, faulty_tables):
 def test_a_faulty_bound_proves_no_match(faulty_tables):
     tables, pipelines = faulty_tables
     with pytest.warns(RuntimeWarning, match="fault in tallpole"):
-        [match] = matches(tables, [Budget(2)], gap=1e-6, threads=1, clock=Clock())
+        [match] = matches(WraClasses(tables), [Budget(2)], gap=1e-6, threads=1, clock=Clock())
     assert match == (pytest.approx(pipelines[2]), 0)
