@@ -80,7 +80,16 @@ class StockedDepot:
         return history_rows(jobs, days)
 
 
+def wras_of(sampler: Sampler) -> Sequence[Position]:
+    """The WRAs that a sampler of `StockedDepot` measures."""
+    if isinstance(sampler, SteadyStateSampler | ReplaySampler):
+        return [sampler.wra]
+    assert isinstance(sampler, StoreSampler | StoreReplay)
+    return sampler.measures.wras
+
+
 def measured_wras(tally: Tally) -> list[SimulatedWra]:
+    """What the runs of one such sampler found."""
     sampler = tally.sampler
     if isinstance(sampler, SteadyStateSampler):
         return [SimulatedWra(sampler.wra, tally.estimate(), sampler.jobs * tally.runs)]

@@ -1,14 +1,18 @@
 """The fudge factor Ψ of Hodges (1993), Appendix B: each WRA's simulated AWP over its predicted AWP."""
 
+import math
 from collections.abc import Sequence
 
-from tallpole.formulas.stock.propagation import Forest, WaitState
+import numpy as np
+
 from tallpole.formulas.stock.wait_models import WaitModel, wait_model
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import Depot
-from tallpole.simulation.sampling import Estimate, sample_until
-from tallpole.simulation.stock.steady_state import SteadyStateSampler
+from tallpole.simulation.sampling import Sampler, Tally, sample_until
+from tallpole.simulation.stocked_depot import StockedDepot, measured_wras, wras_of
 from tallpole.solvers.clock import Clock, listener, progress
+from tallpole.solvers.planner import Answer
+from tallpole.stock.problem import StockProblem
 
 _PRECISION = 0.02
 _MOST_WORK = 2_000_000  # for each WRA: a limit on work, not on time, so that a seed always gives the same factors
@@ -22,24 +26,31 @@ def weights(depot: Depot, stock: Sequence[int], *, assume: WaitModel | str, seed
     and brings Ψ to 1 where waits are too rare to measure.
     """
     model, seed = wait_model(assume), whole("seed", seed)
-    factors, clock = {}, Clock()
-    predictions = WaitState(Forest(depot, model), stock).awp_days.tolist()
+    clock = Clock()
+    wras = StockProblem(depot, model).valued(Answer(np.array(stock, dtype=np.int64))).wras
+    # The simulator plays the stated figures, so a store's prediction is the one without doubt.
+    predicted = {wra.part: wra.nominal_awp_days if model.shared_shelves else wra.awp_days for wra in wras}
+    factors, done = dict.fromkeys(predicted, 1.0), 0
     with clock.catching_interrupts():
-        for done, (wra, predicted) in enumerate(zip(depot.wras, predictions, strict=True)):
+        for number, sampler in enumerate(StockedDepot(depot, [stock], model).samplers()):
             progress(f"Calibrating: {done:,} of {len(depot.wras):,} WRAs")
-            awp = _simulated(SteadyStateSampler(depot, wra, [stock], model), [seed, done], clock)
+            measured = wras_of(sampler)
+            done += len(measured)
+            if not any(wra.price and wra.rate for wra in measured):
+                continue
+            for wra, awp, *_ in measured_wras(_simulated(sampler, len(measured), [seed, number], clock)):
+                ratio = (awp.mean + awp.margin) / (predicted[wra.part] + awp.margin) if awp.margin else 1.0
+                factors[wra.part] = min(_MOST, max(_LEAST, ratio))
             if clock.interrupted:
                 raise KeyboardInterrupt  # factors for only some WRAs would tilt the plan towards them
-            ratio = (awp.mean + awp.margin) / (predicted + awp.margin) if awp.margin else 1.0
-            factors[wra.part] = min(_MOST, max(_LEAST, ratio))
     return factors
 
 
-def _simulated(sampler: SteadyStateSampler, seed: Sequence[int], clock: Clock) -> Estimate:
-    if not sampler.weight:
-        return Estimate(0.0, 0.0)
+def _simulated(sampler: Sampler, wras: int, seed: Sequence[int], clock: Clock) -> Tally:
+    """WRAs that share shelves are played together, and their total needs more precision than each of them."""
     token = listener.set(None)  # its progress would hide the count of WRAs
     try:
-        return sample_until([sampler], precision=_PRECISION, seed=seed, clock=clock, work=_MOST_WORK)[0].estimate()
+        precision = _PRECISION / math.sqrt(wras)
+        return sample_until([sampler], precision=precision, seed=seed, clock=clock, work=_MOST_WORK * wras)[0]
     finally:
         listener.reset(token)

@@ -74,9 +74,9 @@ class StorePlay:
         self._work, self._stock = work, stock
         self._batch = np.where(stock >= group.smallest_set, group.batch, 1)
         self._jobs = slice(FIRST_JOB, FIRST_JOB + len(work.days))
-        # These three are by repair.
+        # By repair: its day, the job that it is for, the job whose induction set it off, and when its parts are in.
         self._begun = np.concatenate([np.zeros(FIRST_JOB), work.days])
-        self._job = np.arange(-FIRST_JOB, len(work.days))
+        self._job = self._set_off_by = np.arange(-FIRST_JOB, len(work.days))
         sendings = [self._send(stage) for stage in work.stages]
         self._has_parts = self._begun.copy()
         self.resupplies = [
@@ -87,17 +87,15 @@ class StorePlay:
 
     def _send(self, stage: DemandStage) -> tuple[_Queues, Floats, Indices]:
         """A stage's queues, the day on which each replacement is sent for, and its repair or else its order."""
-        by_age = np.lexsort((self._job, self._begun))  # the sort is stable, so a job comes before its own SRAs
-        age_rank = np.empty_like(by_age)
-        age_rank[by_age] = np.arange(len(by_age))
-        queues = _Queues(stage, self._work.runs, age_rank)
+        by_age = np.lexsort((self._set_off_by, self._begun))  # it is stable: a job precedes the repairs it sets off
+        queues = _Queues(stage, self._work.runs, _inverse(by_age))
         sent, closing = queues.send(self._begun[queues.made_by], self._batch, self._work.last_batch_closes)
         if not stage.are_sras:
             return queues, sent, closing
-        repairs = len(self._begun) + queues.order
+        repairs, place = len(self._begun) + queues.order, _inverse(queues.order)
+        self._begun = np.concatenate([self._begun, sent[place]])
         self._job = np.concatenate([self._job, self._job[stage.made_by]])
-        self._begun = np.concatenate([self._begun, np.empty(len(sent))])
-        self._begun[repairs] = sent
+        self._set_off_by = np.concatenate([self._set_off_by, self._set_off_by[queues.made_by[closing[place]]]])
         return queues, sent, repairs
 
     def _fill(self, stage: DemandStage, queues: _Queues, sent: Floats, resupplied_by: Indices) -> Resupplies:
@@ -135,3 +133,10 @@ class StorePlay:
             np.maximum.at(there, np.searchsorted(own, job[short]), filled[short])
             by_run = np.sort(work.run[own] + 1j * there, kind="stable").imag  # complex numbers sort by real part first
             has_parts[own] = np.maximum(has_parts[own], by_run)
+
+
+def _inverse(order: Indices) -> Indices:
+    """The place that each item has in an order."""
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    return places
