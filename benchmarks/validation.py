@@ -1,9 +1,10 @@
 """The tests of Hodges (1993), Appendix B, on synthetic depots. docs/validation.md has the findings.
 
-python benchmarks/validation.py [SECTION ...]
+python benchmarks/validation.py [SECTION ...] [--data FOLDER]
 """
 
 import argparse
+import csv
 import time
 import tracemalloc
 from functools import cache
@@ -15,21 +16,27 @@ import tallpole
 from tallpole import stock
 from tallpole.formulas import tall_pole, wait
 from tallpole.formulas.stock.propagation import Forest, WaitState
-from tallpole.formulas.stock.wait_models import wait_model
+from tallpole.formulas.stock.wait_models import STORE, wait_model
 from tallpole.instances.tables.plans import read_stock_plan
 from tallpole.simulation.sampling import sample_until, total
+from tallpole.simulation.settings import SimulationSettings
 from tallpole.simulation.stock.steady_state import SteadyStateSampler
 from tallpole.simulation.stock.store import play_position
+from tallpole.simulation.stocked_depot import StockedDepot
 from tallpole.solvers.clock import Clock
+from tallpole.study.causes import rival_plans
 
 CASES = Path(__file__).parent / "cases"
+FOLDERS = [CASES]  # where depots are looked for
 BUDGETS = {"flat-73": (100_000, 500_000, 2_000_000), "radar-73": (200_000, 1_000_000, 3_000_000)}
 JOBS = 20_000  # of each WRA, where single picks are simulated
 
 
 @cache
 def case(name):
-    return tallpole.read(CASES / f"{name}.csv")
+    """None if no folder has it."""
+    files = [folder / f"{name}.csv" for folder in FOLDERS]
+    return next((tallpole.read(file) for file in files if file.exists()), None)
 
 
 @cache
@@ -294,12 +301,80 @@ def memory():
     show(["Precision", "Jobs", "Peak MB"], map(row, (0.01, 0.003, 0.001)))
 
 
-SECTIONS = {each.__name__: each for each in (understatement, efficiency, conjecture, regression, plans, memory)}
+def store_cases():
+    """Each case's name and budget, with a trial plan's pipeline and its margin, by a separate simulator."""
+    with (CASES / "store-answers.csv").open() as file:
+        for row in csv.DictReader(file):
+            if case(name := row["file"].removesuffix(".csv")):
+                yield name, int(row["budget"]), float(row["trial"]), float(row["margin"])
+
+
+@cache
+def store_plan(name, budget):
+    return stock.solve(case(name), budget=budget, assume=STORE.name, demand_cv=0)
+
+
+def in_store(name, plans, precision):
+    return StockedDepot(case(name), plans, STORE).play(SimulationSettings(precision, 1, 600))
+
+
+def store():
+    """The store's plan with no doubt: simulated against a trial's plan, predicted against simulated, and its gap."""
+
+    def row(name, budget, trial, margin):
+        best = store_plan(name, budget)
+        found = in_store(name, [read_stock_plan(best, case(name))], 0.005).pipelines[0]
+        return [
+            f"`{name}`",
+            f"{budget:,}",
+            f"{found.mean:,.0f} ± {found.margin / found.mean:.1%}",
+            f"{trial:,.0f} ± {margin / trial:.1%}",
+            f"{found.mean / trial - 1:+.1%}",
+            f"{best.pipeline / found.mean - 1:+.1%}",
+            "" if best.gap is None else f"{best.gap:.1e}",
+            best.status,
+        ]
+
+    header = ["Case", "Budget", "Simulated", "Trial", "Over the trial", "Predicted over simulated", "Gap", "Status"]
+    show(header, (row(*each) for each in store_cases()))
+
+
+def causes():
+    """The simulated excess of the report's plan over the store's, and the share of it that each cause explains."""
+
+    def row(name, budget):
+        def solve(depot, assume, method):
+            if assume != STORE.name:
+                return stock.solve(depot, budget=budget, assume=assume, method=method, gap=1e-4, time_limit=20)
+            if depot is case(name):
+                return store_plan(name, budget)
+            return stock.solve(depot, budget=budget, assume=assume, demand_cv=0, time_limit=20)
+
+        pipelines = [each.mean for each in in_store(name, rival_plans(case(name), "U", solve), 0.01).pipelines]
+        shares = -np.diff(pipelines) / (pipelines[0] - pipelines[-1])
+        return [
+            f"`{name}`",
+            f"{budget:,}",
+            *(f"{pipeline / 1000:,.0f}" for pipeline in pipelines),
+            f"{pipelines[0] / pipelines[-1] - 1:+,.0%}",
+            *(f"{share + 0:.0%}" for share in shares),
+        ]
+
+    header = ["Case", "Budget", "Greedy, U", "Exact, U", "Dummy items", "Store", "Excess", "Rule", "Model", "Dummies"]
+    show(header, (row(name, budget) for name, budget, *_ in store_cases()))
+
+
+SECTIONS = {
+    each.__name__: each for each in (understatement, efficiency, conjecture, regression, plans, memory, store, causes)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}; all by default")
-    asked = parser.parse_args().sections or list(SECTIONS)
+    parser.add_argument("--data", type=Path, metavar="FOLDER", help="a folder with raf-5000.csv, which is not shipped")
+    arguments = parser.parse_args()
+    FOLDERS += [arguments.data] if arguments.data else []
+    asked = arguments.sections or list(SECTIONS)
     if unknown := set(asked) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
     for name in asked:
