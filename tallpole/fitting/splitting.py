@@ -1,6 +1,7 @@
 """A history cut in two at a date: a parts table from what was known then, and the jobs that came after."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
@@ -8,12 +9,11 @@ from datetime import date, timedelta
 from tallpole.fitting.counts import Counts
 from tallpole.fitting.given import Given
 from tallpole.fitting.rows import fitted_rows
-from tallpole.instances.errors import InputError
+from tallpole.instances.errors import InputError, InputWarning
 from tallpole.instances.records import Usage
 from tallpole.instances.values.cells import Bad, some_shown
 from tallpole.instances.values.dates import DateReader
 from tallpole.results.records import Record
-from tallpole.simulating import without_input_warnings
 
 _BEYOND_CHANCE = 2.0  # standard errors
 
@@ -33,7 +33,7 @@ class SplitHistory:
             )
         self._given = given
         self.earlier = Counts(earlier, given, last_day=self.split - timedelta(1))
-        with without_input_warnings():
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # no plan rests on these counts
             self.later = Counts(self.later_usages, given, first_day=self.split)
 
     def parts(self) -> list[Record]:

@@ -66,7 +66,7 @@ def backtest(
             plan = solve(depot, budget=budget, assume=model.name, method=method.name, threads=threads, **search)
             if plan.interrupted:
                 raise KeyboardInterrupt  # a plan that was cut short would not be a fair rival
-            got = _replayed(depot, plan._stock.tolist(), past, seed)
+            got = _replayed(depot, plan._levels.tolist(), past, seed)
         promised = {"predicted": plan.pipeline, "predicted_awp_days": plan.awp_days}
         results.append(
             Record(assume=model.name, method=method.name, status=plan.status, cost=plan.cost, **promised, **got)

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from tallpole.formulas.stock.wait_models import WaitModel, wait_model
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import Depot
@@ -27,7 +25,8 @@ def weights(depot: Depot, stock: Sequence[int], *, assume: WaitModel | str, seed
     """
     model, seed = wait_model(assume), whole("seed", seed)
     clock = Clock()
-    wras = StockProblem(depot, model).valued(Answer(np.array(stock, dtype=np.int64))).wras
+    problem = StockProblem(depot, model)
+    wras = problem.valued(Answer(problem.planner.gathered(stock))).wras
     # The simulator plays the stated figures, so a store's prediction is the one without doubt.
     predicted = {wra.part: wra.nominal_awp_days if model.shared_shelves else wra.awp_days for wra in wras}
     factors, done = dict.fromkeys(predicted, 1.0), 0

@@ -39,7 +39,7 @@ def rival_plans(depot: Depot, assume: str, solve: Callable[[Depot, str, str], St
     """`assume` is the report's model. `solve` takes a depot, a model and a method."""
 
     def levels(own: Depot, model: str, method: str) -> list[int]:
-        stock: list[int] = solve(own, model, method)._stock.tolist()
+        stock: list[int] = solve(own, model, method)._levels.tolist()
         return stock
 
     best, apart = levels(depot, STORE.name, EXACT.name), with_dummy_items(depot)

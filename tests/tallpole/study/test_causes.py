@@ -35,7 +35,7 @@ def test_the_causes_agree_with_brute_force_and_add_up(tmp_path):
 
 
 def test_dummy_items_change_nothing_under_the_reports_model():
-    shop = tallpole.generate(wras=3, parts=8, sras=2, depth=3, common=0.5, batches=0.3, jobs=0)
+    shop = tallpole.generate(wras=3, parts=8, sras=2, depth=3, common=0.5, jobs=0)
     apart = with_dummy_items(shop)
     assert len({position.part for position in apart.positions}) == len(shop.positions)
     ours, theirs = (stock.solve(each, budget=9000, method="greedy") for each in (shop, apart))

@@ -185,7 +185,7 @@ def test_another_simulators_figures_for_shared_parts(assume):
         row = next(csv.DictReader(file))
     shop = tallpole.read(cases / row["file"])
     plan = stock.solve(shop, budget=float(row["budget"]), assume=assume, gap=1e-4)
-    found = play(shop, 0.01, plans=[plan._stock.tolist()]).pipelines[0]
+    found = play(shop, 0.01, plans=[plan._levels.tolist()]).pipelines[0]
     assert found.mean == pytest.approx(float(row[f"exact_{assume.lower()}"]), rel=0.02)
 
 
