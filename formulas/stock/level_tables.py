@@ -17,6 +17,7 @@ OPTION = records(
 )
 
 _TAIL = 1e-16  # of the baseline: the most that all the levels left out could gain together
+_MANY_LEVELS = 20_000_000
 _CHUNK = 2**16  # levels valued at once
 _NO_LIMIT = 2**52
 
@@ -26,10 +27,11 @@ class LevelTables:
 
     A bought part's waits fall strictly. An SRA's wait depends on its children, so its table holds every level that
     adds a set, and the waits there are those with the children's stock in hand. Costs are in whole money units.
-    No plan is better than the best one in the tables by more than `tail`.
+    No plan is better than the best one in the tables by more than `tail`. Where the levels are very many, those
+    beyond the first that `budget` cannot pay for are left out.
     """
 
-    def __init__(self, forest: Forest, *, tail: float = np.inf) -> None:
+    def __init__(self, forest: Forest, *, tail: float = np.inf, budget: float = np.inf) -> None:
         self.forest = forest
         positions = forest.depot.positions
         self.money = Money(position.price for position in positions if position.parent is not None)
@@ -46,6 +48,11 @@ class LevelTables:
         weight[forest.roots] = 0.0
         most = np.where((weight > 0) & (self.baseline > 0), self._highest_allowed(), 0)
         last, left = self._last_useful(most, weight, min(_TAIL * self.baseline, tail))
+        if last.sum() > _MANY_LEVELS and budget < np.inf:
+            level_costs = np.array([p.price * max(p.step, p.quantity) for p in positions])
+            with np.errstate(divide="ignore", invalid="ignore"):
+                most = np.fmin(most, np.floor(budget / level_costs) + 2).astype(np.int64)
+            last = np.minimum(last, most)
         self.tail = float(left[last < most].sum())
         if last.sum() > STOCK_LEVELS:
             worst = positions[int(last.argmax())]

@@ -47,8 +47,8 @@ class Forest:
         depot.require_rates()
         self.depot = depot
         self.model = wait_model(assume)
-        self.formula = formula_of(self.model)
         positions = depot.positions
+        self.formula = formula_of(self.model, has_sras=any(p.children and p.used_on for p in positions))
         self.roots = np.array([wra.index for wra in depot.wras], dtype=np.int64)
         pipeline_per_day = np.array([wra.price * (wra.rate or 0.0) for wra in depot.wras])
         self.weights = pipeline_per_day if weights is None else weights  # what a day of each WRA's AWP counts for
@@ -84,7 +84,8 @@ def _nodes(depot: Depot) -> Array:
             parent, lead, kept = p.parent, (1 - p.scrap) * p.process_days + p.scrap * p.lead_days, 1 - p.scrap
         else:
             parent, lead, kept = p.parent, p.lead_days, 0.0
-        rows.append((parent, end, pole, len(p.children), column, p.batch, p.rf, p.share, p.rate, lead, kept))
+        batch = 0 if p.parent is None else p.batch
+        rows.append((parent, end, pole, len(p.children), column, batch, p.rf, p.share, p.rate, lead, kept))
     return np.array(rows, dtype=NODE)
 
 

@@ -53,19 +53,27 @@ class CompiledFormula:
 class PythonFormula:
     """A model's own `formula`, extended to no stock, no demand and batches, and checked wherever it is used."""
 
-    def __init__(self, model: WaitModel) -> None:
+    def __init__(self, model: WaitModel, has_sras: bool = False) -> None:
+        self._has_sras = has_sras
         self.model = model
         self.code = next(_unused_codes)
         self.answer = lru_cache(maxsize=2**16)(self._answer)
         _in_use[self.code] = self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return PythonFormula, (self.model,)  # a code means nothing in another process
+        return PythonFormula, (self.model, self._has_sras)  # a code means nothing in another process
 
     def waits(self, cases: Array) -> Array:
         """The mean over each batch's orders, as in `waits.py`."""
         lead, sets, batch, demand = cases["lead"], cases["sets"], cases["batch"], cases["share"] * cases["rate"]
         waits = np.where(sets == 0, lead, 0.0)
+        bare = np.flatnonzero((sets == 0) & (demand > 0) & (batch > 0) & (lead > 0))  # a WRA has no batch
+        if len(bare):
+            waits[bare] = self._checked(cases[bare])
+        if self._has_sras and (short := waits[bare] < (1 - _ROUNDING) * lead[bare]).any():
+            raise self.fault(
+                "must equal lead_days with no stock, since the depot has SRAs", cases[bare[short.argmax()]]
+            )
         stocked = np.flatnonzero((sets > 0) & (demand > 0))
         placed = np.minimum(sets, batch)
         most = int(placed[stocked].max(initial=1))
@@ -93,11 +101,12 @@ class PythonFormula:
             waits = np.broadcast_to(np.asarray(given, dtype=float), lead.shape)
         except Exception as error:
             raise self.fault(f"raised {type(error).__name__}: {error}") from error
-        allowed = (waits >= -_ROUNDING * lead) & (waits <= (1 + _ROUNDING) * lead)
+        longest = lead if self._has_sras else np.finfo(float).max / 2
+        allowed = (waits >= -_ROUNDING * lead) & (waits <= (1 + _ROUNDING) * longest)
         if not allowed.all():
-            at = int(allowed.argmin())
-            raise self.fault(f"gave {waits[at]:g}, but a wait must be from 0 to lead_days", cases[at])
-        return np.clip(waits, 0.0, lead)  # type: ignore[no-any-return]
+            at, limit = int(allowed.argmin()), "from 0 to lead_days" if self._has_sras else "a number, 0 or more"
+            raise self.fault(f"gave {waits[at]:g}, but a wait must be {limit}", cases[at])
+        return np.clip(waits, 0.0, longest)  # type: ignore[no-any-return]
 
     def require_falling(self, cases: Array, waits: Array, before: Array) -> None:
         """Refuse waits that exceed those `before`, which had less stock but some."""
@@ -149,12 +158,12 @@ _in_use: weakref.WeakValueDictionary[int, PythonFormula] = weakref.WeakValueDict
 _latest = threading.local()  # `error` is what this thread's formula last raised under a kernel
 
 
-def formula_of(model: WaitModel) -> CompiledFormula | PythonFormula:
+def formula_of(model: WaitModel, has_sras: bool = False) -> CompiledFormula | PythonFormula:
     """Kernels can use its `code` for as long as it is kept."""
     if model.shared_shelves:
         raise InputError(f"assume: {model.name} has no formula for one part alone. Use stock.evaluate or stock.solve.")
     if model.formula is not None:
-        return PythonFormula(model)
+        return PythonFormula(model, has_sras)
     if model.name not in CODES:
         raise InputError(f"assume: the wait model {model.name} has no formula.")
     return CompiledFormula(model)

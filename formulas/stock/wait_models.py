@@ -8,6 +8,8 @@ from tallpole.instances import limits
 from tallpole.instances.arguments import number, one_of
 from tallpole.instances.errors import InputError, warn
 
+WaitFormula = Callable[[Any, Any, Any, Any], Any]  # of p, rate, lead_days and stock
+
 
 @dataclass(frozen=True, kw_only=True)
 class WaitModel:
@@ -16,12 +18,11 @@ class WaitModel:
     The flags say how the simulator plays such a depot. To add a model, define it here and list it in `WAIT_MODELS`.
 
     Its `formula(p, rate, lead_days, stock)` takes arrays of equal length, and returns the days that a job waits for
-    the part if it needs one. In Hodges (1993) the arguments are p, D, OST and n. It is asked only where `stock` is 1 or
-    more and p × rate is above 0. With a batch, it is averaged over the batch's orders. The exact method's proof needs:
+    the part if it needs one. In Hodges (1993) the arguments are p, D, OST and n. It is asked only where p × rate
+    is above 0. With a batch, it is averaged over the batch's orders. The exact method's proof needs:
 
-    - a wait from 0 to `lead_days`, that depends on the arguments alone;
-    - that it never rises with `stock`, and tends to 0;
-    - that it is convex in `lead_days`, if the depot has SRAs.
+    - a wait of 0 or more, that depends on the arguments alone and never rises with `stock`;
+    - if the depot has SRAs, that it is convex in `lead_days`, is at most that, and equals it with no stock.
 
     A breach is refused wherever it is met, but only the values that a search asks for are checked.
     """
@@ -33,7 +34,8 @@ class WaitModel:
     random_needs: bool  # a job needs a part by chance, not at even intervals
     random_lead_times: bool  # lead and repair times are exponential, not fixed
     oldest_first: bool  # the first unit in goes to the oldest demand, not to the one that its order is tied to
-    formula: Callable[[Any, Any, Any, Any], Any] | None = None  # None for those that are compiled, in `waits.py`
+    formula: WaitFormula | None = None  # None for those that are compiled, in `waits.py`
+    can_simulate: bool = True  # whether the flags describe it
     # With shared shelves, a part has one shelf for all its places, and the formulas are those of `formulas/store/`.
     shared_shelves: bool = False
     default_gap: float = 1e-6  # a finer one is not worth the time
@@ -105,8 +107,15 @@ WAIT_MODELS = {model.name: model for model in (U, SU, NU, PALM, STORE)}
 
 
 def wait_model(assume: object, demand_cv: object = None, lead_cv: object = None) -> WaitModel:
-    """The model that a user named, with any doubt about the inputs that they gave."""
-    model = assume if isinstance(assume, WaitModel) else WAIT_MODELS[one_of("assume", assume, tuple(WAIT_MODELS))]
+    """The model that a user named or gave as a formula, with any doubt about the inputs that they gave."""
+    if isinstance(assume, WaitModel):
+        model = assume
+    elif callable(assume):
+        name = str(getattr(assume, "__name__", type(assume).__name__))
+        about = f"A job waits for a part as long as the function {name} says."
+        model = replace(U, name=name, summary=about, description=about, formula=assume, can_simulate=False)
+    else:
+        model = WAIT_MODELS[one_of("assume", assume, tuple(WAIT_MODELS))]
     doubt: dict[str, Any] = {}
     for name, given in (("demand_cv", demand_cv), ("lead_cv", lead_cv)):
         if given is None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tallpole.formulas.compiled import Array
-from tallpole.formulas.store.network import NONE
+from tallpole.formulas.store.network import NONE, Network
 from tallpole.formulas.store.propagation import StoreState
 
 _LATE_SHARE = 0.1  # one job in ten
@@ -21,15 +21,21 @@ class Service(NamedTuple):
 def service(state: StoreState) -> Service:
     network = state.network
     held = state.held[network.assemblies["shelf"] == NONE]
-    owners, count = network.channels["shelf"], len(network.shelves)
-    demand = network.shelves["demand"][owners]
-    shares = np.divide(network.channels["demand"], demand, out=1 / np.bincount(owners)[owners], where=demand > 0)
+    owners, count, shares = network.channels["shelf"], len(network.shelves), channel_shares(network)
     return Service(
         no_wait=np.clip(1 - held[:, 0], 0.0, 1.0),
         wait_90_days=np.array([_days_until(curve, network.edges, _LATE_SHARE) for curve in held]),
         wait_days=np.bincount(owners, shares * (state.curves @ network.widths), count),
         fill_rate=np.clip(1 - np.bincount(owners, shares * state.curves[:, 0], count), 0.0, 1.0),
     )
+
+
+def channel_shares(network: Network) -> Array:
+    """Each channel's share of its shelf's demands."""
+    owners = network.channels["shelf"]
+    demand, evenly = network.shelves["demand"][owners], 1 / np.bincount(owners)[owners]
+    shares: Array = np.divide(network.channels["demand"], demand, out=evenly, where=demand > 0)
+    return shares
 
 
 def _days_until(curve: Array, edges: Array, chance: float) -> float:

@@ -1,7 +1,7 @@
 """What the planners of the long run share, under the report's models and in a real store. All is in real money."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import ClassVar, NamedTuple
 
@@ -22,6 +22,7 @@ from tallpole.solvers.stock.master.classes import Classes, GreedyState
 from tallpole.solvers.stock.matching import Match, matches
 from tallpole.solvers.stop_rules import BUDGET, Stop
 
+NEXT_TO_NO_WAIT = 1e-9  # of the longest wait
 _TAIL = 1e-14  # of a target: the most that the levels left out of the tables may gain
 
 
@@ -39,6 +40,16 @@ class Margins(NamedTuple):
     wait_days: float
     delay_value: float  # the fall in the pipeline if it never kept a job waiting
     next_value: float  # and the fall from one more step of stock
+
+
+class StockStep(NamedTuple):
+    """One step of stock at one point, with all else as in a plan."""
+
+    point: int
+    stock: int  # after it
+    added: int
+    wait_days: float
+    value: float  # the fall in the pipeline
 
 
 class LongRunPlanner(ABC):
@@ -72,6 +83,14 @@ class LongRunPlanner(ABC):
         """For each point that holds a part, or for those that serve one WRA, given by its place in `depot.wras`."""
 
     @abstractmethod
+    def steps(self, stock: Array, most: int | None) -> Iterator[StockStep]:
+        """Each point's steps above a plan, in order: at most so many, and none once it next to never waits."""
+
+    @abstractmethod
+    def first_positions(self) -> Sequence[int]:
+        """For each point, its first place in `depot.positions`."""
+
+    @abstractmethod
     def _load_kernels(self) -> None: ...
 
     @abstractmethod
@@ -79,6 +98,13 @@ class LongRunPlanner(ABC):
 
     @abstractmethod
     def _classes(self, measure: str, stops: Sequence[Stop]) -> tuple[Classes, Money]: ...
+
+    def cost(self, stock: Array) -> float:
+        """The price of the units that a plan adds. Stock taken away earns nothing back."""
+        added = stock - self.in_hand
+        bought = [(self.points[at].price, int(added[at])) for at in np.flatnonzero(added > 0).tolist()]
+        money = Money(price for price, _ in bought)
+        return money.amount(sum(money.units(price) * units for price, units in bought))
 
     def prepare(self, request: Request, *, with_model: bool) -> None:
         self._load_kernels()

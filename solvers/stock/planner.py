@@ -1,6 +1,8 @@
 """Stocking under the report's models, where each position is stocked apart."""
 
-from collections.abc import Sequence
+import itertools
+import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,10 +12,12 @@ from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.formulas.stock.propagation import Forest, WaitState
 from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.depot import Depot
+from tallpole.instances.errors import InputError
+from tallpole.instances.limits import STOCK_LEVELS
 from tallpole.solvers.planner import Request, next_step
 from tallpole.solvers.stock.classes import WraClasses
 from tallpole.solvers.stock.exact import load_kernels
-from tallpole.solvers.stock.long_run import LongRunPlanner, Margins, Waits
+from tallpole.solvers.stock.long_run import NEXT_TO_NO_WAIT, LongRunPlanner, Margins, StockStep, Waits
 from tallpole.solvers.stock.picks import GreedyStock
 from tallpole.solvers.stop_rules import Stop
 
@@ -26,7 +30,7 @@ class StockPlanner(LongRunPlanner):
         self.forest = Forest(depot, model, self.weights["value"])
         self.points, self.in_hand = depot.positions, self.forest.stock
         self._day_values = dict(zip(self.forest.roots.tolist(), self.forest.weights.tolist(), strict=True))
-        self._tables: dict[tuple[str, float], LevelTables] = {}
+        self._tables: dict[tuple[str, float, float], LevelTables] = {}
 
     def gathered(self, levels: Sequence[int]) -> Array:
         stock = np.array(levels, dtype=np.int64)
@@ -62,6 +66,27 @@ class StockPlanner(LongRunPlanner):
                 )
         return found
 
+    def steps(self, stock: Array, most: int | None) -> Iterator[StockStep]:
+        state, count = WaitState(self.forest, stock), 0
+        for at in (position for position in self.depot.positions if position.parent is not None):
+            held, change, longest = int(stock[at.index]), 0.0, state.wait_with(at.index, 0)
+            for _ in itertools.count() if most is None else range(most):
+                to_next_set = at.quantity - held % at.quantity
+                added = at.step * -(-to_next_set // at.step)
+                if at.max_stock is not None and held + added > at.max_stock:
+                    break
+                held, count = held + added, count + 1
+                wait = state.wait_with(at.index, held)
+                before, change = change, self._day_values[at.wra] * state.awp_change(at.index, wait)
+                yield StockStep(at.index, held, added, wait, before - change)
+                if count > STOCK_LEVELS // 10:
+                    raise InputError(f"steps: the tables pass {count - 1:,} rows at {at.part!r}. Give fewer --steps.")
+                if wait <= NEXT_TO_NO_WAIT * longest:
+                    break
+
+    def first_positions(self) -> Sequence[int]:
+        return range(len(self.points))
+
     def _load_kernels(self) -> None:
         load_kernels()
 
@@ -74,8 +99,8 @@ class StockPlanner(LongRunPlanner):
         return WraClasses(tables), tables.money
 
     def _level_tables(self, measure: str, stops: Sequence[Stop]) -> LevelTables:
-        key = measure, self._tail(measure, stops)
-        if key not in self._tables:
+        tail, budget = self._tail(measure, stops), min((stop.goal.most_cost for stop in stops), default=math.inf)
+        if (measure, tail, budget) not in self._tables:
             forest = self.forest if measure == "value" else Forest(self.depot, self.model, self.weights[measure])
-            self._tables[key] = LevelTables(forest, tail=key[1])
-        return self._tables[key]
+            self._tables = {(measure, tail, budget): LevelTables(forest, tail=tail, budget=budget)}
+        return self._tables[measure, tail, budget]

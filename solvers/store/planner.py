@@ -1,7 +1,7 @@
 """Stocking a real store, where each part has one shelf."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -12,8 +12,8 @@ from tallpole.formulas.money import Money
 from tallpole.formulas.stock.wait_models import STORE, WaitModel
 from tallpole.formulas.store.marginals import fill_delays, fill_rises
 from tallpole.formulas.store.network import NONE, Store
-from tallpole.formulas.store.propagation import StoreState, new_state
-from tallpole.formulas.store.service import Service, service
+from tallpole.formulas.store.propagation import StoreState, new_state, restock
+from tallpole.formulas.store.service import Service, channel_shares, service
 from tallpole.formulas.store.tables import ShelfTables, useful_tables
 from tallpole.instances.depot import Depot
 from tallpole.instances.tables.shelves import add_up
@@ -21,7 +21,7 @@ from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Budget, Goal
 from tallpole.solvers.planner import Request, next_step
 from tallpole.solvers.stock.exact import Proved
-from tallpole.solvers.stock.long_run import LongRunPlanner, Margins, Waits
+from tallpole.solvers.stock.long_run import NEXT_TO_NO_WAIT, LongRunPlanner, Margins, StockStep, Waits
 from tallpole.solvers.stock.master.classes import Classes
 from tallpole.solvers.stock.matching import Match
 from tallpole.solvers.stop_rules import Stop
@@ -87,6 +87,25 @@ class StorePlanner(LongRunPlanner):
                 next_value=0.0 - float(rises[number]),
             )
         return found
+
+    def steps(self, stock: Array, most: int | None) -> Iterator[StockStep]:
+        longest = self.store.longest
+        tables, _ = useful_tables(
+            self.store, 1 / np.maximum(longest, 1e-300), NEXT_TO_NO_WAIT * len(longest), start=stock
+        )
+        state, shares = new_state(tables, self.weights["value"]), channel_shares(self.store.network)
+        for number, shelf in enumerate(state.network.shelves):
+            units = tables.units[tables.first[number] : tables.first[number + 1]].tolist()[: most and most + 1]
+            channels = slice(shelf["first_channel"], shelf["end_channel"])
+            for level in range(1, len(units)):
+                value = 0.0 - restock(state, number, level)
+                wait = float(shares[channels] @ state.curves[channels] @ state.network.widths)
+                yield StockStep(number, units[level], units[level] - units[level - 1], wait, value)
+            restock(state, number, 0)
+
+    def first_positions(self) -> Sequence[int]:
+        first = {at.part: at.index for at in reversed(self.depot.positions) if at.parent is not None}
+        return [first[shelf.part] for shelf in self.points]
 
     @cached_property
     def _awp_in_hand(self) -> Array:

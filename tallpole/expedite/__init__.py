@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from tallpole.expedite.comparing import compare
     from tallpole.expedite.curves import curve
     from tallpole.expedite.explaining import explain
+    from tallpole.expedite.question import ExpediteQuestion
     from tallpole.expedite.result import ExpediteComparison, ExpediteResult
     from tallpole.expedite.simulating import simulate
     from tallpole.expedite.solving import evaluate, solve
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 __all__ = [
     "ExpediteComparison",
     "ExpediteExplanation",
+    "ExpediteQuestion",
     "ExpediteResult",
     "ExpediteSimulation",
     "compare",
@@ -30,6 +32,7 @@ __all__ = [
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
+        "ExpediteQuestion": "expedite.question",
         "ExpediteSimulation": "reports.simulation",
         "ExpediteResult": "expedite.result",
         "ExpediteComparison": "expedite.result",

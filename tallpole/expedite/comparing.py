@@ -1,12 +1,15 @@
 """`expedite compare`: every method on one question, and where the heuristic's plan departs from the optimum."""
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import Unpack
 
 from tallpole.expedite.problem import ExpediteProblem, check_horizon
+from tallpole.expedite.question import ExpediteQuestion
 from tallpole.expedite.result import ExpediteComparison, ExpediteResult
 from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
+from tallpole.planning.heuristics import Heuristic, read_methods
 from tallpole.planning.problem import compare_methods
 from tallpole.planning.requests import check_method, check_model_file, read_request, read_stops
 from tallpole.solvers.clock import Clock
@@ -20,6 +23,7 @@ def compare(
     budget: float | None = None,
     max_actions: int | None = None,
     min_availability: float | None = None,
+    methods: Sequence[str | Heuristic] | None = None,
     overshoot: bool = False,
     gap: float = 1e-6,
     time_limit: float = 60.0,
@@ -28,7 +32,7 @@ def compare(
     lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],
 ) -> ExpediteComparison:
-    """Every method's plan under one stop rule. `overshoot` applies to the method greedy alone."""
+    """Every method's plan under one stop rule, and those of your own `methods`. Only greedy takes `overshoot`."""
     since = Clock()
     stops = read_stops("expedite", locals(), reading)
     request = read_request(stops, gap=gap, time_limit=time_limit, overshoot=overshoot)
@@ -38,7 +42,9 @@ def compare(
     check_model_file(write_model, EXACT.name, checked.sources)
     horizon = check_horizon(checked, horizon)
     # Each method builds its own formulas, so that the seconds compare fairly.
-    plans = compare_methods(lambda: ExpediteProblem(checked, horizon), request, since)
+    plans = compare_methods(
+        lambda: ExpediteProblem(checked, horizon), request, since, read_methods(methods, ExpediteQuestion)
+    )
     comparison = ExpediteComparison(tuple(ExpediteResult._of(uncertainty.noted_on(plan)) for plan in plans))
     comparison._exact._delivered(write_model)
     return comparison

@@ -5,13 +5,14 @@ from os import PathLike
 from typing import Unpack
 
 from tallpole.expedite.problem import ExpediteProblem, check_horizon
+from tallpole.expedite.question import ExpediteQuestion
 from tallpole.expedite.result import ExpediteResult
 from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.tables.plans import read_action_plan, source_files
+from tallpole.planning.heuristics import Heuristic, read_method
 from tallpole.planning.requests import check_method, check_model_file, read_request, read_stops
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.methods import method_named
 from tallpole.solvers.planner import Answer
 
 
@@ -22,7 +23,7 @@ def solve(
     budget: float | None = None,
     max_actions: int | None = None,
     min_availability: float | None = None,
-    method: str = "exact",
+    method: str | Heuristic = "exact",
     overshoot: bool = False,
     gap: float = 1e-6,
     time_limit: float = 60.0,
@@ -46,7 +47,10 @@ def solve(
     """
     since = Clock()
     stops = read_stops("expedite", locals(), reading)
-    request, chosen = read_request(stops, gap=gap, time_limit=time_limit, overshoot=overshoot), method_named(method)
+    request, chosen = (
+        read_request(stops, gap=gap, time_limit=time_limit, overshoot=overshoot),
+        read_method(method, ExpediteQuestion),
+    )
     check_method("expedite", request, chosen)
     uncertainty = Uncertainty.checked(date_cv, lead_cv)
     depot = uncertainty.filled_in(as_depot(depot, **reading))

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import ClassVar, Generic, TypeVar
 
@@ -57,8 +57,11 @@ class Problem(ABC, Generic[S]):
         return proved(solution, answer.bound, request.gap)
 
 
-def compare_methods(problem_for: Callable[[], Problem[S]], request: Request, since: Clock) -> tuple[S, ...]:
-    """Every method's plan, in the order of `METHODS`. `problem_for` gives the problem for each."""
+def compare_methods(
+    problem_for: Callable[[], Problem[S]], request: Request, since: Clock, methods: Sequence[Method] = ()
+) -> tuple[S, ...]:
+    """The plans of some methods, or else of all, in order. `problem_for` gives the problem for each."""
+    methods = methods or list(METHODS.values())
     fair = replace(request, overshoot=False)
     first = problem_for()
     first.planner.prepare(request, with_model=False)  # or the first method's seconds would include it
@@ -66,14 +69,14 @@ def compare_methods(problem_for: Callable[[], Problem[S]], request: Request, sin
     with Interrupts.watching(), Clock().catching_interrupts():
         # The exact method goes last, so that it has all the time that is left.
         later = [EXACT, HULL] if first.planner.hull_comes_with_exact else [EXACT]
-        for method in sorted(METHODS.values(), key=lambda method: method.proves):
+        for method in sorted(methods, key=lambda method: method.proves):
             if method not in later:
                 asked = replace(request if method is GREEDY else fair, time_limit=request.time_limit / 3)
                 found[method.name] = problem_for().solve(method, asked, since)
         for method in later:
             found[method.name] = problem_for().solve(method, fair, since)
     found[EXACT.name] = _best_in_hand(found[EXACT.name], list(found.values()), request)
-    return tuple(found[name] for name in METHODS)
+    return tuple(found[method.name] for method in methods)
 
 
 def _best_in_hand(exact: S, plans: list[S], request: Request) -> S:

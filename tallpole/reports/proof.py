@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
 
 from tallpole.reports.blocks import Column, Table
-from tallpole.results.solution import OPTIMAL, Comparison, Solution
+from tallpole.results.solution import GIVEN, OPTIMAL, Comparison, Solution
 from tallpole.solvers.methods import EXACT, METHODS
 
 NARROW_GAP = 1e-3  # a plan with a wider gap is "within" it, and never "optimal", whatever gap was asked for
@@ -69,8 +69,9 @@ def proof(solution: Solution) -> str:
 
 def plan_title(solution: Solution, noun: str) -> str | None:
     """None for a plan that the user brought."""
-    method = METHODS.get(solution.method)
-    return method.plan_title.format(plan=noun) if method else None
+    if solution.method in METHODS:
+        return METHODS[solution.method].plan_title.format(plan=noun)
+    return None if solution.method == GIVEN else f"The {noun} from {solution.method}"
 
 
 def rules(solution: Solution) -> str:

@@ -9,19 +9,24 @@ if TYPE_CHECKING:
     from tallpole.reports.stock.backtest import Backtest
     from tallpole.reports.stock.changes import WhatIf
     from tallpole.reports.stock.explanation import StockExplanation
+    from tallpole.reports.stock.marginal_values import MarginalValues
     from tallpole.stock.backtesting import backtest
     from tallpole.stock.changing import what_if
     from tallpole.stock.comparing import compare
     from tallpole.stock.curves import curve
     from tallpole.stock.explaining import explain
+    from tallpole.stock.marginals import marginal_values
+    from tallpole.stock.question import StockQuestion
     from tallpole.stock.result import StockComparison, StockResult
     from tallpole.stock.simulating import simulate
     from tallpole.stock.solving import evaluate, solve
 
 __all__ = [
     "Backtest",
+    "MarginalValues",
     "StockComparison",
     "StockExplanation",
+    "StockQuestion",
     "StockResult",
     "StockSimulation",
     "WhatIf",
@@ -30,6 +35,7 @@ __all__ = [
     "curve",
     "evaluate",
     "explain",
+    "marginal_values",
     "simulate",
     "solve",
     "what_if",
@@ -38,6 +44,9 @@ __all__ = [
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
+        "marginal_values": "stock.marginals",
+        "MarginalValues": "reports.stock.marginal_values",
+        "StockQuestion": "stock.question",
         "backtest": "stock.backtesting",
         "Backtest": "reports.stock.backtest",
         "StockSimulation": "reports.simulation",

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from tallpole.formulas.stock.wait_models import WaitModel, wait_model
+from tallpole.formulas.stock.wait_models import WaitFormula, WaitModel, wait_model
 from tallpole.formulas.store.network import Store, common_grid
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError, warn
@@ -36,7 +36,7 @@ def what_if(
     set: Settings = None,
     scale: Settings = None,
     changes: Any = None,
-    assume: str = "U",
+    assume: str | WaitFormula = "U",
     demand_cv: float | None = None,
     lead_cv: float | None = None,
     time_limit: float = 5.0,

@@ -1,16 +1,19 @@
 """`stock compare`: every method on one question, and where the heuristic's plan departs from the optimum."""
 
 import math
+from collections.abc import Sequence
 from os import PathLike
 from typing import Unpack
 
-from tallpole.formulas.stock.wait_models import wait_model
+from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
+from tallpole.planning.heuristics import Heuristic, read_methods
 from tallpole.planning.problem import compare_methods
 from tallpole.planning.requests import DEFAULT_GAP, check_method, check_model_file, read_request, read_stops
 from tallpole.solvers.methods import EXACT
 from tallpole.solvers.stock.clocks import Allowance
 from tallpole.stock.problem import StockProblem
+from tallpole.stock.question import StockQuestion
 from tallpole.stock.result import StockComparison, StockResult
 
 
@@ -21,9 +24,10 @@ def compare(
     target_awp: float | None = None,
     target_pipeline: float | None = None,
     min_return: float | None = None,
-    assume: str = "U",
+    assume: str | WaitFormula = "U",
     demand_cv: float | None = None,
     lead_cv: float | None = None,
+    methods: Sequence[str | Heuristic] | None = None,
     overshoot: bool = False,
     ties: str = "each",
     gap: float = DEFAULT_GAP,
@@ -32,7 +36,7 @@ def compare(
     write_model: str | PathLike[str] | None = None,
     **reading: Unpack[ReadOptions],
 ) -> StockComparison:
-    """Every method's plan under one stop rule. `overshoot` applies to the method greedy alone."""
+    """Every method's plan under one stop rule, and those of your own `methods`. Only greedy takes `overshoot`."""
     since = Allowance(math.inf)
     stops = read_stops("stock", locals(), reading)
     model = wait_model(assume, demand_cv, lead_cv)
@@ -41,6 +45,10 @@ def compare(
     check_method("stock", request, None)
     problem = StockProblem(as_depot(depot, **reading), model)
     check_model_file(write_model, EXACT.name, problem.depot.sources)
-    comparison = StockComparison(tuple(map(StockResult._of, compare_methods(lambda: problem, request, since))))
+    comparison = StockComparison(
+        tuple(
+            map(StockResult._of, compare_methods(lambda: problem, request, since, read_methods(methods, StockQuestion)))
+        )
+    )
     comparison._exact._delivered(write_model)
     return comparison

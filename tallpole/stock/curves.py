@@ -4,7 +4,7 @@ from bisect import bisect_right
 from dataclasses import replace
 from typing import Unpack
 
-from tallpole.formulas.stock.wait_models import wait_model
+from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.planning.requests import read_request
@@ -22,7 +22,7 @@ def curve(
     depot: DepotSource,
     *,
     budget: float | None = None,
-    assume: str = "U",
+    assume: str | WaitFormula = "U",
     demand_cv: float | None = None,
     lead_cv: float | None = None,
     ties: str = "each",

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, Unpack
 
+from tallpole.formulas.stock.wait_models import WaitFormula
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.records import Position
@@ -25,7 +26,7 @@ def explain(
     plan: Any = None,
     *,
     wra: str | None = None,
-    assume: str = "U",
+    assume: str | WaitFormula = "U",
     demand_cv: float | None = None,
     lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from tallpole.formulas.compiled import Array
-from tallpole.formulas.money import Money
 from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.arguments import number
 from tallpole.instances.depot import Depot
@@ -57,7 +56,7 @@ class StockProblem(Problem[StockSolution]):
         added = stock - self.planner.in_hand
         return StockSolution(
             assume=self.model.name,
-            cost=self._cost(added),
+            cost=self.planner.cost(stock),
             baseline=before.pipeline,
             pipeline=after.pipeline,
             awp_days=after.mean_awp_days,
@@ -85,15 +84,12 @@ class StockProblem(Problem[StockSolution]):
         weights = self.planner.weights
         return WraFigures(awp_days * self.factors, awp_days * weights["value"], float(awp_days @ weights["awp_days"]))
 
-    def _cost(self, added: Array) -> float:
-        """Stock taken away earns nothing back."""
-        bought = [(self.planner.points[at].price, int(added[at])) for at in np.flatnonzero(added > 0).tolist()]
-        money = Money(price for price, _ in bought)
-        return money.amount(sum(money.units(price) * units for price, units in bought))
-
 
 def _factors(depot: Depot, weights: Mapping[str, float] | None) -> Array:
-    given = {fold(str(part)): number(f"weights[{part!r}]", factor) for part, factor in (weights or {}).items()}
+    if weights is not None and not hasattr(weights, "items"):
+        raise InputError(f"weights: found {weights!r}, but they must be a dict or a Series, by the id of a WRA.")
+    pairs = () if weights is None else weights.items()
+    given = {fold(str(part)): number(f"weights[{part!r}]", factor) for part, factor in pairs}
     ids = [fold(wra.part) for wra in depot.wras]
     if unknown := sorted(set(given) - set(ids)):
         raise InputError(f"weights: {part!r} is not a WRA of this depot." for part in unknown)

@@ -6,15 +6,16 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any, Unpack
 
-from tallpole.formulas.stock.wait_models import wait_model
+from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.tables.plans import source_files
+from tallpole.planning.heuristics import Heuristic, read_method
 from tallpole.planning.requests import DEFAULT_GAP, check_method, check_model_file, read_request, read_stops
-from tallpole.solvers.methods import method_named
 from tallpole.solvers.planner import Answer
 from tallpole.solvers.stock.clocks import Allowance
 from tallpole.stock.problem import StockProblem
+from tallpole.stock.question import StockQuestion
 from tallpole.stock.result import StockResult
 
 
@@ -25,8 +26,8 @@ def solve(
     target_awp: float | None = None,
     target_pipeline: float | None = None,
     min_return: float | None = None,
-    method: str = "exact",
-    assume: str = "U",
+    method: str | Heuristic = "exact",
+    assume: str | WaitFormula = "U",
     demand_cv: float | None = None,
     lead_cv: float | None = None,
     overshoot: bool = False,
@@ -54,9 +55,9 @@ def solve(
     model = wait_model(assume, demand_cv, lead_cv)
     gap = model.default_gap if gap is DEFAULT_GAP else gap
     request = read_request(stops, gap=gap, time_limit=time_limit, threads=threads, ties=ties, overshoot=overshoot)
-    chosen = method_named(method)
+    chosen = read_method(method, StockQuestion)
     check_method("stock", request, chosen)
-    if calibrate and weights:
+    if calibrate and weights is not None and len(weights):
         raise InputError("calibrate finds the weights itself. Give one of calibrate and weights.")
     depot = as_depot(depot, **reading)
     check_model_file(write_model, chosen.name, depot.sources)
@@ -76,7 +77,7 @@ def evaluate(
     depot: DepotSource,
     plan: Any = None,
     *,
-    assume: str = "U",
+    assume: str | WaitFormula = "U",
     demand_cv: float | None = None,
     lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],

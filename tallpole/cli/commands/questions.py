@@ -1,4 +1,4 @@
-"""`tallpole stock explain` and `what-if`."""
+"""`tallpole stock explain`, `what-if` and `marginal-values`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -42,3 +42,17 @@ def what_if(
     from tallpole.stock.changing import what_if
 
     return what_if(depot, plan, set=set, scale=scale, changes=changes, time_limit=time_limit, threads=threads, **given)
+
+
+@command(stock_app, "marginal-values")
+@options.taking(options.model_options)
+def marginal_values(
+    depot: options.DepotArgument,
+    plan: options.Plan = None,
+    steps: Annotated[int | None, Option(metavar="N", help="The most steps of each part.", show_default="all")] = None,
+    **given: Any,
+) -> Report:
+    """List what each further step of each part would save."""
+    from tallpole.stock.marginals import marginal_values
+
+    return marginal_values(depot, plan, steps=steps, **given)

@@ -122,7 +122,8 @@ def test_ctrl_c_in_a_formula_stays_ctrl_c():
         (lambda p, rate, lead, n: math.nan, "from 0 to lead_days"),
         (lambda p, rate, lead, n: lead + 1, "from 0 to lead_days"),
         (lambda p, rate, lead, n: np.where(n == 3, 0.9, 0.5**n) * lead, "rises with stock"),
-        (lambda p, rate, lead, n: np.log1p(lead) * 0.5**n, "not convex"),
+        (lambda p, rate, lead, n: np.where(n, np.log1p(lead) * 0.5**n, lead), "not convex"),
+        (lambda p, rate, lead, n: lead / (2 + n) ** 9, "must equal lead_days with no stock"),
         (None, "has no formula"),
     ],
 )

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
+import tallpole
 from tallpole import Depot, InputError, InputWarning, stock
 from tallpole.cli import app
 from tests.stock_by_hand import frontier, random_depot
@@ -93,8 +94,22 @@ def test_a_search_with_no_time_says_that_stock_may_do_better():
 
 
 def test_a_change_that_cannot_matter_is_explained():
-    with pytest.warns(InputWarning, match="a WRA's process_days has no effect"):
-        assert stock.what_if("example:table-1", set="WRA.process_days=1").changes[0].saving == 0
+    with pytest.warns(InputWarning, match="a part's price has no effect"):
+        assert stock.what_if("example:table-1", set="0003.price=1").changes[0].saving == 0
+
+
+@pytest.mark.parametrize("assume", ["U", "store"])
+@pytest.mark.parametrize("column", ["ship_days", "install_days", "process_days"])
+def test_a_day_less_in_transit_saves_a_days_inductions(column, assume):
+    pump = {"part": "PUMP", "price": 9000, "rate": 0.2, column: 5}
+    seal = {"part": "SEAL", "parent": "PUMP", "price": 40, "rf": 0.8, "lead_days": 30}
+    depot = tallpole.Depot.from_tables(parts=[pump, seal])
+    found = stock.what_if(depot, set=[f"PUMP.{column}=2", f"PUMP.{column}=6"], assume=assume)
+    faster, slower = found.changes
+    assert (faster.saving, faster.transit_saving, slower.saving) == pytest.approx((5400, 5400, -1800))
+    assert faster.pipeline == pytest.approx(found.pipeline)
+    matching = stock.solve(depot, target_pipeline=found.pipeline - 5400, assume=assume)
+    assert faster.matching_budget == matching.cost
 
 
 @pytest.mark.parametrize(

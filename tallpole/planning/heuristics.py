@@ -1,0 +1,87 @@
+"""A user's own heuristic, as a method. It is a function of one question, and returns a plan that is then checked."""
+
+import importlib
+import os
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any, Protocol
+
+from tallpole.instances.errors import InputError
+from tallpole.solvers.methods import METHODS, Method, method_named
+from tallpole.solvers.planner import Answer, Request
+
+Heuristic = Callable[[Any], Any]
+
+
+class Question(Protocol):
+    def _checked(self, returned: Any) -> Any:
+        """What the heuristic returned, as the planner takes it. A plan that is not allowed raises an `InputError`."""
+
+
+Asking = Callable[[Any, Request], Question]  # from a planner
+
+
+def read_method(given: object, asking: Asking, taken: Iterable[str] = ()) -> Method:
+    """The method with this name, or one that runs a function, given as itself or as "module:function"."""
+    if isinstance(given, str) and ":" in given:
+        given = load_rule(given)
+    if not callable(given):
+        return method_named(given)
+    rule, name = given, rule_name(given, [*METHODS, *taken])
+
+    def run(planner: Any, request: Request, _clock: object) -> Answer:
+        question = asking(planner, request)
+        returned = rule(question)
+        try:
+            return Answer(question._checked(returned), undecided=True)
+        except InputError as error:
+            raise InputError(f"The plan of {name} {fault}" for fault in error.faults) from error
+
+    return Method(name=name, plan_title="", subject="", run=run)
+
+
+def read_methods(given: Iterable[object] | None, asking: Asking) -> list[Method]:
+    """Every method of our own, and then the user's."""
+    methods = dict(METHODS)
+    for each in [given] if isinstance(given, str) or callable(given) else given or ():
+        method = read_method(each, asking, methods)
+        methods[method.name] = method
+    return list(methods.values())
+
+
+def rule_name(rule: Heuristic, taken: Iterable[str]) -> str:
+    """A function's own name, with a number if another method has it."""
+    names = {*taken, "given"}
+    name = base = str(getattr(getattr(rule, "func", rule), "__name__", type(rule).__name__))
+    count = 1
+    while name in names:
+        count += 1
+        name = f"{base}-{count}"
+    return name
+
+
+def load_rule(text: str, folder: str | os.PathLike[str] | None = None) -> Heuristic:
+    """The function that "module:function" names. The module may lie in `folder` or the working one, or be installed."""
+    module, _, name = (part.strip() for part in text.partition(":"))
+    extra = [os.fspath(place) for place in (folder, os.getcwd()) if place is not None]
+    sys.path[:0] = extra
+    try:
+        importlib.invalidate_caches()
+        rule = getattr(importlib.import_module(module), name, None)
+    except (ImportError, SyntaxError, ValueError, TypeError) as error:
+        raise InputError(f"method: found {text!r}, but its module cannot be imported: {error}.") from error
+    finally:
+        for place in extra:
+            sys.path.remove(place)
+    if not callable(rule):
+        raise InputError(f"method: found {text!r}, but the module {module} has no function {name!r}.")
+    return rule  # type: ignore[no-any-return]
+
+
+def check_spending(cost: float, count: int, request: Request) -> None:
+    """Refuse a plan that passes a budget, or a limit on the count of actions."""
+    for stop in request.stops:
+        used = count if stop.resource == "actions" else cost
+        if stop.caps_resource and used > stop.amount:
+            verb = f"takes {used:,} actions" if stop.resource == "actions" else f"costs {used:,.2f}"
+            raise InputError(f"{verb}, but it was given {stop.words}.")
