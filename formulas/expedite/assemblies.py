@@ -12,27 +12,35 @@ The first is the same everywhere. The others depend on how the assemblies come, 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
+from functools import partial, reduce
+from types import MethodType
+from typing import TypeVarTuple, cast
 
 import numpy as np
 
-from tallpole.formulas.expedite.chances import Part, Supply
+from tallpole.formulas.expedite.chances import Mixture, Part, Supply
 from tallpole.formulas.expedite.demand_counts import DemandCounts, Floats
 
 _ENTRY_OVERHEAD = 50  # what a cached array takes beside its numbers, counted in numbers
 
+Keys = TypeVarTuple("Keys")
+
 
 class TableCache:
-    """Arrays by key. It starts afresh when it holds more than `most` numbers. Never write to one of them."""
+    """The arrays that methods gave. Never write to one. It starts afresh once it holds over `most` numbers."""
 
     def __init__(self, most: int) -> None:
         self._most, self._numbers = most, 0
         self._tables: dict[Hashable, Floats] = {}
 
-    def get(self, key: Hashable, make: Callable[[], Floats]) -> Floats:
+    def get(self, make: Callable[[*Keys], Floats], *keys: *Keys) -> Floats:
+        """What a method gives for these arguments. Its object must live as long as the cache is used."""
+        method = cast(MethodType, make)
+        key = id(method.__self__), method.__name__, keys  # the method itself would make a cycle, which is freed late
         table = self._tables.get(key)
         if table is None:
-            table = make()
+            table = make(*keys)
             if self._numbers > self._most:
                 self._tables.clear()
                 self._numbers = 0
@@ -63,11 +71,24 @@ class Assemblies(ABC):
 
     def factor(self, part: Part, supply: Supply) -> Floats:
         """For a bought part, or an SRA that is never held up by its own parts."""
-        return self._cache.get((self, part, supply), lambda: _factor(part, self._missed(part, supply)))
+        return self._cache.get(self._bought_factor, part, supply)
 
     def sra_factor(self, sra: Part, supply: Supply, held: Floats) -> Floats:
         """It is linear in what the method `held` gives, and never rises with it. The exact method rests on that."""
-        return _factor(sra, self._missed(sra, supply) + sra.repaired * self._draws_held_unit(sra, supply.owned, held))
+        missed = self._cache.get(self._missed, sra, supply)
+        return _factor(sra, missed + sra.repaired * self._draws_held_unit(sra, supply.owned, held))
+
+    def whole_factor(self, part: Part, supplies: Mapping[Part, Supply], without: Part | None = None) -> Floats:
+        """For any part, from the supplies of all inside it. The one it is `without` is taken to be never late."""
+        supply = supplies[part]
+        if not part.pieces:
+            return self.factor(part, supply)
+        repairs = self.repairs(part, supply.owned)
+        ready = np.ones((1, repairs.shape[1]))
+        for piece in part.pieces:
+            if piece is not without:
+                ready = ready * repairs.whole_factor(piece, supplies, without)
+        return self.sra_factor(part, supply, self.held(repairs, ready))
 
     def worth_of_repairs(self, sra: Part, supply: Supply, worth: Floats) -> Floats:
         """From the worth of each entry of `sra_factor`, to what is lost by each entry of `held`."""
@@ -81,15 +102,19 @@ class Assemblies(ABC):
     def repairs(self, sra: Part, owned: int) -> "Assemblies":
         """The repairs of an SRA that goes on these. Where they do not depend on `owned`, they are the same object."""
 
+    def _bought_factor(self, part: Part, supply: Supply) -> Floats:
+        return _factor(part, self._missed(part, supply))
+
     def _missed(self, part: Part, supply: Supply) -> Floats:
         """The chance that a demand draws a late due-in, or a unit that was sent for too late."""
         demands, owned = self.demands(part), supply.owned
-        beyond_those_in_time = _mixed([(demands.at_least(count), chance) for count, chance in supply.in_time])
+        beyond_those_in_time = _mixed(demands.at_least, supply.in_time)
+        if not part.can_resupply:
+            return np.array(beyond_those_in_time, ndmin=len(self.shape))
+        return beyond_those_in_time - demands.at_least(owned) + self._cache.get(self._mean_sent_late, part, owned)
 
-        def sent_late() -> Floats:
-            return _mixed([(self._sent_late(part, owned, early), chance) for early, chance in part.early])
-
-        return beyond_those_in_time - demands.at_least(owned) + self._cache.get((self, part, owned), sent_late)
+    def _mean_sent_late(self, part: Part, owned: int) -> Floats:
+        return _mixed(partial(self._sent_late, part, owned), part.early)
 
     @abstractmethod
     def _sent_late(self, part: Part, owned: int, early: int) -> Floats:
@@ -104,12 +129,12 @@ class Assemblies(ABC):
         """The transpose of `_draws_held_unit`."""
 
 
-def _mixed(tables: list[tuple[Floats, float]]) -> Floats:
-    """The sum of some tables, each times its chance. The chances add up to 1."""
-    (first, chance), *others = tables
-    if not others:
-        return first
-    return sum((table * chance for table, chance in others), start=first * chance)
+def _mixed(table_at: Callable[[int], Floats], counts: Mixture) -> Floats:
+    """The mean of a table that depends on a random count."""
+    if len(counts) == 1:
+        [(count, _)] = counts
+        return table_at(count)
+    return reduce(np.add, (table_at(count) * chance for count, chance in counts))
 
 
 def _factor(part: Part, missed: Floats) -> Floats:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from tallpole.formulas.expedite.actions import SharedDueIns, drawn_by_day, effects_of, members
-from tallpole.formulas.expedite.assemblies import Assemblies, TableCache
+from tallpole.formulas.expedite.assemblies import TableCache
 from tallpole.formulas.expedite.chances import Part, Supply, day_before
 from tallpole.formulas.expedite.demand_counts import Floats
 from tallpole.formulas.expedite.inductions import Inductions
@@ -137,20 +137,14 @@ class WraAvailability:
         part = self.children[child]
         if not part.pieces:
             return self.inductions.factor(part, self.supply(part, plan))
-        supplies = tuple(self.supply(each, plan) for each in self._trees[child])
-        return self._factors.get((child, supplies), lambda: self.factor_on(self.inductions, part, plan))
+        return self._factors.get(self._sra_factor, part, tuple(self.supply(each, plan) for each in self._trees[child]))
 
-    def factor_on(self, parent: Assemblies, part: Part, plan: int, without: Part | None = None) -> Floats:
-        """The factor of a part at any depth, perhaps as if one part inside it were never late."""
-        supply = self.supply(part, plan)
-        if not part.pieces:
-            return parent.factor(part, supply)
-        repairs = parent.repairs(part, supply.owned)
-        ready = np.ones((1, repairs.shape[1]))
-        for piece in part.pieces:
-            if piece is not without:
-                ready = ready * self.factor_on(repairs, piece, plan, without)
-        return parent.sra_factor(part, supply, parent.held(repairs, ready))
+    def _sra_factor(self, sra: Part, supplies: tuple[Supply, ...]) -> Floats:
+        return self.inductions.whole_factor(sra, dict(zip(sra.tree(), supplies, strict=True)))
+
+    def supplies(self, part: Part, plan: int) -> dict[Part, Supply]:
+        """Of a part, and of all inside it."""
+        return {each: self.supply(each, plan) for each in part.tree()}
 
     def factors(self, plan: int) -> Floats:
         """`factor`, with a row for each child."""

@@ -49,15 +49,15 @@ class BatchedRepairs(Assemblies):
 
     def _law(self, early: int) -> Floats:
         """The chances of M, given r and j."""
+        return self._cache.get(self._given_cell, early)
 
-        def given_cell() -> Floats:
-            joint = self._joint_law(early)
-            return ratio(joint, joint.sum(axis=2, keepdims=True))
-
-        return self._cache.get((self, "law", early), given_cell)
+    def _given_cell(self, early: int) -> Floats:
+        joint = self._joint_law(early)
+        return ratio(joint, joint.sum(axis=2, keepdims=True))
 
     def _thinning(self, part: Part) -> Floats:
-        return self._cache.get((self, part, "thinning"), lambda: self.demands(part).table(self.shape[1]))
+        """By a number of these repairs, the chance of each number of demands for a part."""
+        return self._cache.get(self.demands(part).table, self.shape[1])
 
     def _sent_late(self, part: Part, owned: int, early: int) -> Floats:
         if not early:
@@ -68,27 +68,23 @@ class BatchedRepairs(Assemblies):
         return mean
 
     def _draws_held_unit(self, sra: Part, owned: int, held: Floats) -> Floats:
-        drawn: Floats = np.einsum("rji,...ri->...rj", self._waits_for(sra, owned), held)
+        drawn: Floats = np.einsum("rji,...ri->...rj", self._cache.get(self._waits_for, sra, owned), held)
         return drawn
 
     def _passed_back(self, sra: Part, owned: int, worth: Floats) -> Floats:
-        lost: Floats = np.einsum("rji,...rj->...ri", self._waits_for(sra, owned), worth)
+        lost: Floats = np.einsum("rji,...rj->...ri", self._cache.get(self._waits_for, sra, owned), worth)
         return lost
 
     def _waits_for(self, sra: Part, owned: int) -> Floats:
         """By r and j, the chance that a demand for an inner SRA waits for each of its repairs, begun in time."""
-
-        def by_repair() -> Floats:
-            size, law = self.shape[1], self._law(sra.early_repairs)
-            begun = begun_in_time(sra, owned, size)
-            chances = np.zeros((*self.shape, size))
-            for ahead in range(owned, size):
-                only_this = np.zeros((size, size))
-                only_this[ahead] = begun[ahead]
-                chances[..., ahead - owned] = np.einsum("rjm,jm->rj", law, _thinned(only_this, self._thinning(sra)))
-            return chances
-
-        return self._cache.get((self, sra, "waits", owned), by_repair)
+        size, law = self.shape[1], self._law(sra.early_repairs)
+        begun = begun_in_time(sra, owned, size)
+        chances = np.zeros((*self.shape, size))
+        for ahead in range(owned, size):
+            only_this = np.zeros((size, size))
+            only_this[ahead] = begun[ahead]
+            chances[..., ahead - owned] = np.einsum("rjm,jm->rj", law, _thinned(only_this, self._thinning(sra)))
+        return chances
 
     def _inner_law(self, sra: Part, owned: int, early: int) -> Floats:
         """The law of an inner SRA's demands.

@@ -26,7 +26,8 @@ def blames(wra: WraAvailability, plan: int) -> Iterator[Blame]:
 
     for child, factor, rest in zip(wra.children, factors, product_of_others(factors), strict=True):
         yield Blame(child, 1.0 - factor, gain(rest))
-        _, *inside = child.tree()
+        supplies = wra.supplies(child, plan)
+        _, *inside = supplies
         for part in inside:
-            fixed = wra.factor_on(wra.inductions, child, plan, without=part)
+            fixed = wra.inductions.whole_factor(child, supplies, without=part)
             yield Blame(part, np.maximum(fixed - factor, 0.0), gain(rest * fixed))

@@ -42,7 +42,7 @@ class DemandCounts:
             logs = _log_factorials(1 << self.jobs.bit_length())
             # In logarithms, (count + idle)! / idle! * (1 - rf)**idle * rf**count / count!, for idle = 0, 1, ...
             orderings = logs[count : self.jobs] - logs[:runs]
-            idle_jobs = np.arange(runs) * math.log1p(-self.rf)
+            idle_jobs = np.arange(runs, dtype=float) * math.log1p(-self.rf)
             demands = count * math.log(self.rf) - logs[count]
             chances[count:] = np.exp(orderings + (idle_jobs + demands))
         return chances

@@ -68,8 +68,12 @@ class Inductions(Assemblies):
         late[early:] = self.demands(part).at_least(owned)[: self.jobs - early]
         return late
 
+    def _binomial(self, part: Part) -> Floats:
+        """The chances of each number of demands, from runs of no jobs up to all of them."""
+        return DemandCounts(part.position.rf, self.jobs + 1).table()
+
     def _batch_sent_late(self, part: Part, owned: int, early: int) -> Floats:
-        exactly = self._cache.get((self, part, "table"), DemandCounts(part.position.rf, self.jobs + 1).table)
+        exactly = self._cache.get(self._binomial, part)
         size = exactly.shape[1]
         counts = np.arange(size)
         at_least = np.zeros((self.jobs + 1, size + 1))
@@ -88,10 +92,10 @@ class Inductions(Assemblies):
         return late
 
     def _draws_held_unit(self, sra: Part, owned: int, held: Floats) -> Floats:
-        return held @ self._goes_to(sra, owned)
+        return held @ self._cache.get(self._goes_to, sra, owned)
 
     def _passed_back(self, sra: Part, owned: int, worth: Floats) -> Floats:
-        return worth @ self._goes_to(sra, owned).T
+        return worth @ self._cache.get(self._goes_to, sra, owned).T
 
     def _goes_to(self, sra: Part, owned: int) -> Floats:
         """By row of the SRA's repairs, the chance that each job's demand waits for such a repair."""

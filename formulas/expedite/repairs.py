@@ -44,7 +44,7 @@ class Repairs(Assemblies):
 
     def _draws_held_unit(self, sra: Part, owned: int, held: Floats) -> Floats:
         early, counts = sra.early_repairs, self.shape[1]
-        by_source = held @ self._inner_ahead(sra).T  # by the cell of the repair that the inner SRA came off
+        by_source = held @ self._cache.get(self._inner_ahead, sra).T  # by the repair that the inner SRA came off
         drawn = np.zeros((*held.shape[:-2], *self.shape))
         if not owned:
             drawn[..., :early, :] = by_source
@@ -57,17 +57,17 @@ class Repairs(Assemblies):
     def _passed_back(self, sra: Part, owned: int, worth: Floats) -> Floats:
         early, counts = sra.early_repairs, self.shape[1]
         if not owned:
-            return worth[..., :early, :] @ self._inner_ahead(sra)
+            return worth[..., :early, :] @ self._cache.get(self._inner_ahead, sra)
         given_cell = ratio(worth, self.weights)
         by_source = np.zeros((*worth.shape[:-2], early, counts))
         for distance, between_jobs in self._handovers(sra, owned):
             by_source[..., : counts - distance] += between_jobs @ given_cell[..., distance:]
-        return (by_source * self.weights[:early]) @ self._inner_ahead(sra)
+        return (by_source * self.weights[:early]) @ self._cache.get(self._inner_ahead, sra)
 
     def _inner_ahead(self, sra: Part) -> Floats:
         """By the number of these repairs ahead, the chance of each number of the inner SRA's repairs ahead."""
         inner = DemandCounts(sra.position.rf * sra.repaired, self.shape[1])
-        return self._cache.get((self, sra, "ahead"), lambda: inner.table(self.repairs(sra, 0).shape[1]))
+        return inner.table(self.repairs(sra, 0).shape[1])
 
     def _handovers(self, sra: Part, owned: int) -> Iterator[tuple[int, Floats]]:
         """An inner SRA comes off one repair, and goes on the one that makes the demand `owned` places later.

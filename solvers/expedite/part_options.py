@@ -71,7 +71,7 @@ class PieceOptions:
         rows = 1
         for piece in sra.pieces:
             limits.check_time()
-            standing = actions.wra.factor_on(repairs, piece, 0)
+            standing = repairs.whole_factor(piece, actions.wra.supplies(piece, 0))
             if on_piece := actions.inside(piece):
                 self._on[piece] = on_piece
                 rows = max(rows, len(standing))

@@ -72,7 +72,7 @@ class SraOptions:
         on_wra = self._parent is self._actions.wra.inductions
         back = pieces.row_means(keep_back, later) if on_wra else pieces.tables(keep_back, later)
 
-        states = np.isin(self._own.which, self._supplies[repairs])
+        states = (self._own.which[:, None] == self._supplies[repairs]).any(axis=1)
         own = Labels(self._own.costs[states], self._own.plans[states], chances=np.empty(0))
         supply_of = self._own.which[states]  # `factors` reads these instead of chances
 

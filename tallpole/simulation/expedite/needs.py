@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tallpole.instances.records import Position
 from tallpole.simulation.sampling import Floats, Indices, successes
 
 _LEAST_CV = 1e-9  # any less is lost in the rounding of days
+
+Chosen: TypeAlias = slice | NDArray[np.bool_]  # a slice for all of them
 
 
 class WeeklyLine(NamedTuple):
@@ -26,8 +29,8 @@ class WeeklyLine(NamedTuple):
         first = np.cumsum(count) - count
         return cls(week, np.arange(len(week)) - first[week], first, count)
 
-    def only(self, kept: Indices) -> "WeeklyLine":
-        return self if len(kept) == len(self.week) else WeeklyLine.of(self.week[kept], len(self.events))
+    def only(self, kept: Chosen) -> "WeeklyLine":
+        return self if isinstance(kept, slice) else WeeklyLine.of(self.week[kept], len(self.events))
 
 
 @dataclass(frozen=True)
@@ -68,9 +71,10 @@ def _broken_units(
     positions: Sequence[Position], sra: Position, demands: WeeklyLine, random: np.random.Generator
 ) -> BrokenUnits:
     weeks, line = len(demands.events), demands
+    of_demand = np.arange(len(demands.week))
     if sra.unordered:
+        of_demand += sra.unordered * (demands.week + 1)
         line = WeeklyLine.of(np.repeat(np.arange(weeks), demands.events + sra.unordered), weeks)
-    of_demand = np.arange(len(demands.week)) + sra.unordered * (demands.week + 1)
     repaired = successes(len(line.week), 1 - sra.scrap, random)
     return BrokenUnits(line, of_demand, repaired, draw_needs(positions, sra, line.week[repaired], weeks, random))
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from tallpole.instances.depot import Depot
 from tallpole.instances.records import Position, Week
-from tallpole.simulation.expedite.needs import ScheduledNeed, WeeklyLine, draw_needs
-from tallpole.simulation.expedite.shipments import Arrival, OwnedUnits, day_of_unit
+from tallpole.simulation.expedite.needs import Chosen, ScheduledNeed, WeeklyLine, draw_needs
+from tallpole.simulation.expedite.shipments import Arrival, OwnedUnits, days_of_units
 from tallpole.simulation.sampling import Floats, Indices
 
 CREDIT, LATE, BASELINE, GAIN = range(4)  # the measures of one week
@@ -78,41 +78,46 @@ class _PlayedWeeks:
     def ready(self, needs: Sequence[ScheduledNeed], begun: Floats) -> Floats:
         """The day on which each of an assembly's repairs has all its parts."""
         ready = begun.copy()
+        is_there = ~np.isnan(begun)
+        all_there = is_there.all()
         for need in needs:
-            days = begun[need.on]
-            made = np.flatnonzero(~np.isnan(days))
+            made = slice(None) if all_there else is_there[need.on]
             on = need.on[made]
-            ready[on] = np.maximum(ready[on], self._filled(need, made, days[made]))
+            ready[on] = np.maximum(ready[on], self._filled(need, made, begun[on]))
         return ready
 
-    def _filled(self, need: ScheduledNeed, made: Indices, days: Floats) -> Floats:
+    def _filled(self, need: ScheduledNeed, made: Chosen, days: Floats) -> Floats:
         """The day on which each demand has its whole set: first from those on hand or due in, then from reorders."""
         position, demands = need.position, need.line.only(made)
-        owned = self.supply[position.index]
-        sets = owned.total() // position.quantity
-        filled = np.empty(len(days))
-
-        stocked = demands.ahead < sets
-        last_unit = (demands.ahead[stocked] + 1) * position.quantity
-        filled[stocked] = day_of_unit(owned, self.drawn[position.index], demands.week[stocked], last_unit)
-
+        sets = self.supply[position.index].total() // position.quantity
+        filled = self._from_those_owned(position, demands, sets)
+        reordered = np.flatnonzero(demands.ahead >= sets)
+        week, place = demands.week[reordered], demands.ahead[reordered] - sets
         # A part with no units does not batch.
         batching = _Batching(demands, days, position.batch, position.unordered) if sets else _Batching(demands, days)
-        week, place = demands.week[~stocked], demands.ahead[~stocked] - sets
         if need.broken is None:
-            filled[~stocked] = batching.sent(week, place) + need.lead_days[week]
+            filled[reordered] = batching.sent(week, place) + need.lead_days[week]
         else:
             units, back = self._back(need, made, batching)
-            filled[~stocked] = back[units.first[week] + place]
+            filled[reordered] = back[units.first[week] + place]
         return filled
 
-    def _back(self, need: ScheduledNeed, made: Indices, batching: "_Batching") -> tuple[WeeklyLine, Floats]:
+    def _from_those_owned(self, position: Position, demands: WeeklyLine, sets: int) -> Floats:
+        """The day of each demand's set. For a demand beyond those owned, the entry means nothing."""
+        used = min(sets, int(demands.events.max()))
+        if not used:
+            return np.empty(len(demands.week))
+        last_units = position.quantity * np.arange(1, used + 1)
+        days = days_of_units(self.supply[position.index], self.drawn[position.index], last_units)
+        return days.take(demands.ahead if len(days) == 1 else demands.week * used + demands.ahead, mode="clip")
+
+    def _back(self, need: ScheduledNeed, made: Chosen, batching: "_Batching") -> tuple[WeeklyLine, Floats]:
         """An SRA's broken units, and the day on which each is repaired or bought again."""
         broken = need.broken
         assert broken is not None
         is_there = broken.line.ahead < batching.unordered
         is_there[broken.of_demand[made]] = True
-        there = np.flatnonzero(is_there)
+        there = slice(None) if is_there.all() else is_there
         units = broken.line.only(there)
         sent = np.full(len(is_there), np.nan)
         sent[there] = batching.sent(units.week, units.ahead)

@@ -54,17 +54,18 @@ def _take(due: Counter[Arrival], day: float, units: int) -> None:
             units -= taken
 
 
-def day_of_unit(owned: Counter[Arrival], drawn: Mapping[Arrival, Floats], week: Indices, number: Indices) -> Floats:
-    """The day on which a unit comes, by its week and its number in order of arrival, from 1 to those owned.
+def days_of_units(owned: Counter[Arrival], drawn: Mapping[Arrival, Floats], numbers: Indices) -> Floats:
+    """The days on which some units come, given their numbers in order of arrival, from 1 to those owned.
 
-    `drawn` has each week's day for the arrivals with a spread.
+    `drawn` has each week's day for the arrivals with a spread. There is a row for each week, or one if all are alike.
     """
     arrivals = sorted(+owned)
     units = np.array([owned[arrival] for arrival in arrivals], dtype=np.int64)
     if not any(arrival.sd_days for arrival in arrivals):
-        return np.array([arrival.day for arrival in arrivals], dtype=float)[units.cumsum().searchsorted(number)]
+        return np.array([[arrival.day for arrival in arrivals]], dtype=float)[:, units.cumsum().searchsorted(numbers)]
     days = np.column_stack(np.broadcast_arrays(*(drawn.get(arrival, arrival.day) for arrival in arrivals)))
     order = days.argsort(axis=1)
     units_so_far = units[order].cumsum()  # running on through all the weeks
+    before_week = np.arange(len(days))[:, None] * owned.total()
     in_order: Floats = np.take_along_axis(days, order, axis=1).ravel()
-    return in_order[units_so_far.searchsorted(week * owned.total() + number)]
+    return in_order[units_so_far.searchsorted(before_week + numbers)]

@@ -7,15 +7,15 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from tallpole import Depot, expedite
+from tallpole import Depot, UnreachableError, expedite
 from tallpole.formulas.expedite.availability import members, wra_availabilities
 from tallpole.formulas.money import Money
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.expedite import passes, search
+from tallpole.solvers.expedite import hull, passes, search, supply_states
 from tallpole.solvers.expedite.hull import hull_plan
 from tallpole.solvers.expedite.wra_search import WraSearch
 from tallpole.solvers.goals import Budget, Target
-from tests.expedite_by_hand import HORIZON, every_plan, random_week
+from tests.expedite_by_hand import EVERYTHING, HORIZON, every_plan, random_week
 
 seeds = st.integers(0, 10**6)
 shapes = st.sampled_from(
@@ -243,3 +243,63 @@ def test_a_false_bound_reaches_the_caller(goal, monkeypatch):
     wras, costs, _ = inputs(two_parts([1, 1], rf=1, actions=[("P", 1), ("Q", 1)]))
     best = search.best_plan(wras, costs, goal, 1e-6, Clock())
     assert best.bound == goal.objective(best.cost, best.value) + 1
+
+
+extended_shapes = st.sampled_from(
+    [
+        {"actions": 7, "bought": 1, "pieces": 2, "depth": 2, "extras": EVERYTHING},
+        {"actions": 7, "bought": 0, "pieces": 2, "depth": 3, "extras": ("dates", "leads", "scrap")},
+        {"actions": 7, "bought": 0, "depth": 3, "bundles": 0.5, "extras": EVERYTHING},
+        {"actions": 7, "bought": 0, "pieces": 3, "extras": ("batches",)},
+        {"actions": 8, "bought": 1, "sras": 0, "extras": EVERYTHING},
+    ]
+)
+
+
+@settings(max_examples=25)
+@given(seeds, extended_shapes, st.sampled_from([2, 128]))
+def test_exact_matches_every_subset_with_dates_lead_times_batches_scrap_and_depth(seed, shape, width):
+    check_every_rule(seed, shape, width)
+
+
+@settings(max_examples=25)
+@given(seeds, extended_shapes, st.sampled_from([1, 3, 512]))
+def test_a_sweep_covers_every_plan_with_all_of_those_in_play(seed, shape, width):
+    depot = random_week(seed, jobs=6, **shape)
+    wras, costs, money = inputs(depot)
+    wra = WraSearch(wras[0], costs[0], sum(costs[0]))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(supply_states, "_FEW_STATES", 0)  # so that states are compared, however few
+        if not wra.settled:
+            wra.sweep(width, Clock())
+    assert wra.settled or width < 512
+    for _, cost, value in listed(depot):
+        assert wra.bound().at(money.within(cost)) >= value - 1e-11
+
+
+def test_many_unsure_offers_for_one_part_are_still_proved():
+    draw = random.Random(1)
+    offers = [{"action": f"A{n}", "cost": draw.randint(20, 90), "to_day": draw.uniform(4, 11)} for n in range(18)]
+    depot = Depot.from_tables(
+        parts=[{"part": "W", "price": 1}, {"part": "P", "parent": "W", "price": 1, "rf": 0.8, "lead_days": 40}],
+        schedule=[{"wra": "W", "day": 0}] * 12,
+        actions=[offer | {"part": "P", "units": 1} for offer in offers],
+    )
+    assert solved(depot, budget=500, date_cv=0.4).status == "optimal"
+
+
+@pytest.mark.parametrize("method", ["exact", "hull"])
+def test_a_target_is_called_out_of_reach_only_if_that_is_proved(method, monkeypatch):
+    class Cramped(WraSearch):
+        def __init__(self, *args, **options):
+            super().__init__(*args, **options)
+            self.max_width = 1
+
+    depot = random_week(2, jobs=5, actions=9, bought=4, sras=0, bundles=0.7)
+    most = max(value for _, _, value in listed(depot))
+    with pytest.raises(UnreachableError, match="No plan meets the target"):
+        solved(depot, min_availability=most * 1.001, method=method)
+    monkeypatch.setattr(search, "WraSearch", Cramped)
+    monkeypatch.setattr(hull, "WraSearch", Cramped)
+    with pytest.raises(UnreachableError, match="could not rule one out"):
+        solved(depot, min_availability=most, method=method)

@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 from tallpole import Depot, InputError, expedite
 from tallpole.cli import app
 from tallpole.expedite.simulating import simulate
+from tests.expedite_by_hand import EVERYTHING, HORIZON, every_plan, played_out, random_week
 from tests.paths import CASES
 from tests.tallpole.simulation.depots import near, wra
 
@@ -81,3 +82,30 @@ def test_the_command_checks_a_written_plan(tmp_path):
     assert printed["predicted"] == pytest.approx(best.availability)
     assert printed["gain_interval"][0] > 0
     assert all(near(each["predicted"], each["interval"]) for each in printed["wras"])
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 10**6), st.sampled_from([{"sras": 0}, {"bought": 0, "pieces": 2}, {"bought": 0, "depth": 2}]))
+def test_dates_lead_times_batches_scrap_and_depth_meet_every_pattern(seed, shape):
+    depot = random_week(seed, jobs=4, actions=3, extras=EVERYTHING, **shape)
+    plans, [top] = every_plan(depot), depot.wras
+    actions = plans[seed % len(plans)]
+    found = simulate(depot, horizon=HORIZON, plan=[action.id for action in actions] or None, precision=0.5)
+    assert near(4 - sum(played_out(depot, top, actions)), found.late_interval)
+
+
+def test_a_plan_that_starts_batching_is_played_beside_a_baseline_that_does_not():
+    sra = {"rf": 0.7, "process_days": 1, "batch": 3, "unordered": 1}
+    piece = {"parent": "W-0", "rf": 0.8, "lead_days": 40}
+    offer = {"action": "spare", "cost": 1, "part": "W-0", "to_day": 1, "units": 1}
+    shop = week([sra, piece], [0, 2, 4, 6], supply=[("W-1", 0, 2)], actions=[offer])
+    before, after = (sum(played_out(shop, shop.wras[0], actions)) for actions in every_plan(shop))
+    assert near(after - before, simulate(shop, horizon=HORIZON, plan=["spare"]).gain_interval)
+
+
+def test_a_shipment_that_a_plan_leaves_alone_comes_on_the_same_day_without_it():
+    offer = {"action": "idle", "cost": 1, "part": "W-0", "to_day": 30, "units": 1, "sd_days": 0}
+    shop = week([{"rf": 1, "lead_days": 40}], [0], supply=[("W-0", 10, 1)], actions=[offer])
+    found = simulate(shop, horizon=10, plan=["idle"], date_cv=0.3, precision=0.05)
+    assert found.gain == 0
+    assert near(0.5, found.interval)
