@@ -9,7 +9,7 @@ from tallpole.instances.errors import InputError
 from tallpole.instances.files.sources import source_files
 from tallpole.instances.graph import indenture_graph
 from tallpole.instances.reading.input_table import InputTable
-from tallpole.instances.reading.locating import DepotSources, locate
+from tallpole.instances.reading.locating import DepotSources, PartsSources, locate
 from tallpole.instances.reading.options import Options, ReadOptions
 from tallpole.instances.records import Position
 from tallpole.instances.tables.assembling import assemble
@@ -46,16 +46,22 @@ class Depot(DepotData):
         cls,
         parts: Any,
         *,
+        items: Any = None,
+        stock: Any = None,
         schedule: Any = None,
         supply: Any = None,
         actions: Any = None,
         **reading: Unpack[ReadOptions],
     ) -> "Depot":
-        """Each table is a data frame, a list of dicts, a dict of columns or a file."""
+        """Each table is a data frame, a list of dicts, a dict of columns or a file.
+
+        With `items` or `stock`, `parts` may be a bare bill, and they are joined to it.
+        """
         given = {"schedule": schedule, "supply": supply, "actions": actions}
-        sources = {"parts": parts} | {name: source for name, source in given.items() if source is not None}
-        files = tuple(file for source in sources.values() for file in source_files(source))
-        return cls._assembled(DepotSources("depot", sources, files), Options.of(reading))[0]
+        week = {name: source for name, source in given.items() if source is not None}
+        joined = PartsSources([parts], [] if items is None else [items], [] if stock is None else [stock])
+        files = tuple(file for source in (parts, items, stock, *week.values()) for file in source_files(source))
+        return cls._assembled(DepotSources("depot", joined, week, files), Options.of(reading).beside(parts))[0]
 
     @classmethod
     def _assembled(cls, sources: DepotSources, options: Options) -> tuple["Depot", list[InputTable]]:
@@ -111,7 +117,7 @@ def read(source: TablesSource, **reading: Unpack[ReadOptions]) -> Depot:
 
 def read_with_tables(source: TablesSource, **reading: Unpack[ReadOptions]) -> tuple[Depot, list[InputTable]]:
     """The depot, and the tables that it came from."""
-    options = Options.of(reading)
+    options = Options.of(reading).beside(source)
     return Depot._assembled(locate(source, options), options)
 
 

@@ -6,10 +6,11 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from tallpole.instances import limits
-from tallpole.instances.errors import InputError
+from tallpole.instances.errors import InputError, warn
 from tallpole.instances.files.grids import Grid, check_extent
 from tallpole.instances.values.cells import Cell, trim
 
@@ -24,6 +25,7 @@ _BYTE_ORDER_MARKS = (
 )
 _USUAL_CODE_PAGE = "cp1252"
 _SAMPLE = 100_000
+_DITTO = "〃"
 _END = "\0"  # a last line of our own, which an unclosed quote swallows
 
 HeaderScore = Callable[[Iterable[Sequence[Cell]]], int]  # how many columns the best header among some rows names
@@ -91,29 +93,70 @@ def _separator(text: str, columns_named: HeaderScore) -> str:
     return best
 
 
-def text_grid(name: str, data: bytes, asked_encoding: str | None, columns_named: HeaderScore) -> Grid:
+def text_grid(
+    name: str, data: bytes, asked_encoding: str | None, columns_named: HeaderScore, most: int | None = None
+) -> Grid:
+    """A file's rows. With `most`, only its first rows, and they are not checked."""
     text, encoding, guessed = decode(name, data, asked_encoding)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
         raise InputError(f"{name}: is a web page or XML. Open it in a spreadsheet, and save it as .xlsx or CSV.")
     separator = _separator(text, columns_named)
     lines = max(text.count("\n"), text.count("\r"))
     check_extent(name, lines - 1, 0, text.count(separator))
+    rows, closed = _rows(text[:_SAMPLE] if most else text, separator, most)
+    if '"' in text and not most:
+        if dittoed := _rows_with_dittos(text, separator, rows if closed else None):
+            rows, closed = _filled_from_above(name, dittoed), True
+        if closed:
+            _check_quotes(name, rows, separator)
+    if not closed and not most:
+        raise InputError(f'{name}, row {len(rows)}: a quote (") is never closed, or a cell is far too long.')
+    check_extent(name, 0, max(map(len, rows), default=0), 0)
+    form = f"{encoding} text, separated by {SEPARATORS.get(separator, separator)}"
+    return Grid(name, form, rows, separator=separator, guessed_encoding=encoding if guessed else None)
+
+
+def _rows(text: str, separator: str, most: int | None = None) -> tuple[list[list[Any]], bool]:
+    """The rows, and whether every quote in them is closed."""
     clean = str.strip if text.isascii() else trim
     rows: list[list[Any]] = []
     try:
-        rows.extend(list(map(clean, record)) for record in _records(f"{text}\n{_END}", separator))
-        closed = rows[-1] == [_END]
+        rows.extend(list(map(clean, record)) for record in islice(_records(f"{text}\n{_END}", separator), most))
     except csv.Error:  # a cell past the csv module's size limit
-        rows.append([])
-        closed = False
-    if not closed:
-        raise InputError(f'{name}, row {len(rows)}: a quote (") is never closed, or a cell is far too long.')
-    rows.pop()
-    check_extent(name, 0, max(map(len, rows), default=0), 0)
-    if '"' in text:
-        _check_quotes(name, rows, separator)
-    form = f"{encoding} text, separated by {SEPARATORS.get(separator, separator)}"
-    return Grid(name, form, rows, separator=separator, guessed_encoding=encoding if guessed else None)
+        return [*rows, []], False
+    return (rows[:-1], True) if rows[-1] == [_END] else (rows, False)
+
+
+def _rows_with_dittos(text: str, separator: str, quoted: list[list[str]] | None) -> list[list[str]] | None:
+    """The rows with each lone quote as a ditto mark, if that makes a better table than the rows as `quoted`."""
+    edge = re.escape(separator)
+    marked, count = re.subn(rf'(?<![^{edge}\r\n]) *" *(?![^{edge}\r\n])', _DITTO, text)
+    if not count:
+        return None
+    rows, closed = _rows(marked, separator)
+    width = max((len(row) for row in rows if _DITTO not in row), default=0)
+    widths = [len(row) for row in rows if _DITTO in row]
+    if not closed or not widths or max(widths) > width:
+        return None
+    if quoted is None:
+        return rows
+    if sum(cell.count('"') for row in rows for cell in row) > sum(cell.count('"') for row in quoted for cell in row):
+        return None  # some of them do open a cell, whose closing quote is now left over
+    # As quotes, they either swallow rows or join cells.
+    whole = min(widths) == width or min(widths) >= min(len(row) for row in rows if _DITTO not in row and row) > 2
+    return rows if whole and min(widths) > 2 and sum(map(len, rows)) > sum(map(len, quoted)) else None
+
+
+def _filled_from_above(name: str, rows: list[list[str]]) -> list[list[str]]:
+    first = next(number for number, row in enumerate(rows, 1) if _DITTO in row)
+    warn(f'{name}, row {first}: a quote (") alone in a cell is read as a ditto mark, so it repeats the cell above.')
+    above: list[str] = []
+    for row in filter(None, rows):
+        for index, cell in enumerate(row):
+            if cell == _DITTO:
+                row[index] = above[index] if index < len(above) else ""
+        above = row
+    return rows
 
 
 def _check_quotes(name: str, rows: list[list[str]], separator: str) -> None:

@@ -25,6 +25,7 @@ class Grid:
     separator: str | None = None  # of a text file
     guessed_encoding: str | None = None
     merged: list[tuple[int, int, int]] = field(default_factory=list)  # a column, and its first and last row
+    date_shift: int = 0  # what a bare date number lacks, in a workbook that counts from 1904
 
 
 def check_extent(name: str, rows: int, columns: int, cells: int) -> None:

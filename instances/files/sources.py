@@ -1,18 +1,19 @@
 """Opening the file that a user names."""
 
 import os
+import re
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
 from tallpole.instances import limits
 from tallpole.instances.errors import InputError
-from tallpole.instances.files.workbooks import Workbook
+from tallpole.instances.files.workbooks import Workbook, open_workbook
 from tallpole.instances.values.cells import fold, shown
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx without one, or as CSV",
     b"%PDF": "a PDF. Export the table as .xlsx or CSV",
     b"\x1f\x8b": "compressed. Unpack it first",
 }
@@ -40,7 +41,7 @@ def source_files(source: object) -> tuple[Path, ...]:
 def to_path(source: str | PathLike[str]) -> Path:
     text = os.fsdecode(source)
     if text.startswith("example:"):
-        names = sorted(folder.parent.name for folder in EXAMPLES.glob("*/parts.csv"))
+        names = sorted({file.parent.name for file in EXAMPLES.glob("*/*.csv")})
         name = fold(text.removeprefix("example:"))
         if name not in names:
             raise InputError(f"{text}: there is no such example. There are {', '.join(names)}.")
@@ -48,6 +49,15 @@ def to_path(source: str | PathLike[str]) -> Path:
     if not text or "\0" in text:
         raise InputError(f"found {shown(text)}, but a file's name is needed.")
     return Path(os.path.expanduser(text))
+
+
+def table_files(folder: Path) -> dict[str, str]:
+    """The name of each file in a folder that could be a table, and that name without its ending."""
+    try:
+        files = sorted(file for file in folder.iterdir() if file.suffix.lower() in _ENDINGS and not file.is_dir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}.") from error
+    return {file.name: re.sub(r"(?i)\.csv$", "", file.stem) for file in files if file.name[0] not in ".~"}
 
 
 def open_file(path: Path) -> Contents | Workbook:
@@ -64,4 +74,4 @@ def open_file(path: Path) -> Contents | Workbook:
     for start, what in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise InputError(f"{path.name}: is {what}.")
-    return Workbook(path.name, data) if data.startswith(b"PK\x03\x04") else Contents(path.name, data)
+    return open_workbook(path.name, data) or Contents(path.name, data)

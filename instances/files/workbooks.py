@@ -6,46 +6,97 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import time
 from functools import cached_property
 from itertools import islice, repeat
 from typing import Any
 
 from tallpole.instances import limits
-from tallpole.instances.errors import InputError
+from tallpole.instances.errors import InputError, warn
 from tallpole.instances.files.grids import Grid, check_extent, plain
-from tallpole.instances.values.cells import Cell, Formula, Percent, guard, spells_error
+from tallpole.instances.files.number_formats import as_shown
+from tallpole.instances.files.other_workbooks import ValuesWorkbook
+from tallpole.instances.values.cells import Cell, Formula, guard, spells_error
+from tallpole.instances.values.dates import SHIFT_1904
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _ROW = re.compile(rb"<(?:\w+:)?row[ >]")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _CONTROL = re.compile(r"_x([0-9A-Fa-f]{4})_")  # how a workbook stores what XML cannot hold
-_LITERAL = re.compile(r'"[^"]*"|\\.')
+_ROW_ZERO = re.compile(rb'(<(?:\w+:)?row\b[^>]*?\sr=")0"')
+_ROW_NUMBER = re.compile(rb'(<(?:\w+:)?row\b[^>]*?\sr=")(\d+)"')
+_SHEET_HEAD = 200_000  # bytes, in which a sheet's first row lies
+_OLD_WORKBOOK, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 
 
-class Workbook:
+def open_workbook(name: str, data: bytes) -> "Workbook | None":
+    """The workbook that these bytes hold, whatever the file's name ends in."""
+    if data.startswith(_OLD_WORKBOOK):
+        return ValuesWorkbook(name, data, "an old .xls workbook")
+    if not data.startswith(_ZIP):
+        return None
+    with _reading(name):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        size = sum(member.file_size for member in archive.infolist())
+        if size > limits.FILE_BYTES:
+            raise InputError(f"{name}: unpacks to {size:,} bytes, but the limit is {limits.FILE_BYTES:,}.")
+        members = archive.namelist()
+        if any(member.endswith("workbook.xml") for member in members):
+            return XlsxWorkbook(name, _with_first_rows(archive) or data)
+    if "content.xml" in members:
+        return ValuesWorkbook(name, data, "an .ods workbook")
+    if "xl/workbook.bin" in members:
+        return ValuesWorkbook(name, data, "an .xlsb workbook")
+    raise InputError(f"{name}: is not an .xlsx workbook. Unpack it, or save it as .xlsx or CSV.")
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it drops
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise InputError(f"{name}: the workbook is damaged ({error!s:.100}). Save it again.") from error
+
+
+def _with_first_rows(archive: zipfile.ZipFile) -> bytes | None:
+    """A copy in which no row is numbered 0, if one was. SAP numbers its header so, and openpyxl would drop it."""
+    odd = []
+    for member in archive.namelist():
+        if "worksheets/" in member and member.endswith(".xml"):
+            with archive.open(member) as sheet:
+                if _ROW_ZERO.search(sheet.read(_SHEET_HEAD)):
+                    odd.append(member)
+    if not odd:
+        return None
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as mended:
+        for member in archive.namelist():
+            xml = archive.read(member)
+            mended.writestr(member, _renumbered(xml) if member in odd else xml)
+    return copy.getvalue()
+
+
+def _renumbered(xml: bytes) -> bytes:
+    if any(number == b"1" for _, number in _ROW_NUMBER.findall(xml[:_SHEET_HEAD])):
+        return _ROW_NUMBER.sub(lambda row: b'%s%d"' % (row[1], int(row[2]) + 1), xml)
+    return _ROW_ZERO.sub(rb'\g<1>1"', xml)
+
+
+class XlsxWorkbook:
+    """Read by openpyxl, which also gives number formats and formulas."""
+
     def __init__(self, name: str, data: bytes) -> None:
         self.name, self._data = name, data
-        with self._reading():
-            self._archive = zipfile.ZipFile(io.BytesIO(data))
-            size = sum(member.file_size for member in self._archive.infolist())
-            if size > limits.FILE_BYTES:
-                raise InputError(f"{name}: unpacks to {size:,} bytes, but the limit is {limits.FILE_BYTES:,}.")
-            if not any(member.endswith("workbook.xml") for member in self._archive.namelist()):
-                raise InputError(f"{name}: is not an .xlsx workbook. Unpack it, or save it as .xlsx or CSV.")
-            self._values = self._load(data_only=True)
-            self.sheets: list[str] = [sheet.title for sheet in self._values.worksheets]
-            self.visible = [sheet.title for sheet in self._values.worksheets if sheet.sheet_state == "visible"]
-
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it drops
-                yield
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl lets through whatever its parsers raise
-            raise InputError(f"{self.name}: the workbook is damaged ({error!s:.100}). Save it again.") from error
+        self._archive = zipfile.ZipFile(io.BytesIO(data))
+        self._values = self._load(data_only=True)
+        self.sheets: list[str] = [sheet.title for sheet in self._values.worksheets]
+        self.visible = [sheet.title for sheet in self._values.worksheets if sheet.sheet_state == "visible"]
+        index = next(member for member in self._archive.namelist() if member.endswith("workbook.xml"))
+        self._awaits_computing = bool(re.search(rb'fullCalcOnLoad="(1|true)"', self._archive.read(index)))
 
     def _load(self, *, data_only: bool) -> Any:
         import openpyxl
@@ -61,27 +112,52 @@ class Workbook:
         from openpyxl.utils import column_index_from_string
 
         grid = Grid(f"{self.name}, sheet {title}", "a workbook sheet", [])
-        with self._reading():
+        grid.date_shift = SHIFT_1904 if self._values.epoch.year == 1904 else 0
+        with _reading(self.name):
             sheet = self._values[title]
             xml = b"" if most else self._archive.read(sheet._worksheet_path)
             check_extent(grid.name, sum(1 for _ in _ROW.finditer(xml)) - 1, 0, 0)
             formulas = _rows(self._formulas[title]) if _FORMULA.search(xml) else repeat(())
-            cells = 0
+            cells, computed = 0, {}
             for values, sources in islice(zip(_rows(sheet), formulas, strict=False), most):
                 row = [_cell(cell) for cell in values]
                 for index, source in enumerate(sources):
-                    if source.data_type == "f" and row[index] == "" and values[index].data_type != "str":
-                        row[index] = Formula(str(getattr(source.value, "text", source.value)))
+                    if source.data_type != "f":
+                        continue
+                    formula = Formula(str(getattr(source.value, "text", source.value)))
+                    if row[index] != "":
+                        computed[len(grid.rows), index] = formula, values[index].value
+                    elif values[index].data_type != "str":
+                        row[index] = formula
                 cells += len(row)
                 while row and row[-1] == "":
                     row.pop()
                 grid.rows.append(row)
                 check_extent(grid.name, len(grid.rows) - 1, len(row), cells)
+            if self._awaits_computing:
+                _doubt_zeros(grid, computed)
             grid.merged = [
                 (column_index_from_string(column.decode()) - 1, int(first) - 1, int(last) - 1)
                 for column, first, last in _MERGE.findall(xml)
             ]
         return grid
+
+
+Workbook = XlsxWorkbook | ValuesWorkbook
+
+
+def _doubt_zeros(grid: Grid, computed: dict[tuple[int, int], tuple[Formula, Any]]) -> None:
+    """A program that writes formulas saves 0 for each, and asks the spreadsheet to compute them when it is opened."""
+    zeros = {at: formula for at, (formula, value) in computed.items() if value in (0, time(0))}
+    if len(zeros) == len(computed):
+        for (row, column), formula in zeros.items():
+            grid.rows[row][column] = formula
+    elif zeros:
+        (row, _), formula = next(iter(zeros.items()))
+        warn(
+            f"{grid.name}, row {row + 1}: the formula {formula} is read as 0, but may never have been computed. "
+            "Open the workbook in a spreadsheet and save it."
+        )
 
 
 def _rows(sheet: Any) -> Any:
@@ -97,10 +173,4 @@ def _cell(cell: Any) -> Cell:
         return plain(_CONTROL.sub(lambda code: chr(int(code[1], 16)), value))
     if type(value) not in (int, float) or (style := cell.number_format) in (None, "General"):
         return plain(value)
-    if "%" in _LITERAL.sub("", style):
-        return Percent(value)
-    mask = style.replace("\\", "").replace('"', "")
-    if re.fullmatch(r"0[0-]*0", mask) and 0 <= value < 1e15 and value == int(value):  # an id shown with its zeros
-        digits = str(int(value)).zfill(mask.count("0"))
-        return mask.replace("0", "{}").format(*digits) if len(digits) == mask.count("0") else digits
-    return plain(value)
+    return as_shown(value, style)

@@ -6,10 +6,10 @@ from typing import Any
 
 from tallpole.instances.files.grids import Grid
 from tallpole.instances.reading.input_table import InputTable
-from tallpole.instances.values.cells import Bad, Cell, Formula, Percent, shown
+from tallpole.instances.values.cells import Bad, Cell, Formula, Measure, Percent, shown
 from tallpole.instances.values.dates import is_serial
-from tallpole.instances.values.numbers import NumberReader, currencies, is_ambiguous, is_number, marks_shown
-from tallpole.instances.values.units import PERCENT
+from tallpole.instances.values.numbers import NumberReader, is_ambiguous, is_number, marks_shown
+from tallpole.instances.values.units import PERCENT, unit_of
 
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}")
 
@@ -54,11 +54,13 @@ def check_numbers(
             f"is read with this column's decimal mark, {shown(numbers.mark)}, though another column uses the other."
         )
         warn_of(table, field.name, cells, set(filter(is_ambiguous, distinct)), reading)
-    if field.kind == "money" and len(signs := currencies(distinct)) > 1:
-        rows = rows_where(cells, lambda cell: currencies([cell]))
-        row = next((row for row in rows if currencies([cells[row]]) != currencies([cells[rows[0]]])), rows[0])
-        mixed = " and ".join(sorted(signs))
-        table.fault(row, field.name, f"found {shown(cells[row])}, but the column mixes {mixed}. Use one currency.")
+    if Measure in set(map(type, distinct)):
+        measures = [cell for cell in distinct if isinstance(cell, Measure)]
+        odd: set[Cell] = {cell for cell in measures if not unit_of(cell.unit, field.kind, in_cell=True)}
+        warn_of(table, field.name, cells, odd, "is read without that unit, which is not understood.")
+    if field.name == "batch":
+        lots = {cell for cell in distinct if isinstance(cell, str) and cell.startswith("00")}
+        warn_of(table, field.name, cells, lots, "looks like a lot's number. If it is one, give --column batch=.")
     if numbers.unit == PERCENT:
         bare = {cell: numbers.read(cell) for cell in distinct if is_number(cell) and not isinstance(cell, Percent)}
         if 0 < max((value for value in bare.values() if not isinstance(value, Bad)), default=0) <= 0.01:

@@ -1,6 +1,8 @@
 """Cells to values, a column at a time. Each distinct cell is read once."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -9,21 +11,24 @@ from tallpole.instances.reading.cell_checks import check_numbers, check_text, is
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.reading.options import Options
 from tallpole.instances.values.cells import (
-    PLACEHOLDERS,
     SPREADSHEET_ERRORS,
     Bad,
     Cell,
     Formula,
+    Measure,
     Percent,
+    bare,
+    is_placeholder,
     shown,
     spells_error,
     trim,
     unguard,
 )
-from tallpole.instances.values.dates import ORDERS, DateReader, ways
-from tallpole.instances.values.fields import Field
+from tallpole.instances.values.codes import mixture
+from tallpole.instances.values.dates import ORDERS, DateReader, is_no_date, is_serial, ways
+from tallpole.instances.values.fields import CODES, Field
 from tallpole.instances.values.flags import read_flag
-from tallpole.instances.values.numbers import NumberReader, all_plain, currencies, marks_shown
+from tallpole.instances.values.numbers import NumberReader, all_plain, currencies, is_ambiguous, marks_shown
 from tallpole.instances.values.units import NO_UNIT, Unit
 
 _DATED = ("day", "date")
@@ -34,6 +39,9 @@ def fill_columns(
 ) -> None:
     """Give the table a typed column for each column of cells, and a fault for each cell that cannot be read."""
     fields = [table.schema[name] for name in cells]
+    if grid.date_shift:
+        shifted = [field.name for field in fields if field.kind == "date" or (field.kind == "day" and options.today)]
+        cells = {**cells, **{name: [_shifted(cell, grid.date_shift) for cell in cells[name]] for name in shifted}}
     distinct = {field.name: _distinct_cells(table, field, cells) for field in fields}
 
     # The order of day and month, and the decimal mark, are settled from all of the table's columns together.
@@ -43,6 +51,14 @@ def fill_columns(
         if field.kind in _DATED
     }
     dates = DateReader(set().union(*dated.values()), options.dates)
+    for name in dated:
+        undated = set(filter(is_no_date, distinct[name]))
+        warn_of(
+            table, name, cells[name], undated, "is how a system says that there is no date, and is read as a blank."
+        )
+        distinct[name] -= undated
+        dated[name] -= undated
+    table.dated = {name for name in dated if dated[name]}
     figures = {field.name: distinct[field.name] - dated.get(field.name, set()) for field in fields if not field.is_text}
     marks = {name: marks_shown(column) for name, column in figures.items()}
     table.plain = grid.separator in (None, ",")
@@ -52,7 +68,9 @@ def fill_columns(
         name = field.name
         read: Callable[[Cell], Any]
         values: dict[Cell, Any] | None = None
-        if field.is_text:
+        if field.kind in CODES:
+            read, table.readings[name] = (lambda cell: None if is_placeholder(cell) else cell), field.noun
+        elif field.is_text:
             may_be_error = grid.first_row > 0 and name != "name" and table.schema.name != "plan"
             read = _text_reader(field, grid, errors=may_be_error)
             table.readings[name] = "levels of an indented list" if field.kind == "level" else "text"
@@ -64,6 +82,7 @@ def fill_columns(
             read, table.readings[name] = dates.read, _dates_in_words(dates)
         else:
             numbers = NumberReader(field, marks[name] or table.marks, units[name], options.decimal, table.plain)
+            numbers = replace(numbers, loose=field.loose, grouped=_is_grouped(field, figures[name], grid))
             read, table.readings[name] = numbers.read, _numbers_in_words(numbers, figures[name])
             check_numbers(table, numbers, cells[name], figures[name], marks[name])
             if dated.get(name):
@@ -82,13 +101,29 @@ def fill_columns(
         )
 
 
+def _shifted(cell: Cell, days: int) -> Cell:
+    return cell + days if isinstance(cell, int | float) and is_serial(cell + days) else cell
+
+
+def _is_grouped(field: Field, cells: set[Cell], grid: Grid) -> bool:
+    """Whether 1,200 in a column of counts is over a thousand. Some exports give every quantity three decimals."""
+    if field.kind != "count" or all(isinstance(cell, str) and cell.isdecimal() for cell in cells):
+        return False
+    if grid.separator == ",":
+        return True
+    doubtful = [str(bare(cell)) for cell in cells if is_ambiguous(cell)]
+    has_three_decimals = len(doubtful) == len(cells) and any(re.search(r"[.,]000", cell) for cell in doubtful)
+    return not has_three_decimals and field.name != "quantity"
+
+
 def extra_figures(table: InputTable, header: str) -> list[float | None]:
     """An unread column as figures, in its own unit. A blank is None, and faults go to the table."""
     column = table.extra[header]
-    distinct = {cell for cell in column.cells if cell != "" and not _is_placeholder(cell)}
+    distinct = {cell for cell in column.cells if cell != "" and not is_placeholder(cell)}
     field = Field(header, "money" if currencies(distinct) else "number", "a figure")
     numbers = NumberReader(field, marks_shown(distinct) or column.marks, NO_UNIT, column.decimal, column.plain)
-    check_numbers(table, numbers, column.cells, distinct, set())
+    if mixed := mixture(list(currencies(distinct).values())):
+        table.fault(0, header, f"the column mixes {mixed}. Use one currency.")
     values = {cell: numbers.read(cell) for cell in distinct}
     figures: list[float | None] = []
     for row, value in enumerate(map(values.get, column.cells)):
@@ -112,15 +147,13 @@ def _distinct_cells(table: InputTable, field: Field, cells: Mapping[str, Sequenc
 def _ordered_parts(history: Mapping[str, Sequence[Cell]]) -> set[Cell]:
     """The ids that look like placeholders, but have an order date and so are parts, such as NA for sodium."""
     orders = zip(history["part"], history.get("ordered", ()), strict=False)
-    return {part for part, ordered in orders if _is_placeholder(part) and ways(ordered)}
-
-
-def _is_placeholder(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 8 and cell.lower() in PLACEHOLDERS
+    return {part for part, ordered in orders if is_placeholder(part) and ways(ordered)}
 
 
 def _placeholders(table: InputTable, name: str, cells: Sequence[Cell], distinct: set[Cell]) -> set[Cell]:
-    found = set(filter(_is_placeholder, distinct))
+    found = set(filter(is_placeholder, distinct))
+    if table.schema[name].kind not in ("flag", "any"):  # Odoo's empty field
+        found |= distinct & {"False", "FALSE"}
     for row in warn_of(table, name, cells, found, "is read as a blank."):
         table.placeholders[table.rows[row], name] = str(cells[row])
     return found
@@ -144,6 +177,8 @@ def _text_reader(field: Field, grid: Grid, *, errors: bool) -> Callable[[Cell], 
     """With `errors`, #N/A is a formula that failed, and not an id."""
 
     def read(cell: Cell) -> Any:
+        if isinstance(cell, Measure):
+            cell = cell.figure
         if isinstance(cell, str):
             if errors and cell in SPREADSHEET_ERRORS:
                 return Bad(f"that is a spreadsheet's error, not {field.noun}.")
@@ -167,6 +202,7 @@ def _is_date(cell: Cell, field: Field, options: Options) -> bool:
     """A column of days may hold counts of days, dates, or both."""
     if field.kind == "date" or (options.today and is_date_number(cell)):
         return True
+    cell = bare(cell)
     counted = isinstance(cell, int | float) or (isinstance(cell, str) and cell.isdecimal())
     return (not counted or len(shown(cell).strip('"')) == 8) and bool(ways(cell))
 
@@ -197,7 +233,7 @@ def _day_reader(
         day = dates.read(cell)
         if isinstance(day, date) and (day - today).days < numbers.field.low:
             return Bad(f"that is before today, {today}.")
-        return day if isinstance(day, Bad) else numbers.read((day - today).days)
+        return day if isinstance(day, Bad) else replace(numbers, unit=NO_UNIT).read((day - today).days)
 
     return read
 

@@ -1,14 +1,16 @@
 """A table once it is read: typed columns, the faults found in them, and how each was understood."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from tallpole.instances.errors import InputError, warn
+from tallpole.instances.reading.options import Setting
 from tallpole.instances.reading.schemas import Schema
-from tallpole.instances.values.cells import Cell, shown
+from tallpole.instances.values.cells import Cell, fold, shown
+from tallpole.instances.values.codes import Currency
 
-_WHOLE_TABLE = -1
+_WHOLE_TABLE = -(10**9)
 
 
 class ExtraColumn(NamedTuple):
@@ -20,9 +22,19 @@ class ExtraColumn(NamedTuple):
     plain: bool
 
 
+class Lender(NamedTuple):
+    """A table that was joined to another, and the row that it has for each folded id."""
+
+    table: "InputTable"
+    rows: Mapping[str, int]
+
+
 @dataclass
 class InputTable:
-    """Rows are given by index. `rows` holds the number by which the user knows each. A blank cell is None."""
+    """Rows are given by index. `rows` holds the number by which the user knows each. A blank cell is None.
+
+    A row that the file does not have, such as a WRA that only the item master lists, has a negative number.
+    """
 
     schema: Schema
     name: str
@@ -38,6 +50,16 @@ class InputTable:
     undated: str | None = None  # the fault, for expediting only, of dates with no today to count from
     marks: set[str] = field(default_factory=set)  # the decimal marks in evidence
     plain: bool = True  # whether, with none, 1.250 has a decimal point
+    dated: set[str] = field(default_factory=set)  # the columns that hold dates
+    currencies: list[Currency] = field(default_factory=list)  # of its money
+    conditions: list[Setting] = field(default_factory=list)  # the `--where` options that it answered to
+    left_out: dict[str, int] = field(default_factory=dict)  # how many rows, for each reason
+    jobs_left_out: set[str] = field(default_factory=set)  # the folded jobs of those rows
+    strangers: list[tuple[int, str]] = field(default_factory=list)  # the number and id of each row for no known part
+    lenders: list[Lender] = field(default_factory=list)
+    matched: int | None = None  # as a lender, how many of its rows were for a part of the other table
+    choices: list[str] = field(default_factory=list)  # the row taken for each part that has several
+    defaulted: dict[str, int] = field(default_factory=dict)  # how many blanks `--default` filled in each column
     _faults: dict[str, int] = field(default_factory=dict)
     _blank: list[Any] = field(default_factory=list)  # stands for every absent column
 
@@ -52,6 +74,13 @@ class InputTable:
         return self._blank
 
     def at(self, row: int, name: str) -> str:
+        if name not in self.headers or self.rows[row] < 0:
+            key = fold(self["part"][row] or "")
+            for lender in self.lenders:
+                if key in lender.rows and name in lender.table.headers:
+                    return lender.table.at(lender.rows[key], name)
+            if self.rows[row] < 0 or (self.lenders and name in self.columns):
+                return f"{self.name}, part {shown(self['part'][row])}, column {name}"
         header = self.headers.get(name, name)
         spelt = "" if header.lower() == name.lower() else f" ({shown(header)})"
         return f"{self.name}, row {self.rows[row]}, column {name}{spelt}"
@@ -72,12 +101,29 @@ class InputTable:
         elif not self.failed(row, name):
             text = self.placeholders.get((self.rows[row], name))
             found = f"found {shown(text)}" if text else "is blank"
-            self.fault(row, name, f"{found}, but {need}.")
+            self.fault(row, name, f"{found}, but {need}.{self._unlisted(row, name)}{self._default_advice(name)}")
+
+    def _unlisted(self, row: int, name: str) -> str:
+        lenders = [lender for lender in self.lenders if name in lender.table.headers]
+        if not lenders or any(fold(self["part"][row] or "") in lender.rows for lender in lenders):
+            return ""
+        return f" {lenders[0].table.name} has no row for {shown(self['part'][row])}."
+
+    def _default_advice(self, name: str) -> str:
+        is_figure = name in self.schema and self.schema[name].kind not in ("text", "level", "any")
+        return f" --default {name}=VALUE fills blanks." if is_figure and self.schema.name != "plan" else ""
 
     def no_column(self, name: str, why: str = "") -> str:
-        others = ", ".join(map(shown, self.unused[:12]))
+        unused = [*self.unused, *(header for lender in self.lenders for header in lender.table.unused)]
+        others = ", ".join(map(shown, unused[:12]))
         advice = f"If it is one of {others}, give --column {name}=HEADER." if others else "Add it."
-        return f"{self.name}: the column {name} is missing{why}. {advice}"
+        if name == "price" and self.schema.name == "parts":
+            advice += " To join an item master, keep both in a folder or workbook, as bom and items, and name that."
+        if name == "wra" and self.schema.name == "history":
+            advice += " If a list of work orders has it, give --work-orders FILE."
+        if name == "parent":
+            advice += " If every row is a part of one WRA, name that with --top NAME."
+        return f"{self.name}: the column {name} is missing{why}. {advice}{self._default_advice(name)}"
 
     def require(self, *names: str) -> None:
         for name in names:
@@ -100,6 +146,29 @@ class InputTable:
         self.columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
         for header, column in self.extra.items():
             self.extra[header] = column._replace(cells=[column.cells[row] for row in rows])
+
+    def leave_out(self, rows: Sequence[int], why: str) -> None:
+        if rows:
+            gone = set(rows)
+            self.left_out[why] = self.left_out.get(why, 0) + len(gone)
+            self.keep([row for row in range(len(self)) if row not in gone])
+
+    def column(self, name: str) -> list[Any]:
+        """A column to write in, which is added if the table lacks it."""
+        if name not in self.columns:
+            self.columns[name] = [None] * len(self)
+        return self.columns[name]
+
+    def add_rows(self, records: Sequence[Mapping[str, Any]]) -> None:
+        """Rows that the file does not have."""
+        for name in dict.fromkeys(name for record in records for name in record):
+            self.column(name)
+        for name, cells in self.columns.items():
+            cells.extend(record.get(name) for record in records)
+        for header, column in self.extra.items():
+            self.extra[header] = column._replace(cells=[*column.cells, *[""] * len(records)])
+        lowest = min(0, min(self.rows, default=0))
+        self.rows.extend(range(lowest - 1, lowest - 1 - len(records), -1))
 
     @property
     def faults(self) -> list[str]:

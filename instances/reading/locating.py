@@ -1,170 +1,168 @@
-"""Which file, sheet or key holds each table."""
+"""Which file or sheet holds each of a depot's tables."""
 
-import json
 import os
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from tallpole.instances.errors import InputError, warn
-from tallpole.instances.files.delimited import decode, text_grid
-from tallpole.instances.files.grids import Grid, is_frame, is_list, memory_grid
-from tallpole.instances.files.sources import Contents, Sheet, open_file, to_path
+from tallpole.instances.files.grids import is_frame
+from tallpole.instances.files.sources import open_file, to_path
 from tallpole.instances.files.workbooks import Workbook
-from tallpole.instances.reading.headers import ROWS_SEARCHED, alike, compact, find_header
+from tallpole.instances.reading.candidates import Candidate, files_in, sheets_in
+from tallpole.instances.reading.opening import sheet_for
 from tallpole.instances.reading.options import Options
-from tallpole.instances.reading.schemas import HISTORY, PARTS, WEEK, Schema
-from tallpole.instances.values.cells import Cell, fold, shown
-from tallpole.instances.values.units import words
+from tallpole.instances.reading.schemas import (
+    ACTIONS,
+    BOM,
+    CHANGES,
+    HISTORY,
+    ITEMS,
+    PARTS,
+    SCHEDULE,
+    STOCK,
+    SUPPLY,
+    WEEK,
+    WORK_ORDERS,
+    Schema,
+)
+from tallpole.instances.reading.titles import DECORATED, TITLED, best_named, is_nearly_named, title_rank
+from tallpole.instances.values.cells import fold, shown, some_shown
 
-_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_MOST_LOOKED_INTO = 30  # files or sheets that are not read
+ITEM_FIGURES = {"price", "lead_days", "process_days", "rate", "rf"}
+
+
+@dataclass
+class PartsSources:
+    """The sources of a parts table: itself, or the bills, item masters and stock lists that are joined to make it."""
+
+    bills: list[Any] = field(default_factory=list)
+    items: list[Any] = field(default_factory=list)
+    stock: list[Any] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class DepotSources:
-    """A depot's name, the source of each table that it has, and its files."""
+    """A depot's name, the sources of its parts, the source of each short-run table that it has, and its files."""
 
     name: str
-    tables: Mapping[str, Any]
+    parts: PartsSources
+    week: Mapping[str, Any]
     files: tuple[Path, ...]
 
 
-def locate(source: object, options: Options) -> DepotSources:
+def locate(source: object, options: Options, *, needs_bill: bool = True) -> DepotSources:
     """The tables of a depot that is a file, a folder, an example or a data frame."""
     if is_frame(source):
-        return DepotSources("depot", {"parts": source}, ())
+        return DepotSources("depot", PartsSources([source]), {}, ())
     if not isinstance(source, str | PathLike):
         raise InputError(
             f"depot: found {type(source).__name__}, but a depot must be a file, a folder, a data frame or "
             "example:NAME. For dicts, or several frames, use Depot.from_tables."
         )
     path = to_path(source)
+    saved = (options.file.absolute(),) if options.file else ()
     if os.path.isdir(path):
-        files = _folder(path)
-        if "parts" not in files:
-            raise InputError(f"{path}: the folder has no parts.csv. Add one, or name the parts file itself.")
-        return DepotSources(path.resolve().name, files, tuple(file.absolute() for file in files.values()))
+        parts, week = _tables(str(path), files_in(path, options), None, options)
+        if not parts.bills and (needs_bill or not (parts.items or parts.stock)):
+            raise InputError(f"{path}: the folder has no parts.csv or bom.csv. Add one, or name the parts file itself.")
+        files = [*parts.bills, *parts.items, *parts.stock, *week.values()]
+        return DepotSources(path.resolve().name, parts, week, (*(file.absolute() for file in files), *saved))
     opened = open_file(path)
-    tables: dict[str, Any] = {"parts": opened}
+    parts, week = PartsSources([opened]), {}
     if isinstance(opened, Workbook):
-        titles = {title: title for title in opened.sheets if fold(title) != fold(options.sheet or "")}
-        tables |= {name: Sheet(opened, title) for name, title in _named(opened.name, titles, WEEK).items()}
-        if options.sheet and len(titles) == len(opened.sheets):
-            raise InputError(f"{opened.name}: has no sheet {shown(options.sheet)}. It has {_some(opened.sheets)}.")
-    return DepotSources(path.stem, tables, (path.absolute(),))
+        parts, week = _tables(opened.name, sheets_in(opened, options), opened, options, needs_bill=needs_bill)
+    return DepotSources(path.stem, parts, week, (path.absolute(), *saved))
 
 
-def _folder(path: Path) -> dict[str, Path]:
-    try:
-        files = sorted(file for file in path.iterdir() if file.suffix.lower() in _ENDINGS and file.name[0] not in ".~")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
-    stems = {file.name: re.sub(r"(?i)\.csv$", "", file.stem) for file in files}
-    return {table: path / name for table, name in _named(str(path), stems, (PARTS, *WEEK)).items()}
+def _tables(
+    where: str, candidates: list[Candidate], book: Workbook | None, options: Options, *, needs_bill: bool = True
+) -> tuple[PartsSources, dict[str, Any]]:
+    asked = [each for each in candidates if book and fold(each.name) == fold(options.sheet or "")]
+    if book and options.sheet and not asked:
+        raise InputError(f"{where}: has no sheet {shown(options.sheet)}. It has {some_shown(book.sheets, 10)}.")
+    left = [each for each in candidates if each not in asked]
+    week = {schema.name: each for schema in WEEK if (each := _named(where, left, schema, TITLED))}
+    left = [each for each in left if each not in week.values()]
+    bill = asked[0] if asked else _bill(where, left, in_book=book is not None)
+    left = [each for each in left if each is not bill]
+    # A table that is whole is joined only to what is plainly named, and last year's "stock 2025" is left alone.
+    is_whole = bool(left) and bill is not None and bill.fits(PARTS)
+    items, stock = _companions(where, left, TITLED if is_whole else DECORATED, needs_prices=not is_whole)
+    if book and not bill and (needs_bill or not (items or stock)):
+        title = sheet_for(book, PARTS if needs_bill else PARTS.requiring("part"), options)
+        bill = next(each for each in candidates if each.name == title)
+    items, stock = [each for each in items if each is not bill], [each for each in stock if each is not bill]
+    unread = [each for each in left if each not in (bill, *items, *stock)]
+    _note_unread(where, unread, found={*week, *(["parts"] if bill else [])}, is_whole=is_whole)
+    parts = PartsSources(*([each.source for each in group] for group in ([bill] if bill else [], items, stock)))
+    return parts, {name: each.source for name, each in week.items()}
 
 
-def _titled(stem: str, schema: Schema) -> bool:
-    return compact(stem) in map(compact, (schema.name, *filter(None, schema.titles.split(", "))))
+def _named(where: str, candidates: Sequence[Candidate], schema: Schema, worst: int) -> Candidate | None:
+    name = best_named(where, {each.name: each.stem for each in candidates}, schema, worst)
+    return next((each for each in candidates if each.name == name), None)
 
 
-def _named(where: str, stems: Mapping[str, str], schemas: Sequence[Schema]) -> dict[str, str]:
-    """The file or sheet that is named after each table."""
-    found = {}
-    for schema in schemas:
-        names = [name for name, stem in stems.items() if compact(stem) == schema.name]
-        names = names or [name for name, stem in stems.items() if _titled(stem, schema)]
-        if len(names) > 1:
-            raise InputError(f"{where}: {_some(names)} could each be the {schema.name} table. Keep only one.")
-        if names:
-            found[schema.name] = names[0]
+def _bill(where: str, candidates: list[Candidate], *, in_book: bool) -> Candidate | None:
+    """The parts table, or else the bill. In a workbook it may be told by its columns alone."""
+    titled = [each for each in candidates if title_rank(each.stem, PARTS) <= DECORATED]
+    if len(titled) == 1 and not in_book:
+        return titled[0]
+    pool = [each for each in candidates if each in titled or (in_book and each.is_visible)]
+    fitting = [each for each in pool if each.fits(PARTS)] or [each for each in pool if each.fits(BOM)]
+    if in_book and len(fitting) > 1 and not any(title_rank(each.stem, PARTS) <= TITLED for each in fitting):
+        names = some_shown([each.name for each in fitting], 10)
+        raise InputError(f"{where}: the sheets {names} could each be the parts table. Give --sheet.")
+    exact = [each for each in titled if each.stem.lower() == "parts" and "parent" in each.columns(PARTS)]
+    if len(exact) == 1 or len(fitting) == 1:
+        return exact[0] if len(exact) == 1 else fitting[0]
+    return _named(where, fitting or titled, PARTS, DECORATED)
+
+
+def _companions(
+    where: str, candidates: list[Candidate], worst: int, *, needs_prices: bool
+) -> tuple[list[Candidate], list[Candidate]]:
+    """The item masters, and the stock list. A table named "parts" that has no parents is an item master."""
+    masters = [each for each in candidates if title_rank(each.stem, ITEMS) <= TITLED]
+    if not masters and (decorated := _named(where, candidates, ITEMS, worst)):
+        masters = [decorated]
+    if needs_prices:
+        masters += [each for each in candidates if title_rank(each.stem, PARTS) <= TITLED and not each.fits(BOM)]
+    items = [each for each in masters if not each.is_plan and (needs_prices or len(each.columns(ITEMS)) > 1)]
+    items.sort(key=lambda each: title_rank(each.stem, ITEMS))
+    lists = [each for each in candidates if title_rank(each.stem, STOCK) <= worst and not each.is_plan]
+    stock = _named(where, [each for each in lists if needs_prices or each.fits(STOCK)], STOCK, worst)
+    return items, [stock] if stock else []
+
+
+def _note_unread(where: str, unread: Sequence[Candidate], found: set[str], *, is_whole: bool) -> None:
+    """Warn of each file or sheet whose name or columns are those of a depot's table."""
+    for each in unread[:_MOST_LOOKED_INTO]:
+        misnamed = [s for s in (PARTS, *WEEK) if s.name not in found and is_nearly_named(each.stem, s)]
+        misnamed += [schema for schema in (ITEMS, STOCK) if title_rank(each.stem, schema) <= DECORATED]
+        if each.is_plan or not (schema := misnamed[0] if misnamed else _looks_like(each, is_whole)):
             continue
-        for name, stem in stems.items():
-            if alike(compact(stem), schema.name) or schema.name in words(stem):
-                warn(f"{where}: {shown(name)} is not read. If it is the {schema.name} table, name it {schema.name}.")
-    return found
+        advice = "add its rows to that table" if schema.name in found else f"name it {schema.name}"
+        if title_rank(each.stem, schema) <= TITLED and (missing := schema.missing(each.columns(schema))):
+            advice = f"give --column {schema.name}.{missing[0]}=HEADER"
+        warn(f"{where}: {shown(each.name)} is not read. If it is the {schema.name} table, {advice}.")
 
 
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(map(shown, names[:10])) + (", ..." if len(names) > 10 else "")
-
-
-def _sheet_for(book: Workbook, schema: Schema, options: Options) -> str:
-    """The sheet that was asked for, or is named after the table, or else has its columns."""
-    asked = [title for title in book.sheets if fold(title) == fold(options.sheet or "")]
-    named = [title for title in book.sheets if compact(title) == schema.name]
-    if schema in (PARTS, HISTORY) and (asked or named):
-        return (asked or named)[0]
-    columns = {title: find_header(book.grid(title, ROWS_SEARCHED).rows, schema, options)[1] for title in book.visible}
-    if not columns:
-        raise InputError(f"{book.name}: has no visible sheet.")
-    fitting: list[str] = [title for title in columns if not schema.missing(columns[title])]
-    if schema.name == "plan":
-        fitting = [title for title in fitting if {"used_on", "stock"} <= columns[title]] or fitting
-    titled = [title for title in fitting if _titled(title, schema)]
-    fitting = [title for title in fitting if title in asked] or titled or fitting
-    if len(fitting) > 1:
-        raise InputError(
-            f"{book.name}: the sheets {_some(fitting)} could each be the {schema.name} table. Give --sheet."
-        )
-    if len(columns) > 1 and not any(columns.values()):
-        needed = ", ".join(schema.missing(set()))
-        raise InputError(f"{book.name}: has no {schema.name} table: none of {_some(list(columns))} has {needed}.")
-    return fitting[0] if fitting else max(columns, key=lambda title: len(columns[title]))
-
-
-def open_grid(source: Any, schema: Schema, options: Options) -> Grid:
-    """The cells of one table, wherever it is."""
-    if isinstance(source, str | PathLike):
-        source = open_file(_file_for(to_path(source), schema))
-    if isinstance(source, Workbook):
-        source = Sheet(source, _sheet_for(source, schema, options))
-    if isinstance(source, Sheet):
-        return source.book.grid(source.title)
-    if not isinstance(source, Contents):
-        return _data_grid(f"the {schema.name} table", source, schema)
-    if source.name.lower().endswith(".json") or re.match(rb'\s*(\[\s*)?\{\s*"', source.data[:200]):
-        return _json_grid(source, schema, options)
-
-    def columns_named(rows: Iterable[Sequence[Cell]]) -> int:
-        return len(find_header(rows, schema, options)[1])
-
-    return text_grid(source.name, source.data, options.encoding, columns_named)
-
-
-def _file_for(path: Path, schema: Schema) -> Path:
-    """The path itself, or the table's file in it if it is a folder."""
-    if not os.path.isdir(path):
-        return path
-    stems = {name: Path(name).stem for name in os.listdir(path) if Path(name).suffix.lower() in _ENDINGS}
-    if not (found := _named(str(path), stems, [schema])):
-        raise InputError(f"{path}: is a folder with no {schema.name}.csv. Name a file.")
-    return path / found[schema.name]
-
-
-def _json_grid(source: Contents, schema: Schema, options: Options) -> Grid:
-    try:
-        data = json.loads(decode(source.name, source.data, options.encoding)[0])
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{source.name}: is not valid JSON: {error}.") from error
-    grid = _data_grid(source.name, data, schema)
-    grid.form = "JSON"
-    return grid
-
-
-def _data_grid(name: str, data: Any, schema: Schema) -> Grid:
-    """Rows in memory, bare or inside a result as `--json` prints it."""
-    if hasattr(data, "to_dict") and not hasattr(data, "iloc"):
-        data = data.to_dict()
-    if isinstance(data, Mapping) and isinstance(results := data.get("results"), list) and results:
-        data = next((one for one in results if isinstance(one, Mapping) and one.get("method") == "exact"), results[0])
-    key = "actions" if "action" in schema else schema.name
-    if isinstance(data, Mapping) and key in data:
-        data = data[key]
-    elif isinstance(data, Mapping) and data.keys() & {"method", "wras", "curves", "pipeline", "availability"}:
-        raise InputError(f'{name}: is a result with no "{key}" in it. Use one that solve wrote for this problem.')
-    if len(schema.fields) == 1 and is_list(data) and not is_frame(data):
-        data = [row if isinstance(row, Mapping) else {schema.fields[0].name: getattr(row, "id", row)} for row in data]
-    return memory_grid(name, data)
+def _looks_like(each: Candidate, is_whole: bool) -> Schema | None:
+    """A history or a list of changes is for another command, and a second whole parts table for another depot."""
+    if not each.is_visible or any(title_rank(each.stem, schema) <= DECORATED for schema in (HISTORY, WORK_ORDERS)):
+        return SUPPLY if each.is_visible and each.stem.lower() == "orders" and each.fits(SUPPLY) else None
+    if each.fits(HISTORY) or each.fits(CHANGES):
+        return None
+    for schema in (ACTIONS, SUPPLY):
+        if each.fits(schema) and not {"parent", "level"} & each.columns(PARTS):
+            return schema
+    if each.fits(BOM):
+        return None if is_whole or each.fits(PARTS) else PARTS
+    if each.fits(ITEMS) and each.columns(ITEMS) & ITEM_FIGURES:
+        return ITEMS
+    return next((schema for schema in (STOCK, SCHEDULE) if each.fits(schema)), None)

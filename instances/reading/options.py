@@ -2,15 +2,19 @@
 
 import codecs
 import inspect
+import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from datetime import date
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any, TypedDict
 
 from tallpole.instances.errors import InputError
+from tallpole.instances.files.grids import plain
+from tallpole.instances.reading.saved_options import load_options, options_file
 from tallpole.instances.reading.schemas import EVERY, Schema
-from tallpole.instances.values.cells import Bad, shown
+from tallpole.instances.values.cells import Bad, fold, shown, text_of
 from tallpole.instances.values.dates import ORDERS, DateReader
 
 
@@ -18,6 +22,11 @@ class ReadOptions(TypedDict, total=False):
     """The keywords of every function that reads a table. Each is also an option of the commands."""
 
     column: Mapping[str, str] | Sequence[str] | None
+    default: Mapping[str, object] | Sequence[str] | None
+    where: Mapping[str, object] | Sequence[str] | None
+    top: str | None
+    skip_unknown: bool | None
+    work_orders: Any
     decimal: str | None
     dates: str | None
     encoding: str | None
@@ -26,27 +35,45 @@ class ReadOptions(TypedDict, total=False):
 
 
 @dataclass(frozen=True)
-class Renaming:
-    """One `--column`. Without a table, it holds for all. An empty header leaves the column unread."""
+class Setting:
+    """One `--column`, `--default` or `--where`. Without a table, it holds for all.
+
+    A saved one may be meant for another file in its folder, so it is no fault if nothing uses it.
+    """
 
     table: str
-    column: str
-    header: str
+    name: str
+    value: str
+    negated: bool = False
+    saved: bool = False
+
+    def is_for(self, schema: Schema) -> bool:
+        return self.table in ("", schema.name, schema.stands_for)
 
     def fits(self, schema: Schema) -> bool:
-        return self.table in ("", schema.name) and self.column in schema
+        return self.is_for(schema) and self.name in schema
+
+    def __str__(self) -> str:
+        name = f"{self.table}.{self.name}" if self.table else self.name
+        return f"{name}{'!=' if self.negated else '='}{self.value}"
 
 
 @dataclass(frozen=True)
 class Options:
-    """`ReadOptions`, checked."""
+    """`ReadOptions`, checked. `file` is where some of them were saved."""
 
-    column: tuple[Renaming, ...] = ()
+    column: tuple[Setting, ...] = ()
+    default: tuple[Setting, ...] = ()
+    where: tuple[Setting, ...] = ()
+    top: str | None = None
+    skip_unknown: bool | None = None
+    work_orders: Any = None
     decimal: str | None = None
     dates: str | None = None
     encoding: str | None = None
     sheet: str | None = None
     today: date | None = None
+    file: Path | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
@@ -59,11 +86,16 @@ class Options:
             try:
                 return None if value is None else convert(value)
             except (LookupError, ValueError, TypeError, AttributeError):
-                faults.append(f"--{name}: found {shown(value)}, but {allowed}.")
+                faults.append(f"--{name.replace('_', '-')}: found {shown(value)}, but {allowed}.")
 
         dates = checked("dates", lambda order: _ORDERS[order.lower()], "the order must be dmy, mdy or ymd")
         options = cls(
-            checked("column", _renamings, f"it takes NAME=HEADER, where NAME is one of {_NAMES}") or (),
+            checked("column", _columns, f"it takes NAME=HEADER, where NAME is one of {_NAMES}") or (),
+            checked("default", _defaults, f"it takes COLUMN=VALUE, where COLUMN is one of {_FILLED}") or (),
+            checked("where", _conditions, "it takes HEADER=VALUE or HEADER!=VALUE") or (),
+            checked("top", lambda id: text_of(plain(id)) or None, "it takes a WRA's id"),
+            checked("skip_unknown", {True: True, False: False}.__getitem__, "it must be true or false"),
+            given.get("work_orders"),
             checked("decimal", lambda mark: _MARKS[mark.lower()], "the decimal mark must be point or comma"),
             dates,
             checked("encoding", _encoding, "it takes a code page's name, such as cp1252, cp1251 or shift_jis"),
@@ -74,10 +106,61 @@ class Options:
             raise InputError(faults)
         return options
 
+    def beside(self, source: object) -> "Options":
+        """These options, over any that are saved in the folder of a source."""
+        path = options_file(source)
+        if path is None or self.file or not os.path.isfile(path):
+            return self
+        saved = _saved(path)
+        merged: dict[str, Any] = {"file": path}
+        for name in ReadOptions.__annotations__:
+            mine, theirs = getattr(self, name), getattr(saved, name)
+            if name in ("column", "default", "where"):
+                kept = [setting for setting in theirs if not any(_overrides(own, setting) for own in mine)]
+                merged[name] = (*(replace(setting, saved=True) for setting in kept), *mine)
+            else:
+                merged[name] = theirs if mine is None else mine
+        return Options(**merged)
 
+    def keywords(self) -> dict[str, Any]:
+        """The options that will hold for the next export too, as they are saved."""
+        values = {field.name: getattr(self, field.name) for field in fields(self) if field.name not in _NOT_SAVED}
+        return {name: list(map(str, v)) if isinstance(v, tuple) else v for name, v in values.items() if v}
+
+    def named(self, schema: Schema) -> set[str]:
+        """The columns of a table that the user has spoken for."""
+        return {setting.name for setting in self.column if setting.fits(schema)}
+
+    def defaults(self, schema: Schema) -> dict[str, str]:
+        """What fills each column's blanks. A plan is ours, and its blanks have a meaning."""
+        settings = sorted(self.default, key=lambda setting: bool(setting.table)) if schema.name != "plan" else ()
+        return {setting.name: setting.value for setting in settings if setting.fits(schema)}
+
+
+_NOT_SAVED = ("today", "work_orders", "file")
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _ORDERS = {order: order for order in ORDERS} | {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
-_NAMES = ", ".join(dict.fromkeys(field.name for schema in EVERY for field in schema.fields))
+_IDS = ("part", "parent", "level", "name", "job", "action", "change", "column", "value", "added", "ordered", "received")
+_COLUMNS = list(dict.fromkeys(field.name for schema in EVERY for field in schema.fields))
+_NAMES = ", ".join(_COLUMNS)
+_FILLED = ", ".join(name for name in _COLUMNS if name not in _IDS)
+
+
+def _saved(path: Path) -> Options:
+    keywords = load_options(path)
+    if odd := sorted(keywords.keys() - ReadOptions.__annotations__.keys()):
+        known = ", ".join(ReadOptions.__annotations__)
+        raise InputError(f"{path}: {shown(odd[0])} is not a reading option. They are {known}.")
+    if isinstance(keywords.get("work_orders"), str):
+        keywords["work_orders"] = path.parent / keywords["work_orders"]
+    try:
+        return Options.of(keywords)
+    except InputError as error:
+        raise InputError(f"{path}: {fault}" for fault in error.faults) from None
+
+
+def _overrides(given: Setting, saved: Setting) -> bool:
+    return fold(given.name) == fold(saved.name) and given.table in ("", saved.table)
 
 
 def _unexpected(keyword: str) -> str:
@@ -95,16 +178,38 @@ def _unexpected(keyword: str) -> str:
     return f"{function}got an unexpected keyword argument {keyword!r}{hint}"
 
 
-def _renamings(given: Any) -> tuple[Renaming, ...]:
-    texts = [given] if isinstance(given, str) else given
-    pairs = given.items() if isinstance(given, Mapping) else (text.split("=", 1) for text in texts)
-    renamings = []
-    for name, header in pairs:
-        table, _, column = name.strip().lower().rpartition(".")
-        renamings.append(Renaming(table, column, header.strip()))
-        if not any(renamings[-1].fits(schema) for schema in EVERY):
-            raise LookupError(name)
-    return tuple(renamings)
+def _settings(given: Any) -> list[Setting]:
+    """From NAME=VALUE, a list of those, or a dict whose values may be lists."""
+    if isinstance(given, Mapping):
+        pairs = [(name, one) for name, many in given.items() for one in (many if isinstance(many, list) else [many])]
+    else:
+        pairs = [tuple(text.split("=", 1)) for text in ([given] if isinstance(given, str) else given)]
+    settings = []
+    for name, value in pairs:
+        table, _, rest = name.strip().partition(".")
+        if not rest or all(table.lower() != schema.name for schema in EVERY):  # a header may hold a point
+            table, rest = "", name.strip()
+        settings.append(Setting(table.lower(), rest.removesuffix("!").strip(), text_of(plain(value)), rest[-1] == "!"))
+    return settings
+
+
+def _columns(given: Any) -> tuple[Setting, ...]:
+    settings = tuple(replace(setting, name=setting.name.lower()) for setting in _settings(given))
+    for setting in settings:
+        if setting.negated or not any(setting.fits(schema) for schema in EVERY):
+            raise LookupError(setting.name)
+    return settings
+
+
+def _defaults(given: Any) -> tuple[Setting, ...]:
+    settings = _columns(given)
+    if any(setting.name in _IDS or not setting.value for setting in settings):
+        raise LookupError(given)
+    return settings
+
+
+def _conditions(given: Any) -> tuple[Setting, ...]:
+    return tuple(_settings(given))
 
 
 def _encoding(name: str) -> str:

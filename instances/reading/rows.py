@@ -22,6 +22,10 @@ def cell_at(row: Sequence[Cell], index: int) -> Cell:
     return row[index] if index < len(row) else ""
 
 
+def is_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and _TOTAL.fullmatch(cell.rstrip(":")) is not None
+
+
 def take_units(grid: Grid, top: int, chosen: dict[str, Claim]) -> None:
     """Units may stand in a row of their own, just above or below the header. That row is then blanked."""
     figures = {name: claim for name, claim in chosen.items() if not claim.field.is_text}
@@ -100,7 +104,7 @@ def _drop_footer(table: InputTable, rows: list[list[Cell]], texts: list[int]) ->
         label = filled[0]
         if not isinstance(label, str) or any(cell_at(rows[-1], index) not in ("", label) for index in texts):
             break
-        if not (_TOTAL.fullmatch(label.rstrip(":")) or (len(filled) == 1 and " " in label)):
+        if not (is_total(label) or (len(filled) == 1 and " " in label)):
             break
         ids = ids or Counter(fold(cell) for row in rows for i in texts if isinstance(cell := cell_at(row, i), str))
         if ids[fold(label)] > 1:  # a real id, which other rows use

@@ -1,199 +1,261 @@
 """The tables: their columns, what each may hold, and the other names that people give them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from tallpole.instances import limits
+from tallpole.instances.reading.parts_schemas import BOM, ITEMS, PARTS, STOCK, STOCK_LEVEL
+from tallpole.instances.reading.schema import (
+    ERP_PART,
+    NOT_A_QUANTITY,
+    PART,
+    QUANTITY_HINTS,
+    UNORDERED,
+    Schema,
+    count,
+    currency,
+    day,
+    days,
+    needed,
+    pack,
+    statuses,
+    with_units,
+)
+from tallpole.instances.values.codes import CANCELLED, FINISHED
 from tallpole.instances.values.fields import Field
 
+__all__ = [
+    "ACTIONS",
+    "ACTION_PLAN",
+    "BOM",
+    "CHANGES",
+    "EVERY",
+    "HISTORY",
+    "ITEMS",
+    "PARTS",
+    "SCHEDULE",
+    "STOCK",
+    "STOCK_PLAN",
+    "SUPPLY",
+    "WEEK",
+    "WORK_ORDERS",
+    "Schema",
+]
 
-@dataclass(frozen=True)
-class Schema:
-    """A table. `titles` are other names for its file or sheet."""
-
-    name: str
-    fields: tuple[Field, ...]
-    titles: str = ""
-    either: tuple[str, ...] = ()  # one of these columns is required
-    needs_rows: bool = False
-    may_be_empty: bool = False  # with not even a header
-
-    def __contains__(self, name: str) -> bool:
-        return any(field.name == name for field in self.fields)
-
-    def missing(self, found: set[str]) -> list[str]:
-        """The required columns that are not among those found."""
-        names = [field.name for field in self.fields if field.required and field.name not in found]
-        return names if found.intersection(self.either) else [*names, *self.either[:1]]
-
-    def __getitem__(self, name: str) -> Field:
-        return next(field for field in self.fields if field.name == name)
-
-
-def _needed(field: Field) -> Field:
-    return replace(field, required=True)
-
-
-def _count(name: str, noun: str, aliases: str, low: int) -> Field:
-    return Field(name, "count", noun, aliases, low, limits.UNITS)
-
-
-def _days(name: str, noun: str, aliases: str) -> Field:
-    return Field(name, "days", noun, aliases, high=limits.DAYS)
-
-
-def _day(name: str, aliases: str, low: int = -limits.DAYS) -> Field:
-    return Field(name, "day", "a day", aliases, low, limits.DAYS)
-
-
-_PART = Field(
-    "part",
-    "text",
-    "a part's id",
-    "niin, nsn, national stock number, nato stock number, stock number, part number, part id, part code, pn, "
-    "item number, item id, item code, material number, component number, sku",
-)
+_PART = replace(PART, required=True, guesses=f"order lines product, {ERP_PART}")
 _WRA = Field("wra", "text", "a WRA's id", "lru, wra id, wra niin, wra nsn, end item", required=True)
+_ANY_WRA = replace(  # in a table of jobs, the only part is the WRA
+    _WRA,
+    aliases=f"{_WRA.aliases}, part?, {PART.aliases.replace(',', '?,')}?",
+    guesses="assembly, model, product to repair, material, product, item, production item",
+)
 _USED_ON = Field("used_on", "place", "a place", "where used, parent?, next higher assembly?, nha?, wra?")
-_UNITS = _count("units", "a count of units", "quantity, qty", 0)
-_STOCK = replace(
-    _count(
-        "stock",
-        "a stock level",
-        "stock level, authorised stock, authorized stock, stock in hand?, stock on hand?, allowance?",
-        0,
-    ),
-    hints="on hand, in hand, qoh, soh, inventory, spares",
+_UNITS = replace(
+    count("units", "a count of units", "quantity, qty", 0),
+    hints=f"{QUANTITY_HINTS}, units",
+    unlike=f"{NOT_A_QUANTITY}, invoiced, billed, hand, stock",
 )
-_UNORDERED = _count("unordered", "a count of demands", "unordered demands", 0)
-_SD_DAYS = _days("sd_days", "a standard deviation", "sd*, std dev*, standard deviation*")
-_COST = Field("cost", "money", "a cost", "action cost, total cost, price?")
+_SD_DAYS = days("sd_days", "a standard deviation", "sd*, std dev*, standard deviation*", "sd, stdev, std dev, sigma")
+_COST = Field("cost", "money", "a cost", "action cost, total cost, price?", hints="cost, price, fee, charge, premium")
 _ACTION = Field("action", "text", "an action's id", "action id, action number, action name", required=True)
+_PAPERWORK = "created, creation, entered, entry, changed, modified, updated, printed, exported, document, doc, invoice"
+_ORDER_DATE = "order date, ordered, po date, placed, raised"
 
-PARTS = Schema(
-    "parts",
-    (
-        _needed(_PART),
-        Field("name", "text", "a name", "part name, item name, nomenclature, description, part description"),
-        Field(
-            "parent",
-            "text",
-            "the parent's id",
-            "next higher assembly, next higher assy, next higher, nha, parent part, parent id, parent assembly, "
-            "parent item, parent part number, parent niin, parent nsn, nha niin, nha nsn, nha part number",
-        ),
-        Field("level", "level", "a level", "bom level, indenture level, indenture, indent level, explosion level, lvl"),
-        Field(
-            "price",
-            "money",
-            "a price",
-            "unit price, unit cost, price each, cost each, standard price?, standard cost?, cost?",
-            required=True,
-        ),
-        Field(
-            "rate",
-            "rate",
-            "a rate",
-            "induction rate, inductions*, repairs*, removals*, jobs*",
-            high=limits.RATE,
-            hints="demand, removal rate, repair rate",
-        ),
-        Field("rf", "share", "a replacement factor", "replacement factor, repl factor"),
-        _days(
-            "lead_days", "a lead time", "lead time, lead?, ost, order and ship time, order ship time, order and ship"
-        ),
-        _days(
-            "process_days",
-            "a process time",
-            "process time, processing time, repair time, process*, processing*, repair*",
-        ),
-        _STOCK,
-        _count(
-            "quantity",
-            "a quantity",
-            "upa, units per application, units per assembly, qpa, qty per, quantity per, "
-            "qty per assembly, quantity per assembly, qty?",
-            1,
-        ),
-        _count("step", "a step", "step size", 1),
-        replace(_count("batch", "a batch", "batch size", 1), high=limits.BATCH),
-        _count("max_stock", "a stock level", "maximum stock, max stock level, maximum stock level", 0),
-        Field("scrap", "share", "a scrap share", "scrap rate, scrap share, condemnation rate, condemnation?"),
-        _days("ship_days", "a shipping time", "ship time, shipping time, ship*, shipping*"),
-        _days("install_days", "a time to install", "install time, installation time, install*, installation*"),
-        Field("demand_cv", "variation", "a coefficient of variation", high=limits.VARIATION),
-        Field("lead_cv", "variation", "a coefficient of variation", "lead time cv", high=limits.VARIATION),
-        Field(
-            "cannibalise",
-            "flag",
-            "a yes or no",
-            "cannibalize, cannibalised, cannibalized, cannibalisation, cannibalization",
-        ),
-        replace(_count("min_stock", "a stock level", "", 0), exact=True),
-        _days("max_awp_days", "a wait", "max awp, maximum awp"),
-        _UNORDERED,
-    ),
-    "part, parts list, part list, bom, bill of material, bill of materials",
-    either=("parent", "level"),
-    needs_rows=True,
-)
 SCHEDULE = Schema(
     "schedule",
-    (
-        replace(_WRA, aliases=f"{_WRA.aliases}, part?, {_PART.aliases.replace(',', '?,')}?"),
-        _needed(_day("day", "induction day, induction date, inducted, date?")),
-        Field("contribution", "number", "a contribution", "availability contribution"),
+    with_units(
+        _ANY_WRA,
+        replace(
+            day("day", "induction day, induction date, inducted, date?"),
+            required=True,
+            guesses="start date, start day, planned start, scheduled start, basic start date, scheduled date, start",
+            hints="*, start, induction",
+            unlike=f"{_PAPERWORK}, {_ORDER_DATE}, finish, end, due, completion, deadline, required",
+        ),
+        Field(
+            "contribution",
+            "number",
+            "a contribution",
+            "availability contribution",
+            hints="availability, contrib, contribution, benefit, importance, worth, value, weight$",
+        ),
+        replace(
+            _UNITS,
+            aliases="quantity, qty, jobs, number of jobs, job count, count, order quantity, order qty, planned qty, "
+            "planned quantity, target qty, target quantity, total order quantity, inductions",
+            hints=f"{_UNITS.hints}, jobs",
+            qualifies="wra",
+        ),
+        *statuses("wra", "closed, complete, completed, done, finished"),
     ),
     "schedules, repair schedule",
+    leaves_out=(CANCELLED, FINISHED),
+)
+_OPEN = (
+    "open qty, open quantity, qty open, quantity open, open units, outstanding, outstanding qty, outstanding quantity, "
+    "qty outstanding, quantity outstanding, remaining, remaining qty, remaining quantity, qty remaining, "
+    "quantity remaining, balance, balance qty, balance due, qty due, quantity due, due qty, pending qty, "
+    "qty to receive, to be delivered, still to be delivered, still to be delivered qty, offene menge"
+)
+_RECEIVED = (
+    "received, received qty, qty received, quantity received, received quantity, units received, rcvd, qty rcvd, "
+    "rcvd qty, recd qty, qty recd, delivered, delivered qty, qty delivered, quantity delivered, delivered quantity, "
+    "gr qty, gr quantity, order lines received qty"
 )
 SUPPLY = Schema(
     "supply",
-    (
-        _needed(_PART),
+    with_units(
+        _PART,
         _USED_ON,
-        _needed(_day("day", "due day, due date, due, due in?, date?")),
-        _needed(_UNITS),
+        replace(
+            day("day", "due day, due date, due, due in?, date?"),
+            required=True,
+            guesses="confirmed date, promised date, eta, expected arrival, expected date, expected delivery date, "
+            "expected receipt date, delivery date, deliv date, arrival date, scheduled date, required by, liefertermin",
+            hints="*, eta, due, arrival, delivery",
+            unlike=f"{_PAPERWORK}, {_ORDER_DATE}, expiry, expires, qty, quantity, number, note, cost, balance",
+        ),
+        replace(
+            _UNITS,
+            required=True,
+            guesses="order quantity, order qty, ordered qty, ordered quantity, qty ordered, quantity ordered, ordered, "
+            f"po quantity, po qty, scheduled quantity, order lines quantity, {_OPEN}",
+            loose=True,
+        ),
         _SD_DAYS,
-        _UNORDERED,
+        UNORDERED,
+        replace(
+            count("open_units", "a count of units", _OPEN, 0),
+            hints="open, outstanding, remaining, balance, pending, backorder, backordered",
+            unlike="value, amount, days, cost, invoiced",
+            qualifies="units",
+            loose=True,
+        ),
+        replace(
+            count("received_units", "a count of units", _RECEIVED, 0),
+            hints="received, delivered, receipts, rcvd, recd",
+            unlike="value, amount, days, cost, %",
+            qualifies="units",
+            loose=True,
+        ),
+        pack("units_per", "units"),
+        *statuses(
+            "part",
+            "closed, complete, completed, received, delivered, gr date, receipt date, % received",
+            "delivery completed, delivery complete, closed",
+        ),
     ),
     "supplies",
+    leaves_out=(CANCELLED, FINISHED),
 )
 ACTIONS = Schema(
     "actions",
-    (
+    with_units(
         _ACTION,
-        _needed(_COST),
-        _needed(_PART),
+        needed(_COST),
+        _PART,
         _USED_ON,
-        _day("from_day", "from, from date"),
-        _needed(_day("to_day", "to, to date", low=0)),
-        _needed(replace(_UNITS, low=1)),
+        replace(
+            day("from_day", "from, from date"),
+            hints="*, day, date, due, eta, from, current, currently, original, old, was, now, existing, promised, week",
+            unlike=f"{_PAPERWORK}, {_ORDER_DATE}, cost, price, qty, quantity, stock, saved, sd",
+        ),
+        replace(day("to_day", "to, to date", low=0), required=True, hints="new day, new date, new eta, expedited"),
+        replace(_UNITS, low=1, required=True),
         _SD_DAYS,
+        currency("cost"),
+        *statuses("action"),
     ),
     "action, supply actions",
     may_be_empty=True,
+    leaves_out=(CANCELLED,),
+)
+_JOB = Field(
+    "job",
+    "text",
+    "a job's id",
+    "job id, job number, jcn, work order, work order number",
+    required=True,
+    guesses="wo, wo number, wonum, work order id, repair order, maintenance order, service order, production order, "
+    "order, order number, aufnr, auftrag, repair reference, source document, reference",
+)
+_INDUCTED = Field(
+    "inducted",
+    "date",
+    "a date",
+    "induction date, date inducted, inducted on, job date, date?",
+    required=True,
+    guesses="actual start, actual start date, start date, basic start date, bas start date, started, opened, "
+    "date opened, open date, posting date, pstng date, issue date, transaction date, buchungsdatum, scheduled date, "
+    "created on, document date",
+    hints="start, started, opened, inducted, induction, date in",
 )
 HISTORY = Schema(
     "history",
     (
-        Field("job", "text", "a job's id", "job id, job number, jcn, work order, work order number", required=True),
-        _WRA,
-        Field(
-            "inducted", "date", "a date", "induction date, date inducted, inducted on, job date, date?", required=True
+        _JOB,
+        replace(_WRA, guesses="assembly, model, header material, order material, finished good"),
+        _INDUCTED,
+        _PART,
+        replace(
+            _UNITS,
+            guesses="qty issued, quantity issued, issued qty, issued quantity, issued, qty used, quantity used, "
+            "used qty, consumed, qty change, actual qty, qty in unit of entry, qty in un of entry, qty out, out qty, "
+            "quantity done, done, menge",
+            unlike=f"{_UNITS.unlike}, balance, after",
+            loose=True,
         ),
-        _needed(_PART),
-        _UNITS,
-        Field("ordered", "date", "a date", "order date, date ordered, ordered on"),
-        Field("received", "date", "a date", "receipt date, date received, received date, received on"),
+        Field(
+            "ordered",
+            "date",
+            "a date",
+            "order date, date ordered, ordered on",
+            hints="ordered, po date, requested, requisitioned, requisition date",
+        ),
+        Field(
+            "received",
+            "date",
+            "a date",
+            "receipt date, date received, received date, received on",
+            hints="received, receipt, delivered, gr date, arrived",
+        ),
+        replace(
+            count("returned_units", "a count of units", "returned, qty returned, quantity returned, returned qty, "
+                  "returned quantity, return qty, returns, qty in, in qty", 0),
+            hints="returned, returns, return",
+            qualifies="units",
+            loose=True,
+        ),
+        Field(
+            "movement",
+            "movement",
+            "a kind of movement",
+            "movement type, mvt, mvt type, mvmt type, mv t, bwart, bewegungsart, issue type, transaction type, "
+            "trans type, txn type, transaction, entry type, posting type, type, direction, in out",
+            hints="movement, mvt, transaction type, reversal, reversed, return, returned, debit, credit, d c, storno",
+            qualifies="part",
+        ),
+        pack("units_per", "units"),
+        *statuses("job"),
     ),
-    "job history, jobs",
+    "job history, jobs, ledger, stock ledger, issues, goods issues, movements, goods movements, material movements, "
+    "stock moves, transactions, usage, consumption, mb51",
     needs_rows=True,
+    leaves_out=(CANCELLED,),
+    heads=("job", "wra", "inducted", "status", "cancelled"),
+)  # fmt: skip
+WORK_ORDERS = Schema(
+    "work_orders",
+    (_JOB, _ANY_WRA, replace(_INDUCTED, required=False), *statuses("job")),
+    "work order, work order list, orders, repair orders, maintenance orders, service orders, jobs, job list, wo",
+    needs_rows=True,
+    leaves_out=(CANCELLED,),
 )
 STOCK_PLAN = Schema(
     "plan",
     (
-        _needed(_PART),
+        needed(PART),
         _USED_ON,
-        replace(_STOCK, high=limits.PLANNED_UNITS),
+        replace(STOCK_LEVEL, high=limits.PLANNED_UNITS, hints=""),
         Field("added", "count", "a count of units", low=-limits.PLANNED_UNITS, high=limits.PLANNED_UNITS),
     ),
     "buy list",
@@ -205,13 +267,14 @@ CHANGES = Schema(
     (
         Field("change", "text", "a change's name", "change name", required=True),
         _COST,
-        _needed(_PART),
+        needed(PART),
         _USED_ON,
         Field("column", "text", "a column's name", "field", required=True),
         Field("value", "any", "a value", "new value", required=True),
+        currency("cost"),
     ),
     needs_rows=True,
 )
 
 WEEK = (SCHEDULE, SUPPLY, ACTIONS)
-EVERY = (PARTS, *WEEK, HISTORY, STOCK_PLAN, ACTION_PLAN, CHANGES)
+EVERY = (PARTS, BOM, ITEMS, STOCK, *WEEK, HISTORY, WORK_ORDERS, STOCK_PLAN, ACTION_PLAN, CHANGES)

@@ -12,16 +12,19 @@ from tallpole.instances.values.cells import shown
 
 
 def priced_actions(
-    table: InputTable, places: Places, positions: Sequence[Position], due: Due | None
+    table: InputTable, places: Places, positions: Sequence[Position], due: Due | None, *, skip_unknown: bool
 ) -> tuple[Action, ...]:
     """The actions, in order of id. Moves are checked against `due` if it is known. Faults go to the table."""
     table.require("action", "part", "to_day", "units")
+    # Such a row may hold its bundle's cost, so only its move is left out.
+    unknown = {row for row, part in enumerate(table["part"]) if skip_unknown and part and not places.is_child(part)}
+    table.strangers = [(table.rows[row], table["part"][row]) for row in sorted(unknown)]
     actions = []
     for _, rows in sorted(bundles(table, "action").items()):
         id, cost = table["action"][rows[0]], total_cost(table, rows)
         if cost is None and not any(table.failed(row, "cost") for row in rows):
             table.lacks(rows[0], "cost", "an action needs a cost on one of its rows (0 if it is free)")
-        moves = {row: move for row in rows if (move := _move(table, row, places))}
+        moves = {row: move for row in rows if row not in unknown and (move := _move(table, row, places))}
         if not moves:
             continue
         wra = _one_wra(table, id, moves, positions)

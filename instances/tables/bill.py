@@ -55,7 +55,7 @@ class Bill:
 
     def at(self, line: BillLine, column: str) -> str:
         """Where a message says that a cell is."""
-        return f"{self.file}, {f'row {line.row}' if line.row else line.part}, column {column}"
+        return f"{self.file}, {f'row {line.row}' if line.row > 0 else line.part}, column {column}"
 
     def edited(self, positions: Sequence[Position], edits: Mapping[int, Mapping[str, Any]]) -> "Bill":
         """The bill after some edits, which `positions` already show."""

@@ -23,7 +23,9 @@ def with_ids_only(table: InputTable) -> InputTable:
     """What a depot keeps of a table: its unread columns, and the ids that say whose each row is."""
     ids = ("part", "parent", "action") if table.extra else ()
     kept = {name: cells for name, cells in table.columns.items() if name in ids}
-    return replace(table, columns=kept, rows=table.rows if kept else [], _faults={}, _blank=[])
+    headers = {name: header for lender in table.lenders for name, header in lender.table.headers.items()}
+    rows = table.rows if kept else []
+    return InputTable(table.schema, table.name, table.form, rows, kept, headers | table.headers, extra=table.extra)
 
 
 def part_figures(column: str, positions: Sequence[Position], table: InputTable | None) -> tuple[float, ...]:

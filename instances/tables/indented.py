@@ -2,39 +2,42 @@
 
 import re
 from collections import defaultdict
+from itertools import zip_longest
 
 from tallpole.instances.reading.input_table import InputTable
+from tallpole.instances.tables.lines import repeated_lines
 from tallpole.instances.values.cells import fold, shown
-
-_OUTLINE = re.compile(r"\d{1,9}(?:[.,]\d{1,9})*\.?")
-# Excel saves .1 as 0.1.
-_NUMBERED = re.compile(r"(?:[\s.…·•_*>+-]*|l|level ?|lvl ?)(\d{1,9})(?:[.,]0+|[\s.]*)|0[.,](1)")
+from tallpole.instances.values.levels import OUTLINE, depth_of, is_outline
 
 Parents = dict[int, int | None]  # the row above each row that could be placed
 
 
-def derive_parents(table: InputTable) -> None:
-    """Give the table its parent column, and list each shared assembly's parts once."""
+def derive_parents(table: InputTable, top: str | None) -> None:
+    """Give the table its parent column, and list each shared assembly's parts once. `top` is `--top`."""
     table.require("level", "part")
     levels = {row: level.lower() for row, level in enumerate(table["level"]) if level and table["part"][row]}
-    parents = _by_outline(table, levels) if _is_outline(list(levels.values())) else _by_depth(table, levels)
+    parents = _by_outline(table, levels) if is_outline(set(levels.values())) else _by_depth(table, levels)
+    if not top:
+        _note_headless(table, parents, levels)
     ids = table["part"]
     table.columns["parent"] = [None if (above := parents.get(row)) is None else ids[above] for row in range(len(table))]
-    repeats = _merge_repeats(table, parents)
-    table.keep([row for row in parents if row not in repeats])
+    top_row = -1 if top else None  # which is not in the table yet
+    under = [top_row if parents.get(row) is None else parents[row] for row in range(len(table))]
+    spare = set(repeated_lines(table, under))
+    spare |= _merge_repeats(table, {row: above for row, above in parents.items() if row not in spare})
+    table.keep([row for row in parents if row not in spare])
 
 
-def _is_outline(levels: list[str]) -> bool:
-    dotted = {
-        level.replace(",", ".") for level in levels if _OUTLINE.fullmatch(level) and not _NUMBERED.fullmatch(level)
-    }
-    return bool(dotted) or ("0.1" in levels and "1" in levels)
-
-
-def _depth(level: str) -> int | None:
-    if found := _NUMBERED.fullmatch(level):
-        return int(found[1] or found[2])
-    return ord(level) - ord("a") if re.fullmatch("[a-z]", level) else None
+def _note_headless(table: InputTable, parents: Parents, levels: dict[int, str]) -> None:
+    """An explosion often names its top assembly only in its title, and begins with that assembly's parts."""
+    tops = [row for row, above in parents.items() if above is None]
+    if not tops or depth_of(levels[tops[0]]) != 1 or any(table["rate"][row] for row in tops):
+        return
+    assemblies = set(parents.values())
+    as_parts = any(row not in assemblies or table["rf"][row] not in (None, 1) for row in tops)
+    if as_parts or levels[tops[0]].startswith((".", "0.")):
+        note = "the list begins at level 1, so each row at that level is read as a WRA."
+        table.caution(tops[:1], "level", f"{note} If they are the parts of one assembly, name it with --top NAME.")
 
 
 def _by_depth(table: InputTable, levels: dict[int, str]) -> Parents:
@@ -42,7 +45,7 @@ def _by_depth(table: InputTable, levels: dict[int, str]) -> Parents:
     above: list[tuple[int, int]] = []  # the depth and row of each open assembly
     top = None
     for row, level in levels.items():
-        depth, found = _depth(level), f"found {shown(table['level'][row])}, but"
+        depth, found = depth_of(level), f"found {shown(table['level'][row])}, but"
         if depth is None:
             table.fault(row, "level", f"{found} a level must be written as 2, ..2, C or 1.3.2.")
             continue
@@ -61,12 +64,13 @@ def _by_depth(table: InputTable, levels: dict[int, str]) -> Parents:
 def _by_outline(table: InputTable, levels: dict[int, str]) -> Parents:
     codes = {}
     for row, level in levels.items():
-        if _OUTLINE.fullmatch(level):
+        if OUTLINE.fullmatch(level):
             codes[row] = tuple(map(int, re.findall(r"\d+", level)))
         else:
             table.fault(row, "level", f"found {shown(table['level'][row])}, but this list is numbered like 1.3.2.")
     bare = {code for code in codes.values() if len(code) == 1}
     codes = {row: code[:1] if code[1:] == (0,) and code[:1] not in bare else code for row, code in codes.items()}
+    _restore_tenths(table, codes)
     # Some lists number the WRA 0, and its parts 1, 2, 2.1.
     rooted = (0,) in bare and not any(code[0] == 0 and code[1:] for code in codes.values())
     latest = {code: row for row, code in reversed(codes.items())}
@@ -82,6 +86,31 @@ def _by_outline(table: InputTable, levels: dict[int, str]) -> Parents:
         else:
             parents[row] = latest.get(above)
     return {row: above for row, above in parents.items() if above is None or above in parents}
+
+
+def _restore_tenths(table: InputTable, codes: dict[int, tuple[int, ...]]) -> None:
+    """A spreadsheet stores item 1.10 as the number 1.1. It is known by the items before it, or by its own parts."""
+    rows, numbered, mended = list(codes), set(codes.values()), []
+    latest: dict[int, int] = {}  # the last item so far under each first number
+    for row, following in zip_longest(rows, rows[1:]):
+        first, *rest = codes[row]
+        if not rest:
+            latest.pop(first, None)
+        if len(rest) != 1:
+            continue
+        item, before = rest[0], latest.get(first, 0)
+        below = codes[following] if following is not None else ()
+        for tenfold in (item * 10, item * 100):
+            follows = max(item, 9) <= before < tenfold <= before + 10
+            has_its_parts = len(below) > 2 and below[:2] == (first, tenfold) and (first, tenfold) not in numbered
+            if item and (follows or has_its_parts):
+                codes[row] = first, tenfold
+                mended.append(row)
+                break
+        latest[first] = codes[row][1]
+    if mended:
+        number = ".".join(map(str, codes[mended[0]]))
+        table.caution(mended, "level", f"is read as item {number}, whose last zero a spreadsheet has dropped.")
 
 
 def _merge_repeats(table: InputTable, parents: Parents) -> set[int]:

@@ -10,10 +10,10 @@ from tallpole.instances.indenture import check_size
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.records import BillLine
 from tallpole.instances.tables.bill import FIGURES, Bill
-from tallpole.instances.tables.roles import APPLIES, BOUGHT, CHILD, SRA, WRA, clash
+from tallpole.instances.tables.lines import differences
+from tallpole.instances.tables.roles import APPLIES, BOUGHT, CHILD, SHARED, SRA, WRA, clash
 from tallpole.instances.values.cells import fold, shown
 
-_SHARED = ("name", "price", "lead_days", "process_days")  # a blank is taken from another row of the same part
 _NEEDS = (
     ("price", (WRA, SRA, BOUGHT), "every part needs a price"),
     ("rf", CHILD, "a part with a parent needs a replacement factor, between 0 and 1"),
@@ -68,15 +68,17 @@ class PartsList:
                     row,
                     "parent",
                     f"found {shown(parent)}, but that parent is unknown: no row has it as its part. "
-                    "Add a row for it, or leave the parent blank for a WRA.",
+                    "Add a row for it, leave the parent blank for a WRA, or name it with --top.",
                 )
             elif (first := under[above].setdefault(key, row)) != row:
                 place = "as a WRA" if parent is None else f"under {shown(parent)}"
+                told_apart = differences(table, [first, row])[:1]
+                advice = "".join(f" They differ in {shown(header)}, so --where can choose." for header in told_apart)
                 table.fault(
                     row,
                     "part",
                     f"{shown(table['part'][row])} {place} is repeated from row {table.rows[first]}. "
-                    "A part has one row for each parent; for several units at a time, use quantity.",
+                    f"A part has one row for each parent; for several units at a time, use quantity.{advice}",
                 )
         self.below = {above: [rows[key] for key in sorted(rows)] for above, rows in under.items()}
 
@@ -96,7 +98,7 @@ class PartsList:
         table.caution(sorted(bare), "part", "has no parent and no parts, so it is a WRA that never waits.")
 
     def _lends(self, row: int, name: str) -> bool:
-        return name in _SHARED and len(self.uses[self.keys[row] or ""]) > 1
+        return name in SHARED and len(self.uses[self.keys[row] or ""]) > 1
 
     def _role(self, key: str | None, parent: str | None) -> str | None:
         if key is None:
@@ -109,7 +111,7 @@ class PartsList:
         """A common item's rows lend each other their figures."""
         uneven = []
         common = [rows for rows in self.uses.values() if len(rows) > 1]
-        for name in _SHARED:
+        for name in SHARED:
             cells = self.table[name]
             for rows in common:
                 first_rows = {cells[row]: row for row in reversed(rows) if cells[row] is not None}

@@ -6,12 +6,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
-from functools import cached_property
 
 from tallpole.instances.errors import MOST_FAULTS_SHOWN
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.records import Position
 from tallpole.instances.values.cells import PLACEHOLDERS, fold, shown
+from tallpole.instances.values.ids import KnownIds, differ_by_zeros
 
 _STEP = re.compile(r'\s*(?:"((?:[^"]|"")*)"\s*|([^>]*))(?:>|$)')
 _MOST_IDS_SEARCHED = 5_000
@@ -40,14 +40,6 @@ def _paths(place: str | Ids) -> list[Ids]:
     return [path for way in ways if (path := tuple(fold(id) for id in way if id.strip()))]
 
 
-def without_zeros(keys: Iterable[str]) -> dict[str, str]:
-    """Numeric ids by what a spreadsheet makes of them, where that tells them apart."""
-    found = defaultdict(list)
-    for key in filter(str.isdecimal, keys):
-        found[key.lstrip("0") or "0"].append(key)
-    return {short: full[0] for short, full in found.items() if len(full) == 1}
-
-
 class Places:
     """Finds the positions that the rows of another table name."""
 
@@ -56,12 +48,9 @@ class Places:
         for position in positions:
             self.by_part[fold(position.part)].append(position)
         self._indexes: dict[str, tuple[dict[Ids, Position], dict[str, list[Ids]]]] = {}
+        self._ids = KnownIds(self.by_part)
         self._hints = 0
         self._mended: dict[tuple[str, str], list[int]] = defaultdict(list)
-
-    @cached_property
-    def _padded(self) -> dict[str, str]:
-        return without_zeros(self.by_part)
 
     def find(self, part: str) -> list[Position]:
         return self.by_part.get(fold(part), [])
@@ -69,15 +58,22 @@ class Places:
     def of_cell(self, table: InputTable, row: int, name: str) -> list[Position]:
         """A part's positions, even if a spreadsheet has dropped the zeros from its id."""
         part = table[name][row]
-        if (found := self.find(part)) or part not in self._padded:
-            return found
-        self._mended[table.schema.name, name].append(row)
-        return self.by_part[self._padded[part]]
+        if (key := self._ids.match(part)) is None:
+            return []
+        if differ_by_zeros(part, key):
+            self._mended[table.schema.name, name].append(row)
+        return self.by_part[key]
+
+    def is_wra(self, id: str) -> bool:
+        return any(position.parent is None for position in self.by_part.get(self._ids.match(id) or "", ()))
+
+    def is_child(self, id: str) -> bool:
+        return any(position.parent is not None for position in self.by_part.get(self._ids.match(id) or "", ()))
 
     def note_zeros(self, table: InputTable) -> None:
         for name in table.columns:
             rows = sorted(set(self._mended.get((table.schema.name, name), ())))
-            table.caution(rows, name, "has lost its leading zeros, and is read as the one id that fits.")
+            table.caution(rows, name, "has lost its leading zeros or gained some, and is read as the one id that fits.")
 
     def hint(self, part: str) -> str:
         """A sentence that offers the nearest id, or nothing."""
@@ -93,7 +89,7 @@ class Places:
             self._indexes[key] = _index(self.by_part[key])
         by_path, by_assembly = self._indexes[key]
         for spelt in _paths(place):
-            path = tuple(id if id in self.by_part else self._padded.get(id, id) for id in spelt)
+            path = tuple(self._ids.match(id) or id for id in spelt)
             if path in by_path:
                 return [by_path[path]]
             candidates = min((by_assembly.get(id, []) for id in path), key=len)
@@ -110,10 +106,15 @@ class Places:
             place = None
         found = self.of_cell(table, row, "part")
         if not found:
-            table.fault(row, "part", f"found {shown(part)}, but the parts table has no such part.{self.hint(part)}")
+            unknown = f"found {shown(part)}, but the parts table has no such part.{self.hint(part)}"
+            table.fault(row, "part", unknown + skipping_advice(table))
             return []
         if not wras and len(found) == 1 and not found[0].used_on:
-            table.fault(row, "part", f"found {shown(part)}, but that is a WRA. Name a part that goes on one.")
+            table.fault(
+                row,
+                "part",
+                f"found {shown(part)}, but that is a WRA. Name a part that goes on one.{skipping_advice(table)}",
+            )
             return []
         if not place:
             return [position for position in found if wras or position.used_on]
@@ -129,6 +130,10 @@ class Places:
             part = shown(found[0].part)
             table.fault(row, "used_on", f"{part} is a common item, so used_on must name one place: {listed(found)}.")
         return found[0] if len(found) == 1 else None
+
+
+def skipping_advice(table: InputTable) -> str:
+    return " --skip-unknown leaves such rows out." if table.schema.name in ("schedule", "supply", "actions") else ""
 
 
 def _index(positions: Sequence[Position]) -> tuple[dict[Ids, Position], dict[str, list[Ids]]]:

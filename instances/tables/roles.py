@@ -6,6 +6,7 @@ from tallpole.instances.records import Position
 
 WRA, SRA, BOUGHT = "a WRA", "an SRA", "a bought part"
 CHILD = (SRA, BOUGHT)
+SHARED = ("name", "price", "lead_days", "process_days")  # a blank is taken from another row of the same part
 
 
 class Scope(NamedTuple):

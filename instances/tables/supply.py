@@ -4,9 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from tallpole.instances.errors import warn
 from tallpole.instances.indenture import apportion, demand
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.records import Delivery, Job, Position
+from tallpole.instances.tables.orders import keep_what_is_due
 from tallpole.instances.tables.places import Places
 from tallpole.instances.tables.roles import clash
 
@@ -32,6 +34,7 @@ def deliveries(due: Due) -> dict[int, tuple[Delivery, ...]]:
 
 def shipments_due(table: InputTable, places: Places, jobs: Mapping[int, tuple[Job, ...]]) -> Shipments:
     """A common item's supply that names no one place is divided among its places. Faults go to the table."""
+    keep_what_is_due(table)
     table.require("part")
     lots: dict[int, dict[int, int]] = defaultdict(dict)  # units by position and row
     pooled: dict[tuple[Position, ...], list[int]] = defaultdict(list)
@@ -63,6 +66,24 @@ def shipments_due(table: InputTable, places: Places, jobs: Mapping[int, tuple[Jo
         index: tuple(Delivery(days[row], units[row], spreads[row]) for row in sorted(units, key=lambda r: (days[r], r)))
         for index, units in sorted(lots.items())
     }
+
+
+def with_shelf(table: InputTable, due: Shipments, positions: Sequence[Position], *, is_joined: bool) -> Shipments:
+    """A supply table says what is on the shelf. Beside a stock list, though, it may be only the open orders."""
+    stock = shelf(positions)
+    has_shelf = 0 in table["day"] and not (is_joined and "day" in table.dated)
+    if not stock or (has_shelf and not is_joined):
+        return due
+    if is_joined and not has_shelf:
+        return {index: stock.get(index, ()) + due.get(index, ()) for index in sorted({*stock, *due})}
+    if is_joined:
+        warn(f"{table.name}: has rows for day 0, so they are the shelf, and the stock in other tables is not added.")
+    elif len(table) or table.left_out:
+        warn(
+            f"{table.name}: has nothing on the shelf (day 0), so the parts table's stock is not there. If it lists "
+            "only the due-ins, add a row with day 0 for each part in hand, or move the stock to a table named stock."
+        )
+    return due
 
 
 def add_unordered(

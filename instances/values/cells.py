@@ -28,6 +28,17 @@ class Percent:
 
 
 @dataclass(frozen=True, slots=True)
+class Measure:
+    """A figure whose unit stands outside it: in its number format, or in the next column."""
+
+    figure: str | float
+    unit: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return " ".join((text_of(self.figure), *self.unit))
+
+
+@dataclass(frozen=True, slots=True)
 class Formula:
     """A workbook's formula that was never computed."""
 
@@ -45,7 +56,23 @@ class Bad:
     once: bool = False
 
 
-Cell = str | int | float | date | Percent | Formula | tuple[str, ...]
+Cell = str | int | float | date | Percent | Measure | Formula | tuple[str, ...]
+
+
+def bare(cell: Cell) -> Cell:
+    """A cell without the unit that stands outside it."""
+    return cell.figure if isinstance(cell, Measure) else cell
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as it would have been typed."""
+    if isinstance(cell, str):
+        return cell
+    return shown(cell)
+
+
+def is_placeholder(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 8 and cell.lower() in PLACEHOLDERS
 
 
 def spells_error(text: str) -> bool:
@@ -68,6 +95,11 @@ def unguard(text: str) -> str:
         return text[1:]
     quoted = _QUOTED.fullmatch(text)
     return quoted[1] if quoted else text
+
+
+def id_in(cell: Cell) -> str:
+    """A cell as an id, for matching it before its column is read."""
+    return trim(unguard(text_of(bare(cell))))
 
 
 def trim(text: str) -> str:

@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import date, timedelta
+from functools import lru_cache
 
-from tallpole.instances.values.cells import Bad, Cell, shown
+from tallpole.instances.values.cells import Bad, Cell, bare, shown, text_of
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
@@ -31,6 +32,10 @@ _CLOCK = re.compile(
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _DAY_ZERO = date(1899, 12, 30)  # of a spreadsheet's date numbers
 _LONGEST = 60
+SHIFT_1904 = 1462  # days between the two systems of date numbers
+# What systems write for "no date yet".
+_NO_DATES = {date(year, 12, 31) for year in (2049, 2099, 2199, 2999, 4712, 9999)} | {date(1970, 1, 1)}
+_NO_DATE = re.compile(r"(0{2,4}[-./:]?){3}|(0001|1753|1899|9999)[-./].*|.*[-./](0001|1753|1899)\b.*|99991231|2958465")
 
 Ways = dict[str, date]  # what a cell means under each order that can read it
 
@@ -38,6 +43,18 @@ Ways = dict[str, date]  # what a cell means under each order that can read it
 def is_serial(number: float) -> bool:
     """Whether a number is what a spreadsheet stores for a date from 1990 to 2069."""
     return 32_874 <= number < 62_094
+
+
+def is_no_date(cell: Cell) -> bool:
+    """Whether a cell is what an ERP writes where it has no date.
+
+    >>> [is_no_date(cell) for cell in ("31.12.9999", "0000-00-00", "1/1/1900", "2026-12-31")]
+    [True, True, True, False]
+    """
+    if _NO_DATE.fullmatch(text_of(cell)[:_LONGEST]):
+        return True
+    days = ways(cell).values()
+    return any(day in _NO_DATES or day.year <= 1904 or day.year == 9999 for day in list(days)[:2])
 
 
 def _make(year: str, month: str, day: str) -> date | None:
@@ -59,7 +76,9 @@ def _always(day: date | None) -> Ways:
     return dict.fromkeys(ORDERS, day) if day else {}
 
 
+@lru_cache(maxsize=2**14, typed=True)
 def ways(cell: Cell) -> Ways:
+    cell = bare(cell)
     if isinstance(cell, date):
         return _always(cell)
     if not isinstance(cell, str | int | float) or len(text := shown(cell).strip('"')) > _LONGEST:

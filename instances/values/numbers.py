@@ -3,15 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from tallpole.instances.values.cells import Bad, Cell, Formula, Percent
-from tallpole.instances.values.fields import Field
-from tallpole.instances.values.units import CURRENCIES, NO_UNIT, Unit, unit_of, words
+from tallpole.instances.values.cells import Bad, Cell, Formula, Measure, Percent, bare
+from tallpole.instances.values.codes import Currency, currency_in
+from tallpole.instances.values.fields import Field, Kind
+from tallpole.instances.values.units import NO_UNIT, Unit, unit_of, words
 
 _PLAIN = re.compile(r"[0-9]{1,15}(?:\.[0-9]+)?")
 _PLAIN_LINES = re.compile(rf"(?:{_PLAIN.pattern}\n)++")
@@ -28,6 +29,7 @@ _STYLES = {  # digits in threes, or in the Indian way
 _UNGROUPED = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
 _LOOKALIKES = str.maketrans("−–—’`٫٬", "---''.'")
 _MARK_NAMES = {".": "point", ",": "comma"}
+_POINT_SIGNS = ("$", "£", "¥", "₹", "₩", "₪")  # of currencies that are written with a decimal point
 _LONGEST = 400
 
 
@@ -57,9 +59,9 @@ def _parse(text: str) -> _ParsedNumber | None:
     sign, around = affixes
     values = {}
     for mark, style in _STYLES.items():
-        bare = digits.translate(_UNGROUPED[mark])
-        if style.fullmatch(digits) and not (exponent and len(bare) < len(digits)):
-            values[mark] = float(sign + bare + exponent) + 0.0  # so that -0 is 0
+        ungrouped = digits.translate(_UNGROUPED[mark])
+        if style.fullmatch(digits) and not (exponent and len(ungrouped) < len(digits)):
+            values[mark] = float(sign + ungrouped + exponent) + 0.0  # so that -0 is 0
     return _ParsedNumber(values, around) if values else None
 
 
@@ -87,7 +89,24 @@ def is_number(cell: Cell) -> bool:
     return bool(_PLAIN.fullmatch(cell) or ((typed := _parse(cell)) and not typed.around))
 
 
+def is_figure(cell: Cell, kind: Kind) -> bool:
+    """Whether a cell is a number, with at most a unit that suits such a column."""
+    if not isinstance(cell, str):
+        return not isinstance(cell, date | tuple)
+    typed = _parse(cell)
+    return typed is not None and unit_of(typed.around, kind, in_cell=True) is not None
+
+
+def words_around(cell: Cell) -> tuple[str, ...]:
+    """The unit or currency that a number carries."""
+    if isinstance(cell, Measure):
+        return cell.unit
+    typed = _parse(cell) if isinstance(cell, str) and not _PLAIN.fullmatch(cell) else None
+    return typed.around if typed else ()
+
+
 def is_ambiguous(cell: Cell) -> bool:
+    cell = bare(cell)
     typed = _parse(cell) if isinstance(cell, str) else None
     return typed is not None and len(set(typed.values.values())) > 1
 
@@ -105,7 +124,7 @@ def marks_shown(cells: Collection[Any]) -> set[str]:
     if all_plain(cells):
         return {"."} if any("." in cell and not _THOUSANDS.fullmatch(cell) for cell in cells) else set()
     marks = set()
-    for cell in cells:
+    for cell in map(bare, cells):
         if not isinstance(cell, str) or cell.isdecimal():
             continue
         if _PLAIN.fullmatch(cell):
@@ -116,22 +135,27 @@ def marks_shown(cells: Collection[Any]) -> set[str]:
     return marks
 
 
-def currencies(cells: Collection[Cell]) -> set[str]:
+def currencies(cells: Collection[Cell]) -> dict[Cell, Currency]:
+    """The currency of each cell that states one."""
     if all_plain(cells):
-        return set()
-    parsed = (_parse(cell) for cell in cells if isinstance(cell, str) and not _PLAIN.fullmatch(cell))
-    return {CURRENCIES[word] for typed in parsed if typed for word in typed.around if CURRENCIES.get(word)}
+        return {}
+    return {cell: currency for cell in cells if (currency := currency_in(words_around(cell)))}
 
 
 @dataclass(frozen=True)
 class NumberReader:
-    """`marks` are the decimal marks in evidence. With none, a bare 1.250 has a decimal point only if `plain`."""
+    """`marks` are the decimal marks in evidence. With none, a bare 1.250 has a decimal point only if `plain`.
+
+    With `loose`, a count may be negative or fractional. With `grouped`, three digits after a mark are thousands.
+    """
 
     field: Field
     marks: Collection[str]
     unit: Unit = NO_UNIT
     given: str | None = None
     plain: bool = True
+    loose: bool = False
+    grouped: bool = False
 
     @property
     def mark(self) -> str | None:
@@ -142,6 +166,8 @@ class NumberReader:
         value = self._value(cell)
         if isinstance(value, Bad):
             return value
+        if self.loose and abs(value) <= self.field.high:
+            return int(value) if value == int(value) else value
         if objection := self.field.objection(value):
             return Bad(objection)
         return int(value) if self.field.kind == "count" else float(value)
@@ -160,6 +186,9 @@ class NumberReader:
             return self._from_text(cell)
         if isinstance(cell, int | float):
             return _scaled(cell, self.unit)
+        if isinstance(cell, Measure):
+            unit = unit_of(cell.unit, self.field.kind, in_cell=True)
+            return replace(self, unit=unit if unit and unit.name else self.unit)._value(cell.figure)
         if isinstance(cell, Percent) and self.field.kind in ("share", "variation", "number"):
             return cell.share
         if isinstance(cell, Formula):
@@ -174,9 +203,7 @@ class NumberReader:
         values = typed.values
         if self.given and self.given not in values:
             return Bad(f"that is not a number with a decimal {_MARK_NAMES[self.given]}, which --decimal asks for.")
-        mark = self.mark or ""
-        if not mark and self.plain and not self.marks and _PLAIN.fullmatch(text):
-            mark = "."
+        mark = self.mark or self._evident_mark(text, typed)
         if mark not in values and len(set(values.values())) > 1:
             return Bad(
                 f"that is ambiguous: it could be {values['.']:g} (--decimal point) "
@@ -184,6 +211,20 @@ class NumberReader:
                 once=True,
             )
         return _scaled(values.get(mark, next(iter(values.values()))), unit if unit.name else self.unit)
+
+    def _evident_mark(self, text: str, typed: _ParsedNumber) -> str:
+        """The decimal mark of a cell such as 1,250, where the table gives no clue but the cell itself does."""
+        if self.marks:
+            return ""
+        if self.plain and _PLAIN.fullmatch(text):
+            return "."
+        if self.grouped:
+            return max(typed.values, key=lambda mark: abs(typed.values[mark]))
+        currency = currency_in(typed.around)
+        if currency is None or currency.code == "BRL" or not (self.plain or "," in text):
+            return ""
+        in_english = "," in text and (self.plain or not text[0].isdecimal())  # no price has three decimals and a sign
+        return "." if currency.sign in _POINT_SIGNS or in_english else ""
 
     def _not_a_number(self) -> Bad:
         example = {"share": "0.35 or 35%", "count": "3", "money": "1250.50"}.get(self.field.kind, "12 or 0.5")

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from tallpole.instances.values.fields import Kind
 
@@ -22,15 +23,16 @@ PERCENT = Unit("percent", Fraction(1, 100))
 
 _PERIODS = {
     "hour": (Fraction(1, 24), "hours hr hrs h hourly"),
-    "day": (Fraction(1), "days d daily tag tage tagen jours"),
-    "week": (Fraction(7), "weeks wk wks w weekly woche wochen semaine semaines"),
-    "month": (Fraction(365, 12), "months mo mos mth mths monthly monat monate monaten mois"),
+    "day": (Fraction(1), "days d dy dys daily tag tage tagen jour jours"),
+    "week": (Fraction(7), "weeks wk wks w wch weekly woche wochen semaine semaines"),
+    "month": (Fraction(365, 12), "months mo mon mos mth mths monthly monat monate monaten mois"),
     "quarter": (Fraction(365, 4), "quarters qtr qtrs quarterly"),
     "year": (Fraction(365), "years yr yrs y yearly annual annually annum pa jahr jahre"),
 }
 _SPELT = [(word, name, days) for name, (days, others) in _PERIODS.items() for word in (name, *others.split())]
 _UNITS: dict[str, dict[str, Unit]] = {
     "days": {word: Unit(f"{name}s", days) for word, name, days in _SPELT},
+    "day": {word: Unit(f"{name}s", days) for word, name, days in _SPELT},
     "rate": {word: Unit(f"per {name}", 1 / days) for word, name, days in _SPELT},
     "share": dict.fromkeys(("%", "percent", "percentage", "pct"), PERCENT),
     "variation": dict.fromkeys(("%", "percent", "percentage", "pct"), PERCENT),
@@ -65,8 +67,8 @@ _NEUTRAL: dict[str, set[str]] = {
     "rate": {"per", "a", "jobs", "units"},
     "share": {"0", "1", "to", "fraction"},
     "money": {*CURRENCIES, "each", "ea", "per", "unit"},
-    "count": {"units", "unit", "each", "ea", "pcs", "pc", "pieces", "qty"},
-    "day": {"day", "days"},
+    "count": {"units", "unit", "each", "ea", "pcs", "pc", "pce", "piece", "pieces", "st", "stk", "nos", "qty"},
+    "day": {"day", "days", "calendar"},
     "flag": {"y", "n", "yes", "number", "or", "flag"},  # `words` takes "no" for "number"
 }
 _COUNTABLE = "|".join(word for word, _, _ in _SPELT if len(word) > 1 and not re.search("ly$|^annu|^pa$", word))
@@ -77,15 +79,21 @@ _NEUTRAL_IN_HEADERS = {"in", "mean", "avg", "average", "optional", "required"}
 _SHORT = {"no": "number", "nbr": "number", "num": "number", "nr": "number", "#": "number"}
 
 
+@lru_cache(maxsize=4096)
+def _words(text: str) -> tuple[str, ...]:
+    text = re.sub(r"\(s\)", "s", text)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text)).casefold()
+    found = re.findall(r"[^\W_]+|[%#$¢-¥₠-₿‰]", text.replace("&", " and ").replace("p.a.", " pa "))
+    return tuple(_SHORT.get(word, word) for word in found)
+
+
 def words(text: str) -> list[str]:
     """The words of a header, however they are joined.
 
     >>> words("LeadTime_(wks)"), words("Part No.")
     (['lead', 'time', 'wks'], ['part', 'number'])
     """
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text)).casefold()
-    found = re.findall(r"[^\W_]+|[%#$¢-¥₠-₿‰]", text.replace("&", " and ").replace("p.a.", " pa "))
-    return [_SHORT.get(word, word) for word in found]
+    return list(_words(text))
 
 
 def unit_of(spelt: Iterable[str], kind: Kind, *, in_cell: bool = False) -> Unit | None:
@@ -94,6 +102,16 @@ def unit_of(spelt: Iterable[str], kind: Kind, *, in_cell: bool = False) -> Unit 
     neutral = _NEUTRAL.get(kind, set()) | (set() if in_cell else _NEUTRAL_IN_HEADERS)
     found = {units.get(word) for word in spelt if word not in neutral}
     return None if len(found) > 1 else next(iter(found), NO_UNIT)
+
+
+def period_in(text: str) -> tuple[str, ...] | None:
+    """The period that a cell names, if that is all it says.
+
+    >>> period_in("Week(s)"), period_in("per annum"), period_in("M"), period_in("EA")
+    (('weeks',), ('annum',), ('month',), None)
+    """
+    spelt = ["month" if word == "m" else word for word in words(text) if word not in ("per", "calendar", "a")]
+    return tuple(spelt) if len(spelt) == 1 and spelt[0] in _UNITS["days"] else None
 
 
 def unit_among(header: str, kind: Kind) -> Unit:
@@ -111,7 +129,7 @@ def unit_among(header: str, kind: Kind) -> Unit:
 def is_doubtful(header: str, kind: Kind) -> bool:
     """Whether a header may give its figures another meaning than `unit_among` finds."""
     text = " ".join(words(header))
-    odd = kind in ("rate", "days", "money") and _ODD.search(_SPAN.sub("", text) if kind == "rate" else text)
+    odd = kind in ("rate", "days", "day", "money") and _ODD.search(_SPAN.sub("", text) if kind == "rate" else text)
     return bool(odd) or len({unit.factor for unit in _units_in(header, kind)}) > 1
 
 

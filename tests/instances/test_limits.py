@@ -124,7 +124,7 @@ GOOD |= dict.fromkeys(("inducted", "ordered", "received"), "2026-03-04")
 
 def tables(schema):
     """Sound rows with a few cells replaced, so that the later checks are reached."""
-    good = {field.name: GOOD.get(field.name, 1) for field in schema.fields}
+    good = {field.name: GOOD.get(field.name, 1) for field in schema.fields if field.name != "cancelled"}
     changed = st.dictionaries(st.sampled_from(sorted(good)), CELLS, max_size=3)
     return st.lists(changed.map(good.__or__), max_size=3)
 

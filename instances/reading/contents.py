@@ -1,0 +1,83 @@
+"""What the cells under a header could be, judged from a sample."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
+
+from tallpole.instances.values.cells import Bad, Cell, bare, is_placeholder, text_of
+from tallpole.instances.values.codes import (
+    ELSEWHERE,
+    Currency,
+    currency_in,
+    is_pack,
+    movement_of,
+    pieces_in,
+    status_of,
+)
+from tallpole.instances.values.dates import is_no_date, ways
+from tallpole.instances.values.fields import Field
+from tallpole.instances.values.flags import read_flag
+from tallpole.instances.values.numbers import is_figure, is_number
+from tallpole.instances.values.units import period_in, words
+
+_SAMPLE = 200
+
+
+def sample(cells: Iterable[Cell]) -> list[Cell]:
+    """The first distinct cells that are not blank."""
+    return list(islice((cell for cell in dict.fromkeys(cells) if cell != "" and not is_placeholder(cell)), _SAMPLE))
+
+
+def mostly(test: Callable[[Cell], object], cells: Sequence[Cell]) -> bool:
+    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+
+def is_date(cell: Cell) -> bool:
+    return bool(ways(cell)) or is_no_date(cell)
+
+
+def is_written_date(cell: Cell) -> bool:
+    """A date that cannot be taken for an order's number."""
+    return is_date(cell) and not is_number(cell)
+
+
+def is_period(cell: Cell) -> bool:
+    return isinstance(cell, str) and period_in(cell) is not None
+
+
+def currency_named(cell: Cell) -> Currency | None:
+    """The currency in a column of them, where any three letters are a code."""
+    text = text_of(cell)
+    if known := currency_in(tuple(words(text))):
+        return known
+    return Currency(text.upper(), text.upper()) if len(text) == 3 and text.isalpha() else None
+
+
+def could_be(field: Field, cells: Sequence[Cell]) -> bool:
+    """Whether a sample is of a column's kind. A blank column could be anything."""
+    if not cells:
+        return True
+    match field.kind:
+        case "text" | "place" | "level" | "any":
+            return field.name != "parent" or not all(_is_flag(cell) and not is_number(cell) for cell in cells)
+        case "flag":
+            return all(map(_is_flag, cells))
+        case "date":
+            return mostly(is_date, cells)
+        case "day":
+            return mostly(lambda cell: is_date(cell) or is_figure(cell, "day"), cells)
+        case "period":
+            return mostly(is_period, cells)
+        case "currency":
+            return mostly(currency_named, cells)
+        case "status":
+            return any(map(status_of, cells))
+        case "movement":
+            return mostly(movement_of, cells) or any(movement_of(cell) not in (None, ELSEWHERE) for cell in cells[:3])
+        case "pack":
+            figures = [cell for cell in map(bare, cells) if is_figure(cell, "money")]
+            return all(map(pieces_in, figures)) and any(pieces_in(bare(cell)) or is_pack(cell) for cell in cells)
+    return mostly(lambda cell: is_figure(cell, field.kind), cells)
+
+
+def _is_flag(cell: Cell) -> bool:
+    return not isinstance(read_flag(cell), Bad)

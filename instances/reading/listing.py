@@ -1,0 +1,135 @@
+"""The tables behind a history: its ledger and work orders, and the files that `--parts` names."""
+
+import os
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from tallpole.instances.errors import InputError, warn
+from tallpole.instances.files.grids import is_list
+from tallpole.instances.files.sources import Sheet, open_file, source_files, to_path
+from tallpole.instances.files.workbooks import Workbook
+from tallpole.instances.reading.candidates import Candidate, files_in, sheets_in
+from tallpole.instances.reading.locating import ITEM_FIGURES, PartsSources, locate
+from tallpole.instances.reading.opening import open_grid, sheet_for
+from tallpole.instances.reading.options import Options
+from tallpole.instances.reading.schemas import BOM, HISTORY, ITEMS, PARTS, STOCK, WORK_ORDERS
+from tallpole.instances.reading.titles import DECORATED, TITLED, best_named, title_rank
+from tallpole.instances.values.cells import fold, shown
+
+LEDGER = HISTORY.requiring("job", "part")  # beside a list of work orders
+
+
+def several(source: Any) -> list[Any]:
+    """A list of sources, as opposed to one table given as a list of rows."""
+    if source is None:
+        return []
+    if isinstance(source, list | tuple) and all(map(_is_source, source)):
+        return list(source)
+    return [source]
+
+
+def _is_source(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return bool(value) and all(map(is_list, value.values()))
+    return isinstance(value, str | PathLike | list) or hasattr(value, "columns")
+
+
+def locate_parts(given: Any, options: Options) -> tuple[PartsSources, list[Path]]:
+    """The tables in each of some sources, and their files. A table that stands alone is told by its columns."""
+    parts, files = PartsSources(), list[Path]()
+    for source in several(given) or [given]:
+        if isinstance(source, str | PathLike):
+            depot = locate(source, options, needs_bill=False)
+            found, stem = depot.parts, to_path(source).stem
+            files += depot.files
+        else:
+            found, stem = PartsSources([open_grid(source, PARTS, options)]), ""
+        if len(found.bills) == 1 and not (found.items or found.stock):
+            _classify(Candidate(stem, stem, found.bills[0], options), parts)
+        else:
+            parts.bills += found.bills
+            parts.items += found.items
+            parts.stock += found.stock
+    if options.top and not parts.bills and parts.items:  # a list of one WRA's parts
+        parts.bills.append(parts.items.pop(0))
+    return parts, files
+
+
+def _classify(table: Candidate, parts: PartsSources) -> None:
+    has_figures = bool(table.columns(ITEMS) & ITEM_FIGURES)
+    is_stock = title_rank(table.stem, STOCK) <= DECORATED
+    if {"parent", "level"} & table.columns(BOM):
+        parts.bills.append(table.source)
+    elif table.is_plan and not has_figures:
+        raise InputError(f"{table.name}: is a plan, but --parts takes a parts table, a bill, a price list or stock.")
+    elif table.options.top and title_rank(table.stem, PARTS) <= DECORATED:
+        parts.bills.append(table.source)
+    elif table.fits(STOCK) and (is_stock or not (has_figures or table.columns(ITEMS) & {"batch", "step", "max_stock"})):
+        parts.stock.append(table.source)
+    else:
+        parts.items.append(table.source)
+
+
+def locate_history(source: Any, options: Options) -> tuple[Any, Any, list[Path]]:
+    """A history's ledger, its list of work orders if it has one, and their files."""
+    orders, files = options.work_orders, [*source_files(source), *source_files(options.work_orders)]
+    if not isinstance(source, str | PathLike):
+        return source, orders, files
+    path = to_path(source)
+    if os.path.isdir(path):
+        others = files_in(path, options)
+        ledger = _ledger(str(path), others)
+        if ledger is None:
+            raise InputError(f"{path}: is a folder with no history.csv or ledger.csv. Name a file.")
+        files.append(ledger.source.absolute())
+    elif isinstance(opened := open_file(path), Workbook):
+        others = sheets_in(opened, options)
+        asked = [sheet for sheet in others if fold(sheet.name) == fold(options.sheet or "")]
+        ledger = asked[0] if asked else _ledger(opened.name, others)
+        if ledger is None:
+            schema = HISTORY if any(sheet.fits(HISTORY) for sheet in others) else LEDGER
+            title = sheet_for(opened, schema, options)
+            ledger = next(sheet for sheet in others if sheet.name == title)
+    else:
+        ledger, others = Candidate(path.name, path.stem, opened, options), []
+    if orders is None:
+        if not ledger.fits(HISTORY) and path.is_file():
+            others += [file for file in files_in(path.parent, options) if file.name != path.name]
+        orders = _work_orders(str(path), ledger, others)
+        files += source_files(orders)
+    return ledger.source, orders, files
+
+
+def _ledger(where: str, candidates: list[Candidate]) -> Candidate | None:
+    titled = [each for each in candidates if title_rank(each.stem, HISTORY) <= DECORATED]
+    if len(titled) > 1 or len(candidates) > 1:  # "jobs" may be either table
+        titled = [each for each in titled if each.fits(LEDGER) and not _is_job_list(each, titled)] or titled[:1]
+    name = best_named(where, {each.name: each.stem for each in titled}, HISTORY, DECORATED)
+    return next((each for each in titled if each.name == name), None)
+
+
+def _is_job_list(each: Candidate, titled: list[Candidate]) -> bool:
+    return len(titled) > 1 and title_rank(each.stem, WORK_ORDERS) <= DECORATED and not each.fits(HISTORY)
+
+
+def _work_orders(where: str, ledger: Candidate, candidates: list[Candidate]) -> Any:
+    """A history that names its own WRAs and dates is joined only to a list that is plainly named for it."""
+    others = [each for each in candidates if each is not ledger]
+    titled = [each for each in others if title_rank(each.stem, WORK_ORDERS) <= DECORATED]
+    sheets = [each for each in others if isinstance(each.source, Sheet) and each.is_visible]
+    fitting = [each for each in titled or sheets if each.fits(WORK_ORDERS)]
+    if ledger.fits(HISTORY):
+        plain = [
+            each for each in fitting if "work" in each.stem.lower() and title_rank(each.stem, WORK_ORDERS) <= TITLED
+        ]
+        for each in fitting if not plain else ():
+            warn(f"{where}: {shown(each.name)} is not read. If it is the list of work orders, name it work_orders.")
+        fitting = plain
+    elif not fitting:
+        fitting = titled  # so that its faults are told
+    if len(fitting) > 1:
+        name = best_named(where, {each.name: each.stem for each in fitting}, WORK_ORDERS, DECORATED)
+        fitting = [each for each in fitting if each.name == name]
+    return fitting[0].source if fitting else None

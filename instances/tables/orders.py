@@ -1,0 +1,38 @@
+"""Lines of orders as an ERP lists them: partly received, or with no date yet."""
+
+from tallpole.instances.reading.headers import as_qualifier
+from tallpole.instances.reading.input_table import InputTable
+from tallpole.instances.tables.counts import check_counts, zero_negatives
+
+
+def keep_what_is_due(table: InputTable) -> None:
+    """Make a supply table's `units` those that are still to come, and leave out the lines that have none."""
+    units, still_open, received = table["units"], table["open_units"], table["received_units"]
+    claim = as_qualifier(table.headers.get("units", ""), table.schema)
+    if claim and claim.field.name == "open_units":
+        received = [None] * len(table)  # they have been taken off already
+    done, untold = [], []
+    for row in range(len(table)) if table.columns.keys() & {"open_units", "received_units"} else ():
+        if still_open[row] is not None:
+            units[row] = still_open[row] * (table["units_per"][row] or 1)
+        elif received[row] and units[row] is not None:
+            units[row] -= received[row] * (table["units_per"][row] or 1)
+        else:
+            untold += [row] if "received_units" not in table.columns and units[row] else []
+            continue
+        done += [row] if units[row] <= 0 else []
+    table.caution(untold, "open_units", "is blank, so the row's whole quantity counts as due.")
+    table.leave_out(done, "already received")
+    zero_negatives(table, "units")
+    check_counts(table, "units")
+    leave_out_undated(table, "an order")
+
+
+def leave_out_undated(table: InputTable, what: str) -> None:
+    rows = [
+        row
+        for row, day in enumerate(table["day"])
+        if day is None and not table.failed(row, "day") and table["unordered"][row] is None
+    ]
+    table.caution(rows, "day", f"is blank, and {what} with no date is left out. --default day=DAY gives it one.")
+    table.leave_out(rows, "no date")
