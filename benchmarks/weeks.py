@@ -1,8 +1,13 @@
-"""Synthetic weeks for timing. Each function writes the same depot folder every time. All suit `--horizon 21`."""
+"""Synthetic weeks. Each function writes the same depot folder every time. All suit `--horizon 21`.
+
+`python benchmarks/weeks.py` measures the approximate formulas against the simulator, for docs/expediting.md.
+"""
 
 import csv
 import math
 import random
+import statistics
+import tempfile
 from pathlib import Path
 
 HORIZON = 21
@@ -40,6 +45,48 @@ def many_bundles(folder: Path, actions: int = 60, *, seed: int = 1) -> float:
     Returns a budget of a quarter of the cost of every action.
     """
     return _one_wra(folder, jobs=20, bought=20, actions=actions, bundles=actions // 3, seed=seed)
+
+
+def scarce_sra(folder: Path, seed: int, *, pieces: int, depth: int, batches: bool, scrap: bool) -> None:
+    """15 jobs that wait for one SRA, with few units of anything, and lead times that end within the week.
+
+    The innermost SRA has `pieces` bought parts, and each other has one fewer beside the next SRA.
+    """
+    draw = random.Random(seed)
+    parts: list[Row] = [{"part": "W", "price": 50_000, "process_days": 2}]
+
+    def add(part: str, parent: str, **figures: float) -> None:
+        batch = draw.choice([1, 2, 3, 4]) if batches else 1
+        stock = {"stock": draw.randint(0, 3), "batch": batch, "unordered": draw.randrange(batch)}
+        parts.append({"part": part, "parent": parent, "price": 100, "rf": draw.randint(3, 9) / 10, **stock, **figures})
+
+    parent = "W"
+    for level in range(1, depth + 1):
+        sra = f"S{level}"
+        add(sra, parent, process_days=draw.randint(1, 3), lead_days=10, scrap=draw.choice([0.1, 0.3]) if scrap else 0)
+        for number in range(pieces if level == depth else pieces - 1):
+            add(f"{sra}-P{number}", sra, lead_days=draw.choice([3, 6, 9, 12, 30]))
+        parent = sra
+    _write(folder, {"parts": parts, "schedule": [{"wra": "W", "day": draw.randint(0, 17)} for _ in range(15)]})
+
+
+def formula_errors(weeks: int = 40) -> None:
+    """Print the predicted less the simulated late jobs, for each kind of SRA. The first kind's formula is exact."""
+    from tallpole import expedite
+
+    kinds = [(1, 1, True, True), (3, 1, False, False), (3, 1, True, True), (1, 3, True, True)]
+    kinds += [(3, 3, False, True), (3, 3, True, True)]
+    print("pieces depth batches scrap   late jobs   mean error   worst error")
+    for pieces, depth, batches, scrap in kinds:
+        late, errors = [], []
+        for seed in range(weeks):
+            with tempfile.TemporaryDirectory() as folder:
+                scarce_sra(Path(folder), seed, pieces=pieces, depth=depth, batches=batches, scrap=scrap)
+                played = expedite.simulate(folder, horizon=HORIZON, precision=0.001)
+            late.append(played.late)
+            errors.append(played.predicted_late - played.late)
+        figures = f"{statistics.mean(late):11.2f} {statistics.mean(errors):+12.3f} {max(errors, key=abs):+13.3f}"
+        print(f"{pieces:6} {depth:5} {batches!s:>7} {scrap!s:>5} {figures}", flush=True)
 
 
 def _copied(row: dict[str, str], copy: int, draw: random.Random) -> Row:
@@ -96,3 +143,7 @@ def _write(folder: Path, tables: dict[str, list[Row]]) -> None:
             writer = csv.DictWriter(file, list(dict.fromkeys(key for row in rows for key in row)))
             writer.writeheader()
             writer.writerows(rows)
+
+
+if __name__ == "__main__":
+    formula_errors()

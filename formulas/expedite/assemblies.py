@@ -13,7 +13,7 @@ The first is the same everywhere. The others depend on how the assemblies come, 
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping
-from functools import partial, reduce
+from functools import reduce
 from types import MethodType
 from typing import TypeVarTuple, cast
 
@@ -108,17 +108,14 @@ class Assemblies(ABC):
     def _missed(self, part: Part, supply: Supply) -> Floats:
         """The chance that a demand draws a late due-in, or a unit that was sent for too late."""
         demands, owned = self.demands(part), supply.owned
-        beyond_those_in_time = _mixed(demands.at_least, supply.in_time)
+        beyond_those_in_time = mixed(demands.at_least, supply.in_time)
         if not part.can_resupply:
             return np.array(beyond_those_in_time, ndmin=len(self.shape))
-        return beyond_those_in_time - demands.at_least(owned) + self._cache.get(self._mean_sent_late, part, owned)
-
-    def _mean_sent_late(self, part: Part, owned: int) -> Floats:
-        return _mixed(partial(self._sent_late, part, owned), part.early)
+        return beyond_those_in_time - demands.at_least(owned) + self._cache.get(self._sent_late, part, owned)
 
     @abstractmethod
-    def _sent_late(self, part: Part, owned: int, early: int) -> Floats:
-        """The chance that a demand is beyond the units owned, and those sent for on the days of the `early` jobs."""
+    def _sent_late(self, part: Part, owned: int) -> Floats:
+        """The chance that a demand is beyond the units owned, and those sent for on the days of the early jobs."""
 
     @abstractmethod
     def _draws_held_unit(self, sra: Part, owned: int, held: Floats) -> Floats:
@@ -129,7 +126,7 @@ class Assemblies(ABC):
         """The transpose of `_draws_held_unit`."""
 
 
-def _mixed(table_at: Callable[[int], Floats], counts: Mixture) -> Floats:
+def mixed(table_at: Callable[[int], Floats], counts: Mixture) -> Floats:
     """The mean of a table that depends on a random count."""
     if len(counts) == 1:
         [(count, _)] = counts

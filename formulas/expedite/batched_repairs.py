@@ -14,17 +14,19 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from tallpole.formulas.expedite.assemblies import Assemblies, TableCache
-from tallpole.formulas.expedite.chances import Part
+from tallpole.formulas.expedite.assemblies import Assemblies, TableCache, mixed
+from tallpole.formulas.expedite.chances import Mixture, Part
 from tallpole.formulas.expedite.demand_counts import Floats, ratio, shifts
 
 
 class BatchedRepairs(Assemblies):
     """`demand_law` takes a number of early jobs. It covers only the demands that wait for a repair begun in time."""
 
-    def __init__(self, cache: TableCache, sra: Part, owned: int, demand_law: Callable[[int], Floats]) -> None:
+    def __init__(
+        self, cache: TableCache, laws: TableCache, sra: Part, owned: int, demand_law: Callable[[int], Floats]
+    ) -> None:
         super().__init__(cache, asking=sra.repaired)
-        self._sra, self._owned, self._demand_law = sra, owned, demand_law
+        self._laws, self._sra, self._owned, self._demand_law = laws, sra, owned, demand_law
         waits = self._joint_law(sra.early_repairs).sum(axis=2)
         self.waiting = waits.sum(axis=1)  # by job, the chance of waiting for any such repair
         self.weights = ratio(waits, self.waiting[:, None])
@@ -34,7 +36,8 @@ class BatchedRepairs(Assemblies):
 
     def repairs(self, sra: Part, owned: int) -> "BatchedRepairs":
         if (sra, owned) not in self._inner:
-            self._inner[sra, owned] = BatchedRepairs(self._cache, sra, owned, partial(self._inner_law, sra, owned))
+            law = partial(self._inner_law, sra, owned)
+            self._inner[sra, owned] = BatchedRepairs(self._cache, self._laws, sra, owned, law)
         return self._inner[sra, owned]
 
     def _joint_law(self, early: int) -> Floats:
@@ -49,7 +52,7 @@ class BatchedRepairs(Assemblies):
 
     def _law(self, early: int) -> Floats:
         """The chances of M, given r and j."""
-        return self._cache.get(self._given_cell, early)
+        return self._laws.get(self._given_cell, early)
 
     def _given_cell(self, early: int) -> Floats:
         joint = self._joint_law(early)
@@ -59,20 +62,22 @@ class BatchedRepairs(Assemblies):
         """By a number of these repairs, the chance of each number of demands for a part."""
         return self._cache.get(self.demands(part).table, self.shape[1])
 
-    def _sent_late(self, part: Part, owned: int, early: int) -> Floats:
-        if not early:
-            return self.demands(part).at_least(owned)[None, :]
+    def _mixed_law(self, early: Mixture) -> Floats:
+        return mixed(self._law, early)
+
+    def _sent_late(self, part: Part, owned: int) -> Floats:
         counts = np.arange(self.shape[1])
         late = (counts[:, None] >= owned + part.sent(owned, counts)).astype(float)  # by a and N
-        mean: Floats = np.einsum("rjm,jm->rj", self._law(early), _thinned(late, self._thinning(part)))
+        law = self._laws.get(self._mixed_law, part.early)
+        mean: Floats = np.einsum("rjm,jm->rj", law, _thinned(late, self._thinning(part)))
         return mean
 
     def _draws_held_unit(self, sra: Part, owned: int, held: Floats) -> Floats:
-        drawn: Floats = np.einsum("rji,...ri->...rj", self._cache.get(self._waits_for, sra, owned), held)
+        drawn: Floats = np.einsum("rji,...ri->...rj", self._laws.get(self._waits_for, sra, owned), held)
         return drawn
 
     def _passed_back(self, sra: Part, owned: int, worth: Floats) -> Floats:
-        lost: Floats = np.einsum("rji,...rj->...ri", self._cache.get(self._waits_for, sra, owned), worth)
+        lost: Floats = np.einsum("rji,...rj->...ri", self._laws.get(self._waits_for, sra, owned), worth)
         return lost
 
     def _waits_for(self, sra: Part, owned: int) -> Floats:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from tallpole.formulas.expedite.assemblies import Assemblies, TableCache
+from tallpole.formulas.expedite.assemblies import Assemblies, TableCache, mixed
 from tallpole.formulas.expedite.batched_repairs import BatchedRepairs, demand_law_of_jobs
 from tallpole.formulas.expedite.chances import Part
 from tallpole.formulas.expedite.demand_counts import DemandCounts, Floats, shifts
@@ -15,8 +15,10 @@ from tallpole.formulas.expedite.repairs import Repairs
 from tallpole.instances.errors import warn
 from tallpole.instances.values.cells import shown
 
-_MOST_CACHED = 2**23  # numbers, for each WRA
-_LARGEST_LAW = 2**22  # numbers
+# All three count numbers, for one WRA.
+_MOST_CACHED = 2**22
+_MOST_IN_LAWS = 2**23  # laws have a cache of their own, or they would push out the small tables made from them
+_LARGEST_LAW = 2**22
 
 
 class Inductions(Assemblies):
@@ -25,6 +27,7 @@ class Inductions(Assemblies):
     def __init__(self, jobs: int, children: list[Part]) -> None:
         super().__init__(TableCache(_MOST_CACHED))
         self.jobs, self.shape = jobs, (jobs,)
+        self._laws = TableCache(_MOST_IN_LAWS)
         self._repairs: dict[tuple[Part, int], Repairs | BatchedRepairs] = {}
         self._batched: dict[Part, Floats] = {}  # the SRAs with a batch in them, and their tables of demands
         for child in children:
@@ -50,7 +53,7 @@ class Inductions(Assemblies):
         if key not in self._repairs:
             if sra in self._batched:
                 law = partial(demand_law_of_jobs, self._batched[sra], sra, owned)
-                self._repairs[key] = BatchedRepairs(self._cache, sra, owned, law)
+                self._repairs[key] = BatchedRepairs(self._cache, self._laws, sra, owned, law)
             else:
                 self._repairs[key] = Repairs(self._cache, sra)
         return self._repairs[key]
@@ -60,7 +63,10 @@ class Inductions(Assemblies):
         held: Floats = np.einsum("hm,...hm->...h", repairs.weights, 1.0 - ready)
         return held
 
-    def _sent_late(self, part: Part, owned: int, early: int) -> Floats:
+    def _sent_late(self, part: Part, owned: int) -> Floats:
+        return mixed(partial(self._sent_late_given, part, owned), part.early)
+
+    def _sent_late_given(self, part: Part, owned: int, early: int) -> Floats:
         if owned and early and part.batch > 1:
             return self._batch_sent_late(part, owned, early)
         # A later job is late if `owned` demands ahead of it were themselves too late to reorder for.

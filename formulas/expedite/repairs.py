@@ -5,10 +5,11 @@ on the earlier jobs at random. An SRA inside this one has such repairs too, so t
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from tallpole.formulas.expedite.assemblies import Assemblies, TableCache
+from tallpole.formulas.expedite.assemblies import Assemblies, TableCache, mixed
 from tallpole.formulas.expedite.chances import Part
 from tallpole.formulas.expedite.demand_counts import NEGLIGIBLE, DemandCounts, Floats, ratio, shifts
 
@@ -28,7 +29,10 @@ class Repairs(Assemblies):
             self._inner[sra] = Repairs(self._cache, sra, self._rate)
         return self._inner[sra]
 
-    def _sent_late(self, part: Part, owned: int, early: int) -> Floats:
+    def _sent_late(self, part: Part, owned: int) -> Floats:
+        return mixed(partial(self._sent_late_given, part, owned), part.early)
+
+    def _sent_late_given(self, part: Part, owned: int, early: int) -> Floats:
         """Averaged over how many earlier repairs fell after the early jobs: eq. 5.3.7, as one matrix product."""
         weights, (jobs, counts) = self.weights, self.shape
         by_count = self.demands(part).at_least(owned)  # given that number
