@@ -9,14 +9,14 @@ chances by r, j and M. The same holds of demands, with a ahead and N made on tho
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tallpole.formulas.expedite.assemblies import Assemblies, TableCache, mixed
 from tallpole.formulas.expedite.chances import Mixture, Part
-from tallpole.formulas.expedite.demand_counts import Floats, ratio, shifts
+from tallpole.formulas.expedite.demand_counts import Counts, Floats, ratio, shifts
 
 
 class BatchedRepairs(Assemblies):
@@ -97,17 +97,23 @@ class BatchedRepairs(Assemblies):
         Where the early jobs' demands do not yet begin a repair, later ones may. The chance of that is right for each
         r and a, but is taken to be the same for every N. That is the one approximation here beside eq. 5.3.4.
         """
-
-        def law(early: int) -> Floats:
-            return _thinned(self.weights[..., None] * self._law(early), self._thinning(sra).T)
-
         begun = begun_in_time(sra, owned, self.shape[1])
-        in_time = (law(sra.early_repairs) * begun).sum(axis=2, keepdims=True)
-        demands = law(early)
+        in_time = self._cache.get(self._chance_begun, sra, owned)
+        demands = self._laws.get(self._all_demands, sra, early)
         already, not_yet = demands * begun, demands * ~begun
         later = np.maximum(in_time - already.sum(axis=2, keepdims=True), 0.0)
         joint: Floats = already + later * ratio(not_yet, not_yet.sum(axis=2, keepdims=True))
         return joint
+
+    def _all_demands(self, sra: Part, early: int) -> Floats:
+        """The law of an inner SRA's demands, whether or not their repairs begin in time."""
+        return _thinned(self.weights[..., None] * self._law(early), self._thinning(sra).T)
+
+    def _chance_begun(self, sra: Part, owned: int) -> Floats:
+        """By r and a, the chance of a demand that waits for a repair begun in time."""
+        demands = self._laws.get(self._all_demands, sra, sra.early_repairs)
+        chances: Floats = (demands * begun_in_time(sra, owned, self.shape[1])).sum(axis=2, keepdims=True)
+        return chances
 
 
 def begun_in_time(sra: Part, owned: int, size: int) -> NDArray[np.bool_]:
@@ -151,13 +157,30 @@ def _thinned(table: Floats, binomial: Floats) -> Floats:
 
     The two counts cut the repairs into two runs, whose demands are independent and binomial.
     """
-    ahead, begun = np.indices(binomial.shape)
-    own_is_begun = begun > ahead
-    first_run = np.minimum(ahead, begun)
-    second_run = np.abs(ahead - begun) - own_is_begun
-    thinned = np.empty_like(table)
-    for half in (own_is_begun, ~own_is_begun):
-        by_runs = np.zeros_like(table)
-        by_runs[..., first_run[half], second_run[half]] = table[..., half]
-        thinned[..., half] = (binomial @ by_runs @ binomial.T)[..., first_run[half], second_run[half]]
-    return thinned
+    cells = table.reshape(*table.shape[:-2], -1)
+    halves = []
+    for cell_of_runs, exists in _cells_by_runs(len(binomial)):
+        by_runs = cells.take(cell_of_runs, axis=-1, mode="clip") * exists
+        halves.append((binomial @ by_runs @ binomial.T).reshape(cells.shape))
+    return np.concatenate(halves, axis=-1).take(_runs_by_cell(len(binomial)), axis=-1)
+
+
+@lru_cache(maxsize=16)
+def _cells_by_runs(size: int) -> list[tuple[Counts, NDArray[np.bool_]]]:
+    """By the lengths of the two runs, the flat index of a cell, and whether there is such a cell.
+
+    In the first half of a table the repair itself is not among the M begun, and in the second it is.
+    """
+    first, second = np.indices((size, size))
+    halves = [(first + second, first), (first, first + 1 + second)]
+    return [(ahead * size + begun, np.maximum(ahead, begun) < size) for ahead, begun in halves]
+
+
+@lru_cache(maxsize=16)
+def _runs_by_cell(size: int) -> Counts:
+    """For each cell, the flat index of its half and its two runs."""
+    ahead, begun = np.indices((size, size))
+    half = (begun > ahead).astype(np.intp)
+    first, second = np.minimum(ahead, begun), np.abs(ahead - begun) - half
+    runs: Counts = (half * size + first) * size + second
+    return runs

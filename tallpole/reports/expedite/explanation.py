@@ -76,7 +76,8 @@ class ExpediteExplanation(ExpediteCauses, Report):
                 rows.append((*who, *figures, day_text(self._depot, part.cutoff), late))
         note = (
             f"Most gain: the rise in {measure_of(self._depot).label} if that part alone were never late. "
-            "Jobs held: the expected jobs that it makes late, alone or with others. Demand and In time are in units."
+            "Jobs held: the expected jobs that it makes late, alone or with others. "
+            "Demand and In time are in units, and units count as in time or too late by their stated days."
         )
         return Table("Parts to chase", columns, rows, note=note).without_blanks()
 
