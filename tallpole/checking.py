@@ -1,12 +1,22 @@
 """`tallpole check`: every fault in a depot's files, or else what was read and how."""
 
 import warnings
+from pathlib import Path
 from typing import Any, Unpack
 
+import numpy as np
+
+from tallpole.formulas.stock.wait_models import STORE, U, WaitModel
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot, read_with_tables
 from tallpole.instances.errors import InputError, InputWarning, warn
 from tallpole.instances.reading.input_table import InputTable
+from tallpole.instances.reading.options import Options
+from tallpole.instances.reading.saved_options import options_file, options_text
 from tallpole.reports.check import Checkup
+from tallpole.reports.files import whole_file
+from tallpole.solvers.planner import Request
+from tallpole.solvers.stock.planner import StockPlanner
+from tallpole.solvers.store.planner import StorePlanner
 
 
 class _EveryFault(InputError):
@@ -14,8 +24,12 @@ class _EveryFault(InputError):
         return "\n".join(self.faults)
 
 
-def check(depot: DepotSource, **reading: Unpack[ReadOptions]) -> Checkup:
-    """Say what a depot holds, and how each column was read. Faults raise an `InputError` that lists them all."""
+def check(depot: DepotSource, *, save_options: bool = False, **reading: Unpack[ReadOptions]) -> Checkup:
+    """Say what a depot holds, and how each column was read. Faults raise an `InputError` that lists them all.
+
+    With `save_options`, the reading options are kept in the depot's folder, where every later command finds them.
+    """
+    options = Options.of(reading).beside(depot)
     heard: list[warnings.WarningMessage] = []
     try:
         with warnings.catch_warnings(record=True) as heard:
@@ -36,7 +50,35 @@ def check(depot: DepotSource, **reading: Unpack[ReadOptions]) -> Checkup:
         messages = [str(warning.message) for warning in heard if warning.category is InputWarning]
         for message in messages:
             warn(message)
-    return Checkup(sound, [_describe(table) for table in read], messages)
+    return Checkup(
+        sound,
+        [_describe(table) for table in read],
+        messages,
+        refusals={model.name: reason for model in (U, STORE) if (reason := _refusal(sound, model))},
+        options_file=_save(depot, options) if save_options else options.file,
+    )
+
+
+def _refusal(depot: Depot, model: WaitModel) -> str | None:
+    """Why stocking would not start, found by setting it up as a solve with no limit on money does."""
+    if any(wra.rate is None for wra in depot.wras):
+        return None
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            planner = (StorePlanner if model.shared_shelves else StockPlanner)(depot, model, np.ones(len(depot.wras)))
+            planner._start_greedy(Request(stops=()))
+    except InputError as error:
+        return error.faults[0]
+    return None
+
+
+def _save(depot: DepotSource, options: Options) -> Path:
+    path = options_file(depot)
+    if path is None or str(depot).startswith("example:"):
+        raise InputError("--save-options: the depot must be a file or a folder of your own.")
+    with whole_file(path) as scratch:
+        scratch.write_text(options_text(options.keywords()), encoding="utf-8")
+    return path
 
 
 def _describe(table: InputTable) -> dict[str, Any]:
@@ -58,7 +100,12 @@ def _describe(table: InputTable) -> dict[str, Any]:
         "table": table.schema.name,
         "file": table.name,
         "form": table.form,
-        "rows": len(table),
+        "rows": sum(number > 0 for number in table.rows),
+        "rows_added": sum(number < 0 for number in table.rows),
         "columns": columns,
         "unused": table.unused,
+        "left_out": table.left_out,
+        "matched": table.matched,
+        "rows_taken": table.choices,
+        "defaults": table.defaulted,
     }

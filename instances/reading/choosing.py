@@ -28,7 +28,7 @@ def choose_columns(table: InputTable, grid: Grid, top: int, options: Options) ->
     if len(found.get("part", ())) > 1 and "parent" in found:  # NIIN beside part number: the one that parents use
         parents = _ids(body, found["parent"][0])
         found["part"] = [claim for claim in found["part"] if parents <= _ids(body, claim)] or found["part"]
-    chosen = {name: rivals[0] for name, rivals in found.items()}
+    chosen = {name: rivals[0] for name, rivals in sorted(found.items(), key=lambda item: item[1][0].index)}
     chosen |= _unit_columns(header, body, chosen, schema, options)
     taken = {claim.index for claim in chosen.values()}
     table.headers = {name: str(header[claim.index]) for name, claim in chosen.items()}

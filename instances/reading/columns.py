@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from tallpole.instances import limits
 from tallpole.instances.files.grids import Grid
 from tallpole.instances.reading.cell_checks import check_numbers, check_text, is_date_number, rows_where, warn_of
 from tallpole.instances.reading.input_table import InputTable
@@ -120,7 +121,7 @@ def extra_figures(table: InputTable, header: str) -> list[float | None]:
     """An unread column as figures, in its own unit. A blank is None, and faults go to the table."""
     column = table.extra[header]
     distinct = {cell for cell in column.cells if cell != "" and not is_placeholder(cell)}
-    field = Field(header, "money" if currencies(distinct) else "number", "a figure")
+    field = Field(header, "money" if currencies(distinct) else "number", "a figure", low=-limits.MONEY)
     numbers = NumberReader(field, marks_shown(distinct) or column.marks, NO_UNIT, column.decimal, column.plain)
     if mixed := mixture(list(currencies(distinct).values())):
         table.fault(0, header, f"the column mixes {mixed}. Use one currency.")

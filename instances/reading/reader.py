@@ -59,6 +59,9 @@ def read_table(
     for claim in raw.chosen.values():
         if claim.field.kind == "money":
             check_currencies(raw, claim.field)
+    for name in table.columns:
+        if unit_header := table.headers.get(f"{name}_unit"):
+            table.readings[name] += f", or as {unit_header} says"
     note_units(raw)
     note_rivals(raw, options)
     apply_packs(raw)

@@ -1,6 +1,7 @@
 """What `check` found, in words."""
 
 from pathlib import Path
+from typing import Any
 
 from tallpole.reports.blocks import Block, Column, Facts, Table, counted
 from tallpole.reports.report import Report
@@ -34,16 +35,26 @@ class Checkup(CheckupData, Report):
         ]
         if self.depot.week:
             facts.append(("The week", f"{counted(figures['jobs'], 'job')}, {counted(figures['actions'], 'action')}"))
-        facts.append(("Stocking", "ready" if figures["can_stock"] else "needs a rate for each WRA"))
+        facts.append(("Stocking", self._stocking()))
         facts.append(("Expediting", "ready" if figures["can_expedite"] else "needs a schedule table"))
+        facts += [("Joined", _join_in_words(table)) for table in self.tables if table["matched"] is not None]
+        if self.options_file:
+            facts.append(("Reading options", f"saved in {self.options_file}"))
         blocks: list[Block] = [f"{self.depot.name} has no faults{caveat}.", Facts(facts)]
+        blocks += [f"Under --assume {model}, {reason}" for model, reason in self.refusals.items()]
         for table in self.tables:
             rows = [[column[heading.key] for heading in _COLUMNS[1:]] for column in table["columns"]]
             title = f"{table['table']}: {counted(table['rows'], 'row')} of {table['file']} ({table['form']})"
             blocks.append(Table(title, _COLUMNS[1:], rows))
-            if table["unused"]:
-                blocks.append(f"Not read: {', '.join(table['unused'])}")
+            blocks += _notes(table)
         return blocks
+
+    def _stocking(self) -> str:
+        if any(wra.rate is None for wra in self.depot.wras):
+            return "needs a rate for each WRA"
+        if "U" in self.refusals:
+            return "may be refused, as said below"
+        return "ready, except under --assume store" if self.refusals else "ready"
 
     def _title(self) -> str:
         return "What was read"
@@ -61,3 +72,19 @@ class Checkup(CheckupData, Report):
 
     def _inputs(self) -> tuple[Path, ...]:
         return self.depot.sources
+
+
+def _join_in_words(table: dict[str, Any]) -> str:
+    rows = table["rows"] + sum(table["left_out"].values())
+    return f"{table['file']}, as {table['table']}: {table['matched']:,} of {counted(rows, 'row')} matched the bill"
+
+
+def _notes(table: dict[str, Any]) -> list[str]:
+    lists = {
+        "Not read": table["unused"],
+        "Left out": [f"{counted(count, 'row')} ({why})" for why, count in table["left_out"].items()],
+        "Added": [f"{counted(table['rows_added'], 'row')} for WRAs that have none"] if table["rows_added"] else [],
+        "Taken, of several rows": table["rows_taken"],
+        "Filled by --default": [f"{name} in {counted(count, 'row')}" for name, count in table["defaults"].items()],
+    }
+    return [f"{title}: {', '.join(items)}" for title, items in lists.items() if items]

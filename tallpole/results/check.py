@@ -1,8 +1,9 @@
 """What `check` found."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from tallpole.instances.depot import Depot
@@ -16,6 +17,8 @@ class CheckupData:
     depot: Depot
     tables: Sequence[dict[str, Any]]
     warnings: Sequence[str]
+    refusals: Mapping[str, str] = field(default_factory=dict)  # why stocking would not start, by wait model
+    options_file: Path | None = None
 
     def to_dict(self) -> dict[str, Any]:
         positions, week = self.depot.positions, self.depot.week
@@ -32,8 +35,10 @@ class CheckupData:
             "stock_value": sum(position.stock * position.price for position in positions),
             "jobs": sum(map(len, week.jobs.values())) if week else None,
             "actions": len(week.actions) if week else None,
-            "can_stock": all(wra.rate is not None for wra in self.depot.wras),
+            "can_stock": all(wra.rate is not None for wra in self.depot.wras) and "U" not in self.refusals,
             "can_expedite": week is not None,
+            "refusals": dict(self.refusals),
+            "options_file": self.options_file and str(self.options_file),
             "tables": list(self.tables),
             "warnings": list(self.warnings),
         }

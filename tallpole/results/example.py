@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 EXAMPLES = {
+    "pumps": "A synthetic workshop as its ERP exports it: a bill, items, stock, work orders and a ledger.",
     "radar": "A synthetic radar depot of ten WRAs with SRAs, and a week of work to expedite.",
     "table-1": "The four parts in Table 1 of Hodges (1993). Its prices and rate are made up.",
 }
