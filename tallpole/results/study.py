@@ -38,7 +38,7 @@ class StudyOutline:
 class StudyData:
     """`rows` is results.csv, and `summary` is summary.csv.
 
-    `worst` holds the greedy rule's largest losses, each on another depot. Their `saved` is where that depot is.
+    `worst` holds the largest losses of the user's rule, or else the greedy one, each on another depot. Their `saved` is where that depot is.
     `causes` is causes.csv, and is empty unless the study measures them.
     """
 

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tallpole.formulas.stock.wait_models import WaitModel
+from tallpole.formulas.stock.wait_models import WaitModel, wait_model
 from tallpole.instances.depot import Depot
+from tallpole.instances.errors import InputError
 from tallpole.instances.records import Position, Usage
 from tallpole.instances.tables.shelves import add_up, shelves_of
 from tallpole.simulation.sampling import Estimate, Sampler, Tally, total
@@ -37,6 +38,17 @@ class PlayedPlans:
     pipelines: list[Estimate]
     excesses: list[Estimate]
     wras: list[SimulatedWra]
+
+
+def simulated_model(assume: object) -> WaitModel:
+    """The model that a user named, if it says how a depot works."""
+    model = wait_model(assume)
+    if not model.can_simulate:
+        raise InputError(
+            f"assume: {model.name} is only a formula for the wait, so there is no depot to simulate or calibrate with. "
+            "Simulate its plan under a named model, such as store."
+        )
+    return model
 
 
 class StockedDepot:

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from tallpole.formulas.stock.wait_models import WaitModel, wait_model
+from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import Depot
 from tallpole.simulation.sampling import Sampler, Tally, sample_until
-from tallpole.simulation.stocked_depot import StockedDepot, measured_wras, wras_of
+from tallpole.simulation.stocked_depot import StockedDepot, measured_wras, simulated_model, wras_of
 from tallpole.solvers.clock import Clock, listener, progress
 from tallpole.solvers.planner import Answer
 from tallpole.stock.problem import StockProblem
@@ -23,7 +23,7 @@ def weights(depot: Depot, stock: Sequence[int], *, assume: WaitModel | str, seed
     Both sides of the ratio gain the simulation's margin of error. That changes little where AWP is well measured,
     and brings Ψ to 1 where waits are too rare to measure.
     """
-    model, seed = wait_model(assume), whole("seed", seed)
+    model, seed = simulated_model(assume), whole("seed", seed)
     clock = Clock()
     problem = StockProblem(depot, model)
     wras = problem.valued(Answer(problem.planner.gathered(stock))).wras

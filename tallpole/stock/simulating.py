@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
-from tallpole.formulas.stock.wait_models import WaitModel, wait_model
+from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
@@ -21,7 +21,7 @@ from tallpole.simulating import precision_fields, without_input_warnings
 from tallpole.simulation.settings import SimulationSettings
 from tallpole.simulation.stock.drawn_history import history_length
 from tallpole.simulation.stock.plans import Plans
-from tallpole.simulation.stocked_depot import SimulatedWra, StockedDepot
+from tallpole.simulation.stocked_depot import SimulatedWra, StockedDepot, simulated_model
 from tallpole.stock.result import StockResult
 from tallpole.stock.solving import evaluate
 
@@ -51,7 +51,7 @@ def simulate(
     With `history`, its past jobs are replayed instead of drawn. `write_history` saves `history_days` of drawn jobs
     as a CSV file. After `time_limit` seconds, or Ctrl-C, the result so far is returned with `precise` false.
     """
-    model = wait_model(assume)
+    model = simulated_model(assume)
     settings = SimulationSettings(precision, seed, time_limit)
     depot = as_depot(depot, **reading)
     depot.require_rates()

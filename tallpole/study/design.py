@@ -10,6 +10,7 @@ from typing import Any
 
 from tallpole.instances.depot import Depot, ReadOptions
 from tallpole.instances.generator import Recipe
+from tallpole.study.user_rules import UserRule
 
 DOUBT = ("demand_cv", "lead_cv")  # the factors that only a store takes
 
@@ -26,6 +27,7 @@ class Run:
     timeout: float
     depot: Depot | None = None  # None where it is generated
     causes: bool = False
+    rules: tuple[UserRule, ...] = ()  # those of `methods` that are the user's
 
     @property
     def recipe(self) -> Recipe:
@@ -46,6 +48,7 @@ class Design:
     depots: Mapping[str, Depot] = field(default_factory=dict)
     reading: ReadOptions = field(default_factory=ReadOptions)
     causes: bool = False  # whether to measure why the report's plan falls short in a real store
+    rules: tuple[UserRule, ...] = ()
 
     def __len__(self) -> int:
         return len(self.seeds) * math.prod(map(len, self.levels.values()))
@@ -64,7 +67,7 @@ class Design:
         for number, (seed, *levels) in enumerate(product(self.seeds, *(self.levels[name] for name in names)), 1):
             factors = dict(zip(names, levels, strict=True))
             depot = self.depots[factors["depot"]] if self.depots else None
-            yield Run(number, self.problem, self.methods, factors, seed, self.timeout, depot, self.causes)
+            yield Run(number, self.problem, self.methods, factors, seed, self.timeout, depot, self.causes, self.rules)
 
     def identity(self) -> dict[str, Any]:
         """All that decides the results. Two files with the same identity are the same study."""
@@ -72,12 +75,14 @@ class Design:
             name: [hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(depot.sources)]
             for name, depot in self.depots.items()
         }
-        return {
+        identity = {
             "problem": self.problem,
             "methods": list(self.methods),
             "seeds": list(self.seeds),
             "factors": dict(self.levels),
             "depot_files": contents,
             "reading": {name: str(value) for name, value in self.reading.items() if value is not None},
-            **({"causes": True} if self.causes else {}),  # stored folders without this key are the same study
         }
+        # Folders that were stored without these keys are still the same study.
+        optional = {"causes": self.causes, "rules": [rule.identity() for rule in self.rules]}
+        return identity | {name: value for name, value in optional.items() if value}

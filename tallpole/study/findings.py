@@ -10,16 +10,17 @@ from tallpole.study.folder import Folder, columns, rows_of
 from tallpole.study.summary import summarise, summarise_causes
 
 WORST_CASES = 5
-_SUBJECTS = ("greedy", "greedy-fill", "hull", "exact")  # the headline is about the first of these that was run
+_SUBJECTS = ("greedy", "greedy-fill", "hull", "exact")  # the headline is about the user's rule, or the first of these
 
 
 def findings(folder: Folder, *, interrupted: bool) -> Study:
     design, records = folder.design, folder.in_order()
+    subjects = [*(rule.name for rule in design.rules), *(method for method in _SUBJECTS if method in design.methods)]
     outline = StudyOutline(
         name=design.file.stem,
         problem=design.problem,
         methods=design.methods,
-        subject=next((method for method in _SUBJECTS if method in design.methods), design.methods[0]),
+        subject=subjects[0],
         factors=tuple(design.levels),
         varied=tuple(design.varied),
         columns=tuple(columns(design)),

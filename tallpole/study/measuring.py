@@ -15,6 +15,7 @@ from tallpole.generating import depot_of
 from tallpole.instances.depot import Depot
 from tallpole.instances.generator import Recipe, Row, draw_tables
 from tallpole.instances.generator.expedite import HORIZON
+from tallpole.planning.heuristics import Heuristic
 from tallpole.results.solution import Solution
 from tallpole.results.study import FAILED, TIMEOUT
 from tallpole.solvers.clock import Interrupts
@@ -23,6 +24,7 @@ from tallpole.stock.result import StockResult
 from tallpole.stock.solving import solve as solve_stock
 from tallpole.study.causes import causes, rival_plans
 from tallpole.study.design import DOUBT, Run
+from tallpole.study.user_rules import UserRule
 
 Entry = dict[str, Any]  # a finished run, as it is stored
 Solve = Callable[[str, float], Solution]  # by method and budget
@@ -73,8 +75,11 @@ def _warm_up(problem: str, in_store: bool) -> None:
         _solver(problem, depot, {"assume": STORE.name} if in_store else {})(method, 500.0)
 
 
-def _solver(problem: str, depot: Depot, factors: Mapping[str, Any]) -> Solve:
-    def solve(method: str, budget: float) -> Solution:
+def _solver(problem: str, depot: Depot, factors: Mapping[str, Any], rules: Iterable[UserRule] = ()) -> Solve:
+    functions = {rule.name: rule.load() for rule in rules}
+
+    def solve(name: str, budget: float) -> Solution:
+        method = functions.get(name, name)
         if problem == "stock":
             return _solve_stock(depot, factors.get("assume", U.name), method, budget, factors)
         horizon = factors.get("horizon", HORIZON)
@@ -83,12 +88,16 @@ def _solver(problem: str, depot: Depot, factors: Mapping[str, Any]) -> Solve:
     return solve
 
 
-def _solve_stock(depot: Depot, assume: str, method: str, budget: float, factors: Mapping[str, Any]) -> StockResult:
+def _solve_stock(
+    depot: Depot, assume: str, method: str | Heuristic, budget: float, factors: Mapping[str, Any]
+) -> StockResult:
     options = _search(method, factors) | (_chosen(DOUBT, factors) if assume == STORE.name else {})
     return solve_stock(depot, assume=assume, method=method, budget=budget, threads=1, **options)
 
 
-def _search(method: str, factors: Mapping[str, Any]) -> dict[str, Any]:
+def _search(method: str | Heuristic, factors: Mapping[str, Any]) -> dict[str, Any]:
+    if not isinstance(method, str):
+        return {}
     return _chosen(("gap", "time_limit") if METHODS[method].proves else ("ties",), factors)
 
 
@@ -103,7 +112,7 @@ def _measure_in_time(run: Run) -> list[Row]:
         alarm.start()
         try:
             depot = run.depot or depot_of(draw_tables(run.recipe, run.seed or 0))
-            untimed = _solver(run.problem, depot, run.factors)
+            untimed = _solver(run.problem, depot, run.factors, run.rules)
 
             def in_time(result: S) -> S:
                 if interrupts.seen:
@@ -141,12 +150,13 @@ def _rows(run: Run, depot: Depot, solve: Solve) -> list[Row]:
         {
             "budget": budget,
             "size": len(steps),
-            **{name: getattr(result, name) for name in ("method", "cost", "baseline", "value", "bound", "status")},
+            "method": method,
+            **{name: getattr(result, name) for name in ("cost", "baseline", "value", "bound", "status")},
             **optimum.loss(result),
             **(optimum.excess(result) if run.problem == "stock" else {}),
             "seconds": round(result.seconds, 6),
         }
-        for result in results
+        for method, result in zip(run.methods, results, strict=True)
     ]
 
 

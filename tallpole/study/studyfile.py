@@ -20,6 +20,7 @@ from tallpole.instances.values.cells import shown
 from tallpole.solvers.methods import EXACT, METHODS, method_named
 from tallpole.solvers.planner import TIES
 from tallpole.study.design import DOUBT, Design
+from tallpole.study.user_rules import UserRule
 
 MOST_RUNS = 1_000_000
 _MOST_BYTES = 10_000_000
@@ -62,7 +63,8 @@ class _Reader:
         if ("budget" in given) == ("budget_share" in given):
             self.faults.append("set one of budget_share and budget, such as budget_share = [0.1, 1.0].")
         asked = self.levels("methods", given.get("methods", list(METHODS)), _method)
-        methods = tuple(method for method in METHODS if method in (EXACT.name, *asked))
+        rules = self.rules([method for method in asked if method not in METHODS])
+        methods = (*(method for method in METHODS if method in (EXACT.name, *asked)), *(rule.name for rule in rules))
         timeout = max([_LEAST_TIMEOUT, *(10 * limit for limit in levels.get("time_limit", ()))])
         with self.collecting():
             timeout = number("timeout", given.get("timeout", timeout), infinite=True)
@@ -84,7 +86,14 @@ class _Reader:
             self.faults.append(f"makes {count:,} runs, but the limit is {MOST_RUNS:,}. Split the study.")
         if self.faults:
             raise InputError(f"{self.file.name}: {fault}" for fault in dict.fromkeys(self.faults))
-        return Design(self.file, problem, methods, levels, seeds, timeout, depots, self.reading, causes)
+        return Design(self.file, problem, methods, levels, seeds, timeout, depots, self.reading, causes, rules)
+
+    def rules(self, references: list[str]) -> tuple[UserRule, ...]:
+        rules: list[UserRule] = []
+        for reference in references:
+            with self.collecting():
+                rules.append(UserRule.find(reference, self.file.parent, [*METHODS, *(rule.name for rule in rules)]))
+        return tuple(rules)
 
     def causes(self, problem: str) -> bool:
         causes = self.given.get("causes", False)
@@ -178,7 +187,7 @@ class _Reader:
 
 
 def _method(name: str, value: Any) -> str:
-    return method_named(value, name).name
+    return value if isinstance(value, str) and ":" in value else method_named(value, name).name
 
 
 def _path(name: str, value: Any) -> str:

@@ -18,6 +18,7 @@ STYLES = {
     "greedy-fill": (BLUE, "s"),
 }
 LABELS = {"loss": "Loss: share of the possible gain missed", "excess": "Excess: pipeline above the optimum's"}
+_USER_STYLES = (("#7b3fa0", "P"), ("#b0306a", "X"), ("#8a6d1a", "v"))
 
 
 def plot_factor(ax: "Axes", rows: Sequence[Row], factor: str, measure: str) -> "Axes":
@@ -25,7 +26,7 @@ def plot_factor(ax: "Axes", rows: Sequence[Row], factor: str, measure: str) -> "
     levels = list(split(rows, factor))
     methods = _heuristics(rows)
     for k, (method, own) in enumerate(methods.items()):
-        colour, marker = STYLES[method]
+        colour, marker = _style(method, rows)
         shift = 0.1 * (k - (len(methods) - 1) / 2)  # so that the methods' marks do not hide each other
         xs, means = [], []
         for level, part in split(own, factor).items():
@@ -61,8 +62,8 @@ def plot_distribution(ax: "Axes", rows: Sequence[Row]) -> "Axes":
         least = np.sort([row["loss"] for row in own])
         most = np.sort([1.0 if row["loss_high"] is None else row["loss_high"] for row in own])
         low, high = (1 - np.searchsorted(losses, amounts, "right") / len(own) for losses in (least, most))
-        ax.plot(amounts, low, color=STYLES[method][0], label=method)
-        ax.fill_between(amounts, low, high, color=STYLES[method][0], alpha=0.2, linewidth=0)
+        ax.plot(amounts, low, color=_style(method, rows)[0], label=method)
+        ax.fill_between(amounts, low, high, color=_style(method, rows)[0], alpha=0.2, linewidth=0)
     ax.set(xscale="log", xlim=(1e-4, 1), ylim=(0, 1.02), xlabel=LABELS["loss"], ylabel="Runs that lose more")
     ax.xaxis.set_major_formatter(_percent)
     ax.yaxis.set_major_formatter(_percent)
@@ -72,7 +73,7 @@ def plot_distribution(ax: "Axes", rows: Sequence[Row]) -> "Axes":
 def plot_time(ax: "Axes", rows: Sequence[Row], unit: str) -> "Axes":
     """Every run, and a line through the median at each size."""
     for method, own in split((row for row in rows if row["size"] and row["seconds"]), "method").items():
-        colour, marker = STYLES[method]
+        colour, marker = _style(method, rows)
         ax.scatter([row["size"] for row in own], [row["seconds"] for row in own], 8, colour, alpha=0.2, rasterized=True)
         medians = sorted((size, median(row["seconds"] for row in part)) for size, part in split(own, "size").items())
         ax.plot(*zip(*medians, strict=True), color=colour, marker=marker, label=method)
@@ -101,3 +102,11 @@ def _finish(ax: "Axes") -> "Axes":
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderaxespad=0)
     return ax
+
+
+def _style(method: str, rows: Sequence[Row]) -> tuple[str, str]:
+    """A colour and a marker. The user's own rules take theirs in turn."""
+    if method in STYLES:
+        return STYLES[method]
+    own = list(dict.fromkeys(row["method"] for row in rows if row["method"] not in STYLES))
+    return _USER_STYLES[own.index(method) % len(_USER_STYLES)]

@@ -246,3 +246,14 @@ def test_calibration_finds_where_the_formulas_overstate():
     nominal = stock.evaluate(shop, assume="store", demand_cv=0).wras[1].awp_days
     weights = stock.solve(shop, budget=0, assume="store", calibrate=True).to_dict()["weights"]
     assert weights == pytest.approx({"V": 1, "W": backorders(5, 5) / 0.5 / nominal}, rel=0.06)
+
+
+def test_a_users_formula_cannot_be_simulated():
+    def halved(p, rate, lead_days, stock):
+        return lead_days / 2.0**stock
+
+    shop = depot({"rf": 1, "lead_days": 10})
+    with pytest.raises(InputError, match="only a formula"):
+        stock.simulate(shop, assume=halved)
+    with pytest.raises(InputError, match="only a formula"):
+        stock.solve(shop, budget=20, assume=halved, calibrate=True)
