@@ -3,12 +3,11 @@
 from typing import Unpack
 
 from tallpole.fitting.counts import Counts
-from tallpole.fitting.given import given_files, read_given
+from tallpole.fitting.given import Given
 from tallpole.fitting.rows import fitted_rows
 from tallpole.instances.errors import InputError
-from tallpole.instances.files.sources import source_files
 from tallpole.instances.reading.options import ReadOptions
-from tallpole.instances.tables.history import read_history
+from tallpole.instances.tables.history import read_history_with_parts
 from tallpole.reports.fit import Fit
 
 __all__ = ["Fit", "fit"]
@@ -25,10 +24,10 @@ def fit(history: object, *, parts: object = None, **reading: Unpack[ReadOptions]
     >>> [(row.part, row.rate, row.rf) for row in found.parts]
     [('PUMP', 0.5, None), ('SEAL', None, 0.5)]
     """
-    usages = read_history(history, **reading)
+    usages, rows, files = read_history_with_parts(history, parts, **reading)
     if not usages:
         raise InputError("history: has no jobs. It needs a row for each part that a past job used.")
-    given = read_given(parts, **reading)
+    given = Given(rows)
     counts = Counts(usages, given)
     return Fit(
         parts=fitted_rows(counts, given),
@@ -36,5 +35,5 @@ def fit(history: object, *, parts: object = None, **reading: Unpack[ReadOptions]
         first_day=counts.first_day,
         last_day=counts.last_day,
         drift=counts.drift,
-        _sources=(*source_files(history), *given_files(parts)),
+        _sources=files,
     )

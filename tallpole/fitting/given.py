@@ -2,14 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from os import PathLike
-from pathlib import Path
-from typing import Any, Unpack
+from typing import Any
 
 from tallpole.instances.errors import warn
-from tallpole.instances.files.sources import source_files
-from tallpole.instances.reading.options import ReadOptions
-from tallpole.instances.tables.parts import read_partial_parts
 from tallpole.instances.values.cells import fold, some_shown
 
 Row = dict[str, Any]
@@ -56,18 +51,3 @@ class Given:
     def cells(self, use: Use) -> Row:
         """A row's own cells, over those that the part's other rows lend it."""
         return self._of_part.get(use[1], {}) | self.rows.get(use, {})
-
-
-def read_given(parts: object, **reading: Unpack[ReadOptions]) -> Given:
-    """`parts` is None, one table, or a list of files."""
-    return Given(row for source in _sources(parts) for row in read_partial_parts(source, **reading))
-
-
-def given_files(parts: object) -> tuple[Path, ...]:
-    return tuple(file for source in _sources(parts) for file in source_files(source))
-
-
-def _sources(parts: object) -> list[object]:
-    if isinstance(parts, list | tuple) and all(isinstance(each, str | PathLike) for each in parts):
-        return list(parts)
-    return [] if parts is None else [parts]

@@ -38,8 +38,8 @@ class StudyOutline:
 class StudyData:
     """`rows` is results.csv, and `summary` is summary.csv.
 
-    `worst` holds the largest losses of the user's rule, or else the greedy one, each on another depot. Their `saved` is where that depot is.
-    `causes` is causes.csv, and is empty unless the study measures them.
+    `worst` holds the largest losses of the user's rule, or else the greedy one, each on another depot. Their `saved`
+    is where that depot is. `causes` is causes.csv, and is empty unless the study measures them.
     """
 
     folder: Path

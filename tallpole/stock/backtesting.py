@@ -6,15 +6,14 @@ from datetime import date
 from itertools import product
 from typing import Any, Unpack
 
-from tallpole.fitting.given import given_files, read_given
+from tallpole.fitting.given import Given
 from tallpole.fitting.splitting import SplitHistory
 from tallpole.formulas.stock.wait_models import STORE, U, wait_model
 from tallpole.instances.arguments import number, whole
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
-from tallpole.instances.files.sources import source_files
 from tallpole.instances.reading.options import Options, ReadOptions
-from tallpole.instances.tables.history import read_history
+from tallpole.instances.tables.history import read_history_with_parts
 from tallpole.instances.tables.shelves import add_up, shelves_of
 from tallpole.instances.values.cells import fold
 from tallpole.reports.stock.backtest import Backtest
@@ -51,12 +50,14 @@ def backtest(
     dates = Options.of(reading).dates
     budget, seed = number("budget", budget), whole("seed", seed)
     wait_model(STORE, demand_cv, lead_cv)  # checks the two
-    usages = read_history(history, **reading)
+    usages, given, files = read_history_with_parts(history, parts, **reading)
     if not usages:
         raise InputError("history: has no jobs. It needs a row for each part that a past job used.")
-    past = SplitHistory(usages, read_given(parts, **reading), split, dates)
-    doubt = {name: given for name, given in (("demand_cv", demand_cv), ("lead_cv", lead_cv)) if given is not None}
-    depot = Depot.from_tables(parts=[_parts_row(row, doubt) for row in past.parts()])
+    past = SplitHistory(usages, Given(given), split, dates)
+    doubt = {name: cv for name, cv in (("demand_cv", demand_cv), ("lead_cv", lead_cv)) if cv is not None}
+    rows = [_parts_row(row, doubt) for row in past.parts()]
+    with without_input_warnings():  # they would name rows of a table that the user has not seen
+        depot = Depot.from_tables(parts=rows)
     in_hand = _replayed(depot, [position.stock for position in depot.positions], past, seed)
 
     results = []
@@ -82,7 +83,7 @@ def backtest(
         results=results,
         new_parts=past.new_parts(),
         grown_parts=past.grown_parts(),
-        _sources=(*source_files(history), *given_files(parts)),
+        _sources=files,
     )
 
 

@@ -11,7 +11,7 @@ from tallpole.instances.arguments import whole
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.records import Position
-from tallpole.instances.tables.history import read_history
+from tallpole.instances.tables.history import read_history_of
 from tallpole.instances.tables.plans import read_stock_plan, source_files
 from tallpole.reports.files import check_target, whole_file
 from tallpole.reports.formats import write_rows
@@ -61,7 +61,7 @@ def simulate(
     target = _history_target(write_history, history, history_days, sources)
 
     stocked = StockedDepot(depot, plans, model)
-    samplers = stocked.samplers(None if history is None else read_history(history, **reading))
+    samplers = stocked.samplers(None if history is None else read_history_of(history, depot, **reading))
     if target:
         days = None if history_days is None else whole("history_days", history_days, least=1)
         rows = stocked.history(history_length(depot, days), settings.seed)

@@ -82,6 +82,11 @@ class _Reader:
         else:
             options, seeds = self.generated(problem)
             levels = options | levels
+            if in_store and any(options.get("common", ())) and any(options.get("batches", ())):
+                self.faults.append(
+                    "[generate] batches: are drawn for each place, but a store has one batch for a common part. "
+                    "Set common or batches to 0."
+                )
         if (count := len(seeds) * math.prod(map(len, levels.values()))) > MOST_RUNS:
             self.faults.append(f"makes {count:,} runs, but the limit is {MOST_RUNS:,}. Split the study.")
         if self.faults:

@@ -52,6 +52,7 @@ def test_seed_moves_the_seeds(tmp_path):
         ("budget = 1\nmethods = ['best']", "methods: found 'best'"),
         ("budget = 1\n[generate]\nparts = [2, 9]\nsras = [0, 3]", "each needs a part"),
         ("problem = 'expedite'\nbudget = 1\ncauses = true", 'causes: is for problem = "stock"'),
+        ("budget = 1\ncauses = true\n[generate]\ncommon = 0.5\nbatches = [0, 0.5]", "one batch for a common part"),
         ("budget = 1\ncauses = 'yes'", "true or false"),
         ("budget = 1\ndemand_cv = 0.1", "demand_cv: is for a store"),
         ("budget = 1\nassume = 'store'\nlead_cv = [0, 25]", "lead_cv: found 25"),

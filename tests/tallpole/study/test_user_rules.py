@@ -13,7 +13,7 @@ def idle(question):
     return [position.stock for position in question.depot.positions]
 
 def lavish(question):
-    return [0 if position.parent is None else 99 for position in question.depot.positions]
+    return [0 if position.parent is None else 99 * position.step for position in question.depot.positions]
 
 def no_action(question):
     return []
