@@ -81,7 +81,7 @@ def _note_if_a_price(raw: RawTable, name: str, sizes: list[int]) -> None:
 def check_currencies(raw: RawTable, field: Field) -> None:
     """Refuse a column of money whose header, cells and currency column do not all mean one currency."""
     table, cells = raw.table, raw[field.name]
-    typed, header = currencies(set(cells)), table.headers[field.name]
+    typed, header = currencies(cells), table.headers[field.name]
     codes = {cell: currency_named(cell) for cell in set(table["currency"]) if cell is not None}
     found: dict[Currency, int] = {}  # each one's first row
     if in_header := currency_in(tuple(words(header))):

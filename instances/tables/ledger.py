@@ -21,10 +21,10 @@ def net_postings(table: InputTable) -> list[int]:
         if use[1] is not None:
             uses[use].append(row)
     _sign(table, list(uses.values()))
-    units = table["units"]
+    units, returned = table["units"], table["returned_units"]
     spent, excess = [], []
     for rows in uses.values():
-        if not any(isinstance(units[row], float) or (units[row] or 0) < 0 for row in rows):
+        if not any(isinstance(units[row], float) or (units[row] or 0) < 0 or returned[row] for row in rows):
             continue
         if sum(_units(table, row) for row in rows) < -_NOTHING:
             excess.append(rows[-1])

@@ -27,7 +27,7 @@ def keys_of(ids: Sequence[str | None]) -> list[str | None]:
 def mend_parents(table: InputTable) -> None:
     """A parent such as n/a or False is a blank, unless some part has that id. One that lost its zeros is matched."""
     parents = table["parent"]
-    strangers = set(parents) - set(table["part"]) - {None}
+    strangers = set(parents).difference(table["part"], [None])
     if not strangers:
         return
     parts = KnownIds({fold(part): part for part in table["part"] if part})

@@ -27,7 +27,7 @@ from tallpole.instances.tables.lenders import as_lender
 from tallpole.instances.tables.lines import add_top, keys_of, mend_parents, mend_quantities, repeated_lines
 from tallpole.instances.tables.roles import WRA
 from tallpole.instances.values.cells import fold, shown
-from tallpole.instances.values.ids import KnownIds
+from tallpole.instances.values.ids import KnownIds, without_label
 
 _ANY_BILL = BOM.requiring("part")
 
@@ -39,7 +39,7 @@ def read_parts(sources: PartsSources, options: Options) -> list[InputTable]:
     if not is_joined and not options.default:
         return [table]
     ids = KnownIds(_ids_on(table))
-    items, lists = _read_lenders(sources, options, ids, ids)
+    items, lists = _read_lenders(sources, options, ids, [ids])
     add_wras(table, items)
     _join(table, items, lists, options, roles_of(table))
     return [table, *(lender.table for lender in (*items, *lists))]
@@ -47,6 +47,9 @@ def read_parts(sources: PartsSources, options: Options) -> list[InputTable]:
 
 def _read_bill(source: Any, schema: Schema, options: Options) -> InputTable:
     table = read_table(source, schema, options)
+    for name in table.columns.keys() & {"part", "parent"} if schema.name == "bom" else ():
+        codes = {id: id and without_label(id) for id in set(table[name])}
+        table.columns[name] = list(map(codes.__getitem__, table[name]))
     if "level" in table.columns:
         derive_parents(table, options.top)
     elif "parent" in table.columns:
@@ -67,14 +70,17 @@ def _ids_on(bill: InputTable) -> set[str]:
 
 
 def _read_lenders(
-    sources: PartsSources, options: Options, ids: KnownIds, wanted: KnownIds | None
+    sources: PartsSources, options: Options, ids: KnownIds, wanted: Sequence[KnownIds]
 ) -> tuple[list[Lender], list[Lender]]:
-    """The item masters and the stock lists. Only the rows for `wanted` parts are read."""
+    """The item masters and the stock lists. If any ids are `wanted`, only their rows are read."""
     lenders: dict[str, list[Lender]] = defaultdict(list)
-    is_known = None if wanted is None else lambda id: wanted.match(id) is not None
+
+    def is_wanted(id: str) -> bool:
+        return any(known.match(id) for known in wanted)
+
     for schema, group in ((ITEMS, sources.items), (STOCK, sources.stock)):
         for source in group:
-            lender = as_lender(read_table(source, schema, options, is_known), ids)
+            lender = as_lender(read_table(source, schema, options, is_wanted if wanted else None), ids)
             lenders[schema.name].append(lender)
             if not ids.keys:  # with no bill, the first table says how ids are spelt
                 ids = KnownIds(lender.rows)
@@ -153,7 +159,7 @@ def partial_parts(
     for bill in bills[1:]:
         table.add_rows([{name: cells[row] for name, cells in bill.columns.items()} for row in range(len(bill))])
     on_bill = _ids_on(table)
-    wanted = None if used is None else _Either(KnownIds(on_bill), KnownIds({fold(id) for id in used}))
+    wanted = [] if used is None else [KnownIds(on_bill), KnownIds({fold(id) for id in used})]
     items, lists = _read_lenders(sources, options, KnownIds(on_bill), wanted)
     tables = [*bills, *(lender.table for lender in (*items, *lists))]
     if faults := [fault for each in tables for fault in each.faults]:
@@ -170,14 +176,6 @@ def partial_parts(
     names = [name for name in table.columns if name != "level" and not table.schema[name].qualifies]
     rows = [{name: table[name][row] for name in names} for row in range(len(table))]
     return PartialParts(rows, on_bill, tables, files)
-
-
-class _Either(KnownIds):
-    def __init__(self, one: KnownIds, other: KnownIds) -> None:
-        self._both = one, other
-
-    def match(self, id: str) -> str | None:
-        return self._both[0].match(id) or self._both[1].match(id)
 
 
 def _add_listed(table: InputTable, lenders: Sequence[Lender], used: Collection[str]) -> None:

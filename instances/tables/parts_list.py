@@ -10,7 +10,7 @@ from tallpole.instances.indenture import check_size
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.records import BillLine
 from tallpole.instances.tables.bill import FIGURES, Bill
-from tallpole.instances.tables.lines import differences
+from tallpole.instances.tables.lines import differences, keys_of
 from tallpole.instances.tables.roles import APPLIES, BOUGHT, CHILD, SHARED, SRA, WRA, clash
 from tallpole.instances.values.cells import fold, shown
 
@@ -28,6 +28,7 @@ class PartsList:
     def __init__(self, table: InputTable) -> None:
         self.table = table
         self.keys: list[str | None] = [part and fold(part) for part in table["part"]]
+        self.parents = keys_of(table["parent"])
         self.uses: dict[str, list[int]] = defaultdict(list)  # the rows of each part
         self.below: dict[str | None, list[int]] = {}  # the rows under each assembly, by id; under None, the WRAs
         self._link()
@@ -43,12 +44,12 @@ class PartsList:
     def bill(self) -> Bill:
         """The table must have no faults. Each part keeps its first spelling."""
         table = self.table
-        spelling = {key: table["part"][rows[0]] for key, rows in self.uses.items()}
-        figures = list(zip(*(table[name] for name in FIGURES), strict=True))
-        below = {}
-        for key, rows in self.below.items():
-            parent = None if key is None else spelling[key]
-            below[parent] = [BillLine(table.rows[r], spelling[self.keys[r] or ""], parent, *figures[r]) for r in rows]
+        spelling: dict[str | None, str] = {key: table["part"][rows[0]] for key, rows in self.uses.items()}
+        parts = map(spelling.get, self.keys)
+        parents = map(spelling.get, self.parents)
+        columns = zip(table.rows, parts, parents, *(table[name] for name in FIGURES), strict=True)
+        lines = list(map(BillLine._make, columns))
+        below = {spelling.get(key): [lines[row] for row in rows] for key, rows in self.below.items()}
         return Bill(below, table.name)
 
     def _link(self) -> None:
@@ -58,11 +59,9 @@ class PartsList:
             if key is not None:
                 self.uses[key].append(row)
         under: dict[str | None, dict[str, int]] = defaultdict(dict)
-        folded = {parent: parent and fold(parent) for parent in set(table["parent"])}
-        for row, (key, parent) in enumerate(zip(keys, table["parent"], strict=True)):
+        for row, (key, above, parent) in enumerate(zip(keys, self.parents, table["parent"], strict=True)):
             if key is None or (parent is None and table.failed(row, "parent")):
                 continue
-            above = folded[parent]
             if above is not None and above not in self.uses:
                 table.fault(
                     row,

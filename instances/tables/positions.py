@@ -122,8 +122,9 @@ def _child(
     draft.batch = row.batch or 1
     draft.max_stock = row.max_stock
     draft.demand_cv, draft.lead_cv = row.demand_cv, row.lead_cv
-    draft.cannibalise = bool(row.cannibalise) and parent.parent is None
-    draft.min_stock, draft.unordered = row.min_stock or 0, row.unordered or 0
+    if row.cannibalise or row.min_stock or row.unordered:
+        draft.cannibalise = bool(row.cannibalise) and parent.parent is None
+        draft.min_stock, draft.unordered = row.min_stock or 0, row.unordered or 0
     if children:
         draft.process_days = row.process_days
         draft.scrap = row.scrap or 0.0

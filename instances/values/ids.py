@@ -10,10 +10,14 @@ from tallpole.instances.values.cells import fold
 _LABEL = re.compile(r"\[([^\]]+)\] .*", re.DOTALL)  # Odoo shows a product as "[code] name"
 
 
+def without_label(id: str) -> str:
+    labelled = _LABEL.fullmatch(id)
+    return labelled[1] if labelled else id
+
+
 def _bare(key: str) -> str:
-    if labelled := _LABEL.fullmatch(key):
-        key = labelled[1]
-    return key.lstrip("0") or "0" if key.isdecimal() else key
+    key = without_label(key)
+    return (key.lstrip("0") or "0") if key.isdecimal() else key
 
 
 def without_zeros(keys: Iterable[str]) -> dict[str, str]:

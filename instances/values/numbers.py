@@ -139,7 +139,7 @@ def currencies(cells: Collection[Cell]) -> dict[Cell, Currency]:
     """The currency of each cell that states one."""
     if all_plain(cells):
         return {}
-    return {cell: currency for cell in cells if (currency := currency_in(words_around(cell)))}
+    return {cell: currency for cell in set(cells) if (currency := currency_in(words_around(cell)))}
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ _SHORT = {"no": "number", "nbr": "number", "num": "number", "nr": "number", "#":
 
 @lru_cache(maxsize=4096)
 def _words(text: str) -> tuple[str, ...]:
-    text = re.sub(r"\(s\)", "s", text)
+    text = text.replace("(s)", "s").replace("UoM", "UOM")
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text)).casefold()
     found = re.findall(r"[^\W_]+|[%#$¢-¥₠-₿‰]", text.replace("&", " and ").replace("p.a.", " pa "))
     return tuple(_SHORT.get(word, word) for word in found)
