@@ -1,5 +1,9 @@
 """The number of demands in some time: Poisson, or negative binomial where its rate is in doubt."""
 
+import math
+
+import numpy as np
+
 from tallpole.formulas.compiled import Array, inner, kernel
 
 NEGLIGIBLE = 1e-25  # of the likeliest count's chance
@@ -55,9 +59,20 @@ def fill_backorders(mean: float, spread: float, negligible: float, backorders: A
         later += tail
 
 
-@kernel
-def fill_backorder_table(means: Array, variation: float, table: Array) -> None:
+def backorder_table(means: Array, variation: float, size: int) -> Array:
     """A row of E(N − h)⁺ for each mean. `variation` is the square of the rate's coefficient of variation."""
+    table = np.empty((len(means), size))
+    _fill_backorder_table(means, variation, table)
+    return table
+
+
+def poisson_reach(mean: float) -> float:
+    """A count that a Poisson variable passes less than once in a billion draws."""
+    return mean + 7 * math.sqrt(mean) + 12
+
+
+@kernel
+def _fill_backorder_table(means: Array, variation: float, table: Array) -> None:
     for row in range(len(means)):
         fill_backorders(means[row], means[row] * variation, NEGLIGIBLE, table[row], table.shape[1])
 

@@ -1,6 +1,7 @@
 """The grid of days on which curves are held. It is scaled to the depot, whose times may be hours or years."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,15 @@ _GROWTH = 0.06  # of the days so far: the width of a cell, once that passes the 
 _TAIL_GROWTH = 0.25  # beyond the longest resupply, where only batches and doubt keep a job waiting
 _FIRST_CELL = 1e-5  # of the least width: so narrow that its mean is the chance of any wait at all
 _MOST_BREAKS = 32
+
+
+class Grid(NamedTuple):
+    edges: Array
+    slices: Array  # the shares that each cell is cut into, for cannibalisation; otherwise just 1
+
+    def sliced_edges(self) -> Array:
+        starts = self.edges[:-1, None] + np.diff(self.edges)[:, None] * (np.cumsum(self.slices) - self.slices)
+        return np.append(starts.ravel(), self.edges[-1])
 
 
 def grid_edges(times: Collection[float], longest: float, furthest: float) -> Array:

@@ -8,11 +8,14 @@ import numpy as np
 
 from tallpole.formulas.compiled import Array, records
 from tallpole.formulas.stock.wait_models import WaitModel
-from tallpole.formulas.store.grid import grid_edges
+from tallpole.formulas.store.cannibalisation import SLICES
+from tallpole.formulas.store.counts import poisson_reach
+from tallpole.formulas.store.grid import Grid, grid_edges
 from tallpole.instances.depot import Depot
 from tallpole.instances.tables.shelves import Shelf, ShelfUse, shelves_of
 
 NONE = -1
+_MOST_SLICED = 12_000  # shelves; in a larger store, slices would take too much memory
 
 SHELF = records(
     first_use=int,  # its uses, its channels and the assemblies above it are each a range
@@ -31,7 +34,8 @@ SHELF = records(
     lead_cv=float,
 )
 # A shelf has a curve for each size of set that is drawn from it, since a larger set waits longer. That is a channel.
-CHANNEL = records(shelf=int, quantity=int, demand=float)
+# A cannibalised use has one more, which follows from its `source` channel and has no demand of its own.
+CHANNEL = records(shelf=int, quantity=int, demand=float, source=int, wra=int, rf=float)
 USE = records(assembly=int, shelf=int, channel=int, rf=float, demand=float)
 # The jobs on a WRA, or the repairs of an SRA. The WRAs come first, and have no shelf.
 ASSEMBLY = records(first_part=int, end_part=int, shelf=int)
@@ -60,19 +64,21 @@ class ShelfGroup(NamedTuple):
 
 
 class Store:
-    """A depot under a wait model with shared shelves. `edges` may give it another store's grid."""
+    """A depot under a wait model with shared shelves. `grid` may come from `common_grid`."""
 
-    def __init__(self, depot: Depot, model: WaitModel, edges: Array | None = None) -> None:
+    def __init__(self, depot: Depot, model: WaitModel, grid: Grid | None = None) -> None:
         depot.require_rates()
         self.depot, self.model = depot, model
         self._wra_numbers = {wra.part: number for number, wra in enumerate(depot.wras)}
         self.shelves, self.groups = self._grouped(shelves_of(depot))
         sras = [shelf.part for shelf in self.shelves if shelf.is_sra]
         self._sra_numbers = {part: number for number, part in enumerate(sras, len(depot.wras))}
+        self._cannibalising = _cannibalising(depot)
         self.in_hand = np.array([shelf.stock for shelf in self.shelves], dtype=np.int64)
         self.network = self._linked()
         self.longest, self.furthest = self._resupply_days()
-        edges = common_grid([self]) if edges is None else edges
+        self.grid = grid or common_grid([self])
+        edges = self.grid.sliced_edges()
         self.network = self.network._replace(edges=edges, widths=np.diff(edges))
 
     @property
@@ -126,7 +132,7 @@ class Store:
 
     def _linked(self) -> Network:
         shelves: list[tuple[float, ...]] = []
-        channels: list[tuple[int, int, float]] = []
+        channels: list[tuple[int, int, float, int, int, float]] = []
         uses: list[tuple[int, int, int, float, float]] = []
         above: list[int] = []
         above_assembly: list[list[int]] = [[wra] for wra in range(len(self._wra_numbers))]  # itself included
@@ -135,10 +141,14 @@ class Store:
             first_use, first_channel, first_above = len(uses), len(channels), len(above)
             quantities = sorted({use.quantity for use in shelf.uses})
             for quantity in quantities:
-                channels.append((number, quantity, sum(use.demand for use in shelf.uses if use.quantity == quantity)))
+                demand = sum(use.demand for use in shelf.uses if use.quantity == quantity)
+                channels.append((number, quantity, demand, NONE, NONE, 0.0))
             for use in shelf.uses:
-                channel = first_channel + quantities.index(use.quantity)
-                uses.append((self._assembly(use), number, channel, use.line.rf, use.demand))
+                channel, rf = first_channel + quantities.index(use.quantity), use.line.rf
+                if use.by_wra and use.line.cannibalise and use.line.parent in self._cannibalising:
+                    channels.append((number, use.quantity, 0.0, channel, self._assembly(use), rf))
+                    channel, rf = len(channels) - 1, 1.0
+                uses.append((self._assembly(use), number, channel, rf, use.demand))
             # Lower assemblies have higher numbers.
             waiting = sorted({each for use in uses[first_use:] for each in above_assembly[use[0]]}, reverse=True)
             above += waiting
@@ -194,18 +204,35 @@ class Store:
         return longest, furthest
 
 
+def _cannibalising(depot: Depot) -> set[str]:
+    """The WRAs that have jobs and several marked parts. With one, there is nothing to gain."""
+    below = depot._bill.below
+    marked = {wra.part: sum(bool(line.cannibalise) for line in below.get(wra.part, ())) for wra in depot.wras}
+    return {wra.part for wra in depot.wras if marked[wra.part] > 1 and wra.rate}
+
+
 def gamma_reach(cv: Any) -> Any:
     """A multiple of its mean that a gamma variable passes about once in a billion draws, or less often."""
     return 1 + 6 * cv + 16 * cv**2
 
 
-def common_grid(stores: Sequence[Store]) -> Array:
+def common_grid(stores: Sequence[Store]) -> Grid:
     """One grid for several versions of a depot, so that the differences between them are not those between grids."""
     times = [days for store in stores for shelf in store.shelves for days in _stated_times(shelf)]
     longest = max(store.longest.max(initial=0.0) for store in stores)
     furthest = max(store.furthest.max(initial=0.0) for store in stores)
+    rates = set()
+    for store in stores:
+        marked = store.network.channels[store.network.channels["source"] != NONE]
+        for shelf, wra, rf in marked[["shelf", "wra", "rf"]].tolist():
+            rates.add(rate := store.depot.wras[wra].rate or 0.0)
+            longest = max(longest, store.longest[shelf] + 4 / rate)
+            furthest = max(furthest, poisson_reach(rate * rf * store.furthest[shelf]) / rate)
+    times += [jobs / rate for rate in rates for jobs in (1, 2, 3)]  # a cannibalised curve steps down with each job
+    is_sliced = rates and len(stores[0].shelves) <= _MOST_SLICED
     # An SRA's curve is its parts' moved along the grid, which blurs its end.
-    return grid_edges(times, 1.1 * longest, min(1.1 * furthest, math.ldexp(1, 200)))
+    edges = grid_edges(times, 1.1 * longest, min(1.1 * furthest, math.ldexp(1, 200)))
+    return Grid(edges, np.array(SLICES if is_sliced else (1.0,)))
 
 
 def _stated_times(shelf: Shelf) -> tuple[float, ...]:

@@ -9,8 +9,9 @@ binomial, as in VARI-METRIC. The curve is then scaled to the mean that Little's 
 from typing import NamedTuple
 
 from tallpole.formulas.compiled import Array, Record, inlined, inner
+from tallpole.formulas.store.cannibalisation import fill_cannibalised
 from tallpole.formulas.store.counts import fill_backorders, fill_tails
-from tallpole.formulas.store.network import Network
+from tallpole.formulas.store.network import NONE, Network
 from tallpole.formulas.store.tables import CurveTables
 
 _NEGLIGIBLE = 1e-15
@@ -91,7 +92,11 @@ def fill_sra_curves(
     """Set an SRA's curves. `held` is the curve of its repairs' wait for parts."""
     _fill_days_out(network, shelf, held, space)
     for channel in range(shelf.first_channel, shelf.end_channel):
-        layout = tables.layout[channel]
+        layout, source = tables.layout[channel], network.channels[channel].source
+        if source != NONE:
+            matrix, knots = tables.matrices[layout.matrix], tables.knots[layout.matrix]
+            fill_cannibalised(matrix, knots, network.widths, curves[source], curves[channel], space.out)
+            continue
         mixture, curve = tables.mixtures[layout.first_mixture + level], curves[channel]
         _fill_shape(network, tables, shelf, mixture, pipeline, curve, space)
         quickest = tables.curves[layout.start + level * layout.cells : layout.start + (level + 1) * layout.cells]

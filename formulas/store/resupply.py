@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tallpole.formulas.compiled import Array, kernel
-from tallpole.formulas.store.counts import NEGLIGIBLE, fill_backorder_table, fill_backorders
+from tallpole.formulas.store.counts import NEGLIGIBLE, backorder_table, fill_backorders
 from tallpole.formulas.store.network import gamma_reach
 
 _PANELS, _NODES = 48, 4  # of the quadrature over time, where the lead time is in doubt
@@ -60,12 +60,6 @@ def curves_by_place(edges: Array, resupply: Resupply, first: int, last: int) -> 
     return np.concatenate((_still_to_place(edges, resupply, -first)[::-1][: last - first + 1], curves))
 
 
-def _backorders(means: Array, variation: float, size: int) -> Array:
-    table = np.empty((len(means), size))
-    fill_backorder_table(means, variation, table)
-    return table
-
-
 def _still_to_place(edges: Array, resupply: Resupply, most: int) -> Array:
     """Curves for orders that go with the 1st, 2nd, ... `most`-th demand to come."""
     to_come = np.arange(1, most + 1)
@@ -75,7 +69,7 @@ def _still_to_place(edges: Array, resupply: Resupply, most: int) -> Array:
         # The time left after t is E(j − M)⁺ / μ, where M is the demand in t days.
         means = resupply.demand * np.maximum(0.0, edges - lead)
         near = means < (2 * most + 20) * (1 + 1e3 * resupply.demand_cv**2)
-        backorders = _backorders(means[near], resupply.demand_cv**2, most + 1)[:, 1:]
+        backorders = backorder_table(means[near], resupply.demand_cv**2, most + 1)[:, 1:]
         areas[near] += np.maximum(0.0, to_come - means[near, None] + backorders) / resupply.demand
         areas += np.maximum(0.0, lead - edges)[:, None]
     areas[-1] = 0.0  # the last cell takes all that is left
@@ -90,7 +84,7 @@ def _with_lead_in_doubt(edges: Array, resupply: Resupply, placed: Array) -> Arra
     own_order, days, weights = _lead_quadrature(edges.tobytes(), resupply.lead, resupply.lead_cv)
     # A demand is more likely to come when its rate is high, which raises the gamma factor's shape by 1.
     variation = resupply.demand_cv**2
-    backorders = _backorders(resupply.demand * (1 + variation) * days, variation / (1 + variation), placed[-1] + 1)
+    backorders = backorder_table(resupply.demand * (1 + variation) * days, variation / (1 + variation), placed[-1] + 1)
     at_least = np.concatenate((np.ones((len(days), 1)), -np.diff(backorders, axis=1)), axis=1)
     curves: Array = np.clip(at_least[:, placed].T @ weights, 0.0, own_order)
     curves[placed == 0] = own_order

@@ -21,19 +21,46 @@ class Service(NamedTuple):
 def service(state: StoreState) -> Service:
     network = state.network
     held = state.held[network.assemblies["shelf"] == NONE]
+    no_wait, wait_90_days = 1 - held[:, 0], np.array([_days_until(each, network.edges, _LATE_SHARE) for each in held])
+    for wra in np.unique(network.channels["wra"][network.channels["source"] != NONE]).tolist():
+        no_wait[wra], wait_90_days[wra] = _cannibalised(state, wra)
     owners, count, shares = network.channels["shelf"], len(network.shelves), channel_shares(network)
     return Service(
-        no_wait=np.clip(1 - held[:, 0], 0.0, 1.0),
-        wait_90_days=np.array([_days_until(curve, network.edges, _LATE_SHARE) for curve in held]),
+        no_wait=np.clip(no_wait, 0.0, 1.0),
+        wait_90_days=wait_90_days,
         wait_days=np.bincount(owners, shares * (state.curves @ network.widths), count),
         fill_rate=np.clip(1 - np.bincount(owners, shares * state.curves[:, 0], count), 0.0, 1.0),
     )
 
 
+def _cannibalised(state: StoreState, wra: int) -> tuple[float, float]:
+    """The chance of no wait, and the wait that nine jobs in ten beat, on a WRA whose curves count jobs and not days.
+
+    A new job waits if it finds a shelf empty, or if any marked part is already short. Its wait is taken to have the
+    shape that it would have with no cannibalisation, shortened to the right mean.
+    """
+    network = state.network
+    uses = network.uses[network.uses["assembly"] == wra]
+    channels = network.channels[uses["channel"]]
+    is_marked = channels["source"] != NONE
+    rfs = np.where(is_marked, channels["rf"], uses["rf"])
+    curves = state.curves[np.where(is_marked, channels["source"], uses["channel"])]
+    slices = state.tables.knots.shape[2] - 1
+    shares = network.widths[:slices] / network.widths[:slices].sum()
+    short = state.curves[uses["channel"], :slices] * is_marked[:, None]  # by use and slice
+    empty_otherwise = np.maximum(0.0, curves[:, 0] - short @ shares) / np.maximum(1 - short @ shares, 1e-300)
+    no_wait = float((1 - short).prod(axis=0) @ shares * (1 - rfs * empty_otherwise).prod())
+    plain = 1 - (1 - rfs[:, None] * curves).prod(axis=0)
+    if no_wait >= 1 - _LATE_SHARE or not plain[0]:
+        return no_wait, 0.0
+    plain *= (1 - no_wait) / plain[0]
+    return no_wait, _days_until(plain, network.edges, _LATE_SHARE) * state.awp[wra] / (plain @ network.widths)
+
+
 def channel_shares(network: Network) -> Array:
     """Each channel's share of its shelf's demands."""
-    owners = network.channels["shelf"]
-    demand, evenly = network.shelves["demand"][owners], 1 / np.bincount(owners)[owners]
+    owners, is_own = network.channels["shelf"], network.channels["source"] == NONE
+    demand, evenly = network.shelves["demand"][owners], is_own / np.bincount(owners, is_own)[owners]
     shares: Array = np.divide(network.channels["demand"], demand, out=evenly, where=demand > 0)
     return shares
 

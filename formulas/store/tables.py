@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from tallpole.formulas.compiled import Array, records
 from tallpole.formulas.money import Money
+from tallpole.formulas.store.cannibalisation import KNOTS, backorder_matrix, fill_cannibalised_rows, slice_knots
 from tallpole.formulas.store.counts import NEGLIGIBLE, fill_enough
 from tallpole.formulas.store.network import NONE, Store, gamma_reach
 from tallpole.formulas.store.resupply import Resupply, curves_by_place, fill_plain_curves, places_back
@@ -17,7 +19,7 @@ CURVE_CELLS = 150_000_000  # the most numbers in all the curves, which is 1.2 GB
 _MANY_LEVELS = 200_000
 
 # Where a channel's curves start, and their length: beyond it they are 0. An SRA's also has a mixture for each level.
-LAYOUT = records(start=int, cells=int, first_mixture=int)
+LAYOUT = records(start=int, cells=int, first_mixture=int, matrix=int)
 # The demand whose replacement fills a demand is `first`, `first` + 1, ... places back, with `count` chances.
 MIXTURE = records(first=int, count=int, start=int)
 
@@ -31,6 +33,8 @@ class CurveTables(NamedTuple):
     curves: Array  # for an SRA, those that it would have if its parts never kept it waiting
     mixtures: Array
     chances: Array
+    matrices: Array  # these two are for each cannibalised channel of an SRA: see `fill_cannibalised`
+    knots: Array
 
 
 class ShelfTables:
@@ -64,53 +68,94 @@ class ShelfTables:
         added = self.added[self.first[first:end] + levels].tolist()
         return sum(count * price for count, price in zip(added, self.prices[first:end], strict=True))
 
-    def curves(self, channel: int) -> Array:
-        """A row for each level."""
-        start, cells, _ = self.arrays.layout[channel].tolist()
-        count = self.counts[self.store.network.channels["shelf"][channel]]
-        return self.arrays.curves[start : start + count * cells].reshape(count, cells)
-
     def _filled(self, costs: Array) -> CurveTables:
-        network = self.store.network
+        network, grid = self.store.network, self.store.grid
         owners = network.channels["shelf"]
         layout = np.zeros(len(owners), dtype=LAYOUT)
         reach = np.array([each.lead * gamma_reach(each.lead_cv) for each in self._resupplies])
         reach[network.shelves["batch"] > 1] = math.inf
         layout["cells"] = np.minimum(np.searchsorted(network.edges, reach), len(network.widths))[owners]
+        layout["cells"][network.channels["source"] != NONE] = len(network.widths)
         sizes = layout["cells"] * self.counts[owners]
         layout["start"] = np.cumsum(sizes) - sizes
         check_size(self.store, np.bincount(owners, sizes, len(self.counts)))
-        curves = np.zeros(sizes.sum())
         mixtures: list[tuple[int, int, int]] = []
         chances: list[float] = []
-        first, most_back = self.first.tolist(), self._most_back.tolist()
-        quantities, spans = network.channels["quantity"].tolist(), layout[["start", "cells"]].tolist()
-        shelves = network.shelves[["first_channel", "end_channel", "assembly", "batch"]].tolist()
-        for shelf, (first_channel, end_channel, assembly, batch) in enumerate(shelves):
-            units, resupply = self.units[first[shelf] : first[shelf + 1]], self._resupplies[shelf]
-            is_plain = end_channel == first_channel + 1 and batch == 1 and not resupply.lead_cv
-            for channel in range(first_channel, end_channel):
-                start, cells = spans[channel]
-                rows = curves[start : start + len(units) * cells].reshape(len(units), cells)
-                if is_plain:
-                    sets = units // quantities[channel]
-                    scratch = np.empty((2, min(sets.max(), most_back[shelf]) + 1))
-                    fill_plain_curves(network.edges, resupply, sets, rows, scratch)
-                if is_plain and assembly == NONE:
-                    continue
-                places = self._places(shelf, quantities[channel], units)
-                if not is_plain:
-                    self._mix(resupply, places, rows)
-                if assembly != NONE:
-                    layout["first_mixture"][channel] = len(mixtures)
-                    for back, own in places:
-                        mixtures.append((back, len(own), len(chances)))
-                        chances += own
-        return CurveTables(self.first, costs, layout, curves, np.array(mixtures, dtype=MIXTURE), np.array(chances))
+        matrices: list[Array] = []
+        knots: list[Array] = []
+        tables = CurveTables(self.first, costs, layout, np.zeros(sizes.sum()), *[np.empty(0)] * 4)
+        for channel, (shelf, quantity, _, source, wra, rf) in enumerate(network.channels.tolist()):
+            is_sra, rows = self.store.shelves[shelf].is_sra, self._rows(tables, channel, shelf)
+            if source != NONE:
+                matrix, own_knots = self._cannibalising(shelf, wra, rf)
+                sources, scratch = self._rows(tables, source, shelf), np.empty(len(matrix))
+                fill_cannibalised_rows(matrix, own_knots, network.widths, sources, rows, scratch)
+                if is_sra:
+                    layout["matrix"][channel] = len(matrices)
+                    matrices.append(matrix)
+                    knots.append(own_knots)
+                continue
+            self._fill_rows(shelf, quantity, rows)
+            if is_sra:
+                layout["first_mixture"][channel] = len(mixtures)
+                for back, own in self._places(shelf, quantity):
+                    mixtures.append((back, len(own), len(chances)))
+                    chances += own
+        return tables._replace(
+            mixtures=np.array(mixtures, dtype=MIXTURE),
+            chances=np.array(chances, dtype=float),
+            matrices=np.array(matrices).reshape(-1, len(grid.edges) - 1, len(grid.edges) - 1),
+            knots=np.array(knots).reshape(-1, KNOTS, len(grid.slices) + 1),
+        )
 
-    def _places(self, number: int, quantity: int, units: Array) -> list[tuple[int, list[float]]]:
+    def _cannibalising(self, shelf: int, wra: int, rf: float) -> tuple[Array, Array]:
+        store, rate = self.store, self.store.depot.wras[wra].rate or 0.0
+        days, recent = self._typical_days[shelf], self._recent_days[wra]
+        on_order = store.shelves[shelf].demand * days
+        knots = slice_knots(store.grid.slices, rate * recent, rate * rf * min(days, recent), on_order)
+        return backorder_matrix(store.grid.edges, rate, rf, 1.1 * store.furthest[shelf]), knots
+
+    @cached_property
+    def _typical_days(self) -> Array:
+        """Of each shelf's resupply. An SRA's lies between its quickest and its longest."""
+        days: Array = (np.array([resupply.lead for resupply in self._resupplies]) * 3 + self.store.longest) / 4
+        return days
+
+    @cached_property
+    def _recent_days(self) -> Array:
+        """By WRA, how far back its jobs bear on its marked parts: their resupply time, weighted by what is on order."""
+        marked = self.store.network.channels[self.store.network.channels["source"] != NONE]
+        days = self._typical_days[marked["shelf"]]
+        on_order = np.bincount(marked["wra"], marked["rf"] * days)
+        recent: Array = np.bincount(marked["wra"], marked["rf"] * days**2) / np.maximum(on_order, 1e-300)
+        return recent
+
+    def _rows(self, tables: CurveTables, channel: int, shelf: int) -> Array:
+        """A channel's curves, with a row for each level."""
+        start, cells, _, _ = tables.layout.item(channel)
+        count = self.counts.item(shelf)
+        return tables.curves[start : start + count * cells].reshape(count, cells)
+
+    def _units_of(self, shelf: int) -> Array:
+        return self.units[self.first.item(shelf) : self.first.item(shelf + 1)]
+
+    def _fill_rows(self, number: int, quantity: int, rows: Array) -> None:
+        shelf, resupply, edges = self.store.shelves[number], self._resupplies[number], self.store.network.edges
+        if shelf.batch == 1 and not resupply.lead_cv and all(use.quantity == quantity for use in shelf.uses):
+            sets = self._units_of(number) // quantity
+            scratch = np.empty((2, min(sets.max(), self._most_back.item(number)) + 1))
+            fill_plain_curves(edges, resupply, sets, rows, scratch)
+            return
+        places = [(row, back, own) for row, (back, own) in zip(rows, self._places(number, quantity), strict=True) if own]
+        if places:
+            first = min(back for _, back, _ in places)
+            by_place = curves_by_place(edges, resupply, first, max(back + len(own) - 1 for _, back, own in places))
+            for row, back, own in places:
+                row[:] = np.minimum(1.0, own @ by_place[back - first : back - first + len(own), : len(row)])
+
+    def _places(self, number: int, quantity: int) -> list[tuple[int, list[float]]]:
         """For each level, how many places back the demand is whose replacement fills a demand: see `MIXTURE`."""
-        shelf, most = self.store.shelves[number], int(self._most_back[number])
+        shelf, units, most = self.store.shelves[number], self._units_of(number), int(self._most_back[number])
         sizes = sorted({use.quantity for use in shelf.uses})
         if len(sizes) == 1 or not shelf.demand:
             unbatched = [(sets, [1.0] if sets <= most else []) for sets in (units // quantity).tolist()]
@@ -128,15 +173,6 @@ class ShelfTables:
             (back - batch + 1, np.convolve(own, delay).tolist()) if own and held >= sizes[0] else (back, own)
             for (back, own), held in zip(unbatched, units.tolist(), strict=True)
         ]
-
-    def _mix(self, resupply: Resupply, places: list[tuple[int, list[float]]], rows: Array) -> None:
-        spans = [(back, back + len(own) - 1) for back, own in places if own]
-        if spans:
-            first = min(start for start, _ in spans)
-            by_place = curves_by_place(self.store.network.edges, resupply, first, max(end for _, end in spans))
-            for row, (back, own) in zip(rows, places, strict=True):
-                if own:
-                    row[:] = np.minimum(1.0, own @ by_place[back - first : back - first + len(own), : len(row)])
 
 
 def useful_tables(
@@ -185,7 +221,7 @@ def _last_waits(tables: ShelfTables) -> Array:
     network = tables.store.network
     waits = np.zeros(len(network.shelves))
     counts = tables.counts.tolist()
-    for shelf, (start, cells, _) in zip(network.channels["shelf"].tolist(), tables.arrays.layout.tolist(), strict=True):
+    for shelf, (start, cells, _, _) in zip(network.channels["shelf"].tolist(), tables.arrays.layout.tolist(), strict=True):
         end = start + counts[shelf] * cells
         waits[shelf] = max(waits[shelf], tables.arrays.curves[end - cells : end] @ network.widths[:cells])
     return waits

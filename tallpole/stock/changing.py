@@ -111,8 +111,8 @@ def _touched(problem: StockProblem, changed: Depot, change: Change) -> tuple[lis
 def _in_store(problem: StockProblem, changed: Depot) -> tuple[list[float], list[float]]:
     """Every WRA's pipeline before and after. Both are found on one grid, so that only the change shows."""
     depots, factors = (problem.depot, changed), np.ones(len(changed.wras))
-    edges = common_grid([Store(depot, problem.model) for depot in depots])
-    planners = [StorePlanner(depot, problem.model, factors, edges) for depot in depots]
+    grid = common_grid([Store(depot, problem.model) for depot in depots])
+    planners = [StorePlanner(depot, problem.model, factors, grid) for depot in depots]
     old, new = ((each.waits(each.in_hand).awp_days * each.weights["value"]).tolist() for each in planners)
     return old, new
 

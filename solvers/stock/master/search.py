@@ -175,7 +175,8 @@ class Search:
     def _combine(self, *, highs: bool = False) -> list[Rows]:
         """Let the knapsack combine the plans met so far into a better one. Returns its rows."""
         rows, _ = self.incumbent.combine(self._promising_plans(), width=256, highs=highs)
-        if self._root_price is not None and not highs and not self.incumbent.finished:
+        is_proved = self.incumbent.finished and self.incumbent.classes.proves
+        if self._root_price is not None and not highs and not is_proved:
             self.incumbent.improve(self.incumbent.plans, self._root_price)
         return rows
 
