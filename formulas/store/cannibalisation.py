@@ -64,7 +64,9 @@ def slice_knots(shares: Array, jobs: float, from_jobs: float, on_order: float) -
 
 
 @kernel
-def fill_cannibalised_rows(matrix: Array, knots: Array, widths: Array, sources: Array, curves: Array, means: Array) -> None:
+def fill_cannibalised_rows(
+    matrix: Array, knots: Array, widths: Array, sources: Array, curves: Array, means: Array
+) -> None:
     for row in range(len(curves)):
         fill_cannibalised(matrix, knots, widths, sources[row], curves[row], means)
 

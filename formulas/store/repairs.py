@@ -140,37 +140,43 @@ def _fill_shape(
 ) -> None:
     """P(X + I − Y > h) at the middle of each cell."""
     busy = shelf.demand * (1 + shelf.demand_cv**2)  # the mean rate as a demand finds it
-    chance = 1.0
+    doubt = pipeline.doubt / (1 + pipeline.doubt)
     for cell in range(len(curve)):
-        if chance < _NEGLIGIBLE * curve[0] * min(1, cell) or chance == 0:
+        if cell > 0 and curve[cell - 1] <= _NEGLIGIBLE * curve[0]:
             curve[cell] = 0.0
             continue
         days_out = (space.out[cell] + space.out[cell + 1]) / 2
         days_back = (network.edges[cell] + network.edges[cell + 1]) / 2 - (space.out[0] - days_out)
         own_out = min(1.0, (space.out[cell] - space.out[cell + 1]) / network.widths[cell])
+        # X's excess variance shrinks in step with the repairs that still await parts.
         still_awaiting = (space.awaiting[cell] + space.awaiting[cell + 1]) / 2 / max(space.awaiting[0], 1e-300)
-        at_w = Pipeline(
-            busy * days_out, pipeline.excess * still_awaiting**SHRINK, pipeline.doubt / (1 + pipeline.doubt)
-        )
-        earlier, _ = fill_tails(at_w.mean, pipeline_spread(at_w), _NEGLIGIBLE, space.earlier, len(space.earlier))
-        most_back = max(1, min(earlier - mixture.first + 1, len(space.later) - 1))  # with more, no demand waits
-        later, _ = fill_tails(busy * max(0.0, days_back), 0.0, _NEGLIGIBLE, space.later, most_back + 1)
-        space.later[later] = 0.0 if later <= most_back else space.later[later - 1]
-        chance = 0.0
+        still_out = Pipeline(busy * days_out, pipeline.excess * still_awaiting, doubt)
+        earlier = _fill_padded(still_out.mean, pipeline_spread(still_out), space.earlier, len(space.earlier) - 1)
+        most_back = max(1, min(earlier - mixture.first + 1, len(space.later) - 2))  # with more, no demand waits
+        later = min(most_back, _fill_padded(busy * max(0.0, days_back), 0.0, space.later, most_back + 1))
+        curve[cell] = 0.0
         for k in range(mixture.count):
-            past = 0.0
-            for back in range(min(later, most_back)):
-                needed = mixture.first + k + back  # earlier repairs still out, if its own is
-                if needed >= earlier:
-                    break
-                with_own = space.earlier[needed] if needed > 0 else 1.0
-                without = 1.0 if needed < 0 else space.earlier[needed + 1] if needed + 1 < earlier else 0.0
-                past += (space.later[back] - space.later[back + 1]) * (without + own_out * (with_own - without))
-            chance += tables.chances[mixture.start + k] * past
-        curve[cell] = chance
+            past = _chance_past(space, earlier, later, mixture.first + k, own_out)
+            curve[cell] += tables.chances[mixture.start + k] * past
 
 
-SHRINK = 1.0
+@inlined
+def _fill_padded(mean: float, spread: float, tails: Array, size: int) -> int:
+    """`fill_tails`, with a 0 after the last."""
+    used, _ = fill_tails(mean, spread, _NEGLIGIBLE, tails, size)
+    tails[used] = 0.0
+    return used
+
+
+@inlined
+def _chance_past(space: RepairSpace, earlier: int, later: int, ahead: int, own_out: float) -> float:
+    """P(X + I − Y > `ahead`), where X is below `earlier`, and only a Y below `later` counts."""
+    chance = 0.0
+    for back in range(min(later, earlier - ahead)):
+        needed = ahead + back  # earlier repairs still out, if its own is
+        with_own, without_own = space.earlier[max(0, needed)], space.earlier[max(0, needed + 1)]
+        chance += (space.later[back] - space.later[back + 1]) * (without_own + own_out * (with_own - without_own))
+    return chance
 
 
 @inlined

@@ -146,7 +146,9 @@ class ShelfTables:
             scratch = np.empty((2, min(sets.max(), self._most_back.item(number)) + 1))
             fill_plain_curves(edges, resupply, sets, rows, scratch)
             return
-        places = [(row, back, own) for row, (back, own) in zip(rows, self._places(number, quantity), strict=True) if own]
+        places = [
+            (row, back, own) for row, (back, own) in zip(rows, self._places(number, quantity), strict=True) if own
+        ]
         if places:
             first = min(back for _, back, _ in places)
             by_place = curves_by_place(edges, resupply, first, max(back + len(own) - 1 for _, back, own in places))
@@ -221,7 +223,9 @@ def _last_waits(tables: ShelfTables) -> Array:
     network = tables.store.network
     waits = np.zeros(len(network.shelves))
     counts = tables.counts.tolist()
-    for shelf, (start, cells, _, _) in zip(network.channels["shelf"].tolist(), tables.arrays.layout.tolist(), strict=True):
+    for shelf, (start, cells, _, _) in zip(
+        network.channels["shelf"].tolist(), tables.arrays.layout.tolist(), strict=True
+    ):
         end = start + counts[shelf] * cells
         waits[shelf] = max(waits[shelf], tables.arrays.curves[end - cells : end] @ network.widths[:cells])
     return waits

@@ -205,9 +205,14 @@ def _update(state: StoreState, next_steps: NextSteps, number: int, picks: int, m
 
 @inlined
 def _find_step(state: StoreState, next_steps: NextSteps, number: int, most: float) -> None:
-    """The next level. From the lowest one with a batch, it is the level with the best return, beyond the hump."""
+    """The next level, or a later one with a better return where the first units are worth little alone.
+
+    That is so at the start of a batched shelf, and where sets have several sizes, since a unit may complete none.
+    """
     step, now, shelf = next_steps.steps[number], state.levels[number], state.network.shelves[number]
     is_direct = shelf.assembly == NONE and goes_only_on_wras(state.network, number)
+    starts_batching = shelf.batch > 1 and now == 0
+    last_to_try = now + _levels_to_a_set(state.network, number)
     step.level, best_return, gain = NONE, -math.inf, 0.0
     for level in range(now + 1, state.tables.first[number + 1] - state.tables.first[number]):
         cost = _cost(state, number, level)
@@ -217,16 +222,25 @@ def _find_step(state: StoreState, next_steps: NextSteps, number: int, most: floa
             gain = value_now(state, number) - value_in_table(state, number, level)
         else:
             gain -= restock(state, number, level)
-        if best_return > 0 and gain <= best_return * cost:
-            break
-        step.level, step.gain, best_return = level, gain, gain / cost
-        if step.top != NONE:
+        is_better = gain / cost > best_return
+        if is_better:
+            step.level, step.gain, best_return = level, gain, gain / cost
+        if is_better and step.top != NONE:
             curve = state.curves[state.network.shelves[step.top].first_channel]
             for cell in range(len(curve)):
                 next_steps.trials[number, cell] = curve[cell]
-        is_hump = shelf.batch > 1 and now == 0
-        has_sizes = shelf.end_channel > shelf.first_channel + 1  # then a unit may fill no more demands
-        if not is_hump and (gain > 0 or not has_sizes):
+        is_climbing = starts_batching and (is_better or best_return <= 0)
+        if level >= last_to_try and not is_climbing:
             break
     if state.levels[number] != now:
         restock(state, number, now)
+
+
+@inlined
+def _levels_to_a_set(network: Network, number: int) -> int:
+    """So many levels are sure to add a set of every size that is drawn from a shelf."""
+    shelf = network.shelves[number]
+    smallest = largest = int(network.channels[shelf.first_channel].quantity)
+    for channel in range(shelf.first_channel, shelf.end_channel):
+        largest = max(largest, network.channels[channel].quantity)
+    return 1 if largest == smallest else largest
