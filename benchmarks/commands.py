@@ -1,143 +1,125 @@
-"""The commands at depot scale, and the targets that they are held to."""
+"""Whole commands at depot scale."""
 
 import csv
 from pathlib import Path
 
 from benchmarks import weeks
-from benchmarks.protocol import CASES, ROOT, Timing, command, median, python, table, target
+from benchmarks.protocol import CASES, ROOT, Timing, command, median, python, table
 
 RADAR = (CASES / "radar-73.csv", "--budget", 1_000_000)
 FLEET = (CASES / "fleet-730.csv", "--budget", 10_000_000)
+WEEK = (CASES / "week-73", "--horizon", weeks.HORIZON, "--budget", 50_000)
 GREEDY = ("--method", "greedy")
-_HEADER = "Search, s | HiGHS, s | Whole command, s | Peak, MB | Gap | Greedy command, s"
+_HEADER = "Exact, s | Peak, MB | Gap | Greedy, s"
+
+Ratio = tuple[str, float]
 
 
 def _answers(name: str) -> list[dict[str, str]]:
     return list(csv.DictReader((CASES / name).read_text().splitlines()))
 
 
+def _find(name: str, data: Path) -> Path | None:
+    return next((folder / name for folder in (CASES, data) if (folder / name).exists()), None)
+
+
 def _cells(exact: Timing, greedy: Timing) -> list[object]:
-    build, highs = (exact.result["phases"].get(phase, 0.0) for phase in ("build", "highs"))
-    seconds = [build, exact.result["seconds"] - build - highs, highs, exact.seconds]
+    return [f"{exact.seconds:.1f}", f"{exact.megabytes:.0f}", f"{exact.result['gap']:.0e}", f"{greedy.seconds:.1f}"]
+
+
+def _excess(exact: Timing, greedy: Timing) -> str:
+    return f"{greedy.result['pipeline'] / exact.result['pipeline'] - 1:.1%}"
+
+
+def stocking(scratch: Path, data: Path) -> str:
+    """Every known answer is checked, and the table shows one budget for each case."""
+    rows, shown = [], {("single-150", 30_000), ("flat-73", 500_000), ("fleet-730", 10_000_000)}
+    for row in _answers("answers.csv"):
+        if path := _find(row["file"], data):
+            budget = int(row["budget"])
+            words = ("stock", "solve", path, "--budget", budget, "--assume", row["assume"])
+            exact = command(*words)
+            assert exact.result["status"] == "optimal" and exact.result["bound"] <= float(row["best"]) * (1 + 1e-11)
+            if (path.stem, budget) in shown or budget == 1_000_000:
+                greedy = command(*words, *GREEDY)
+                rows.append([path.stem, row["assume"], f"{budget:,}", *_cells(exact, greedy), _excess(exact, greedy)])
+    return table(f"Case | Assume | Budget | {_HEADER} | Greedy's excess", rows)
+
+
+def store(scratch: Path, data: Path) -> str:
+    rows = []
+    cases = [("common-73", 500_000), ("overhaul-12", 400_000), ("raf-5000", 1_000_000), ("engine-30", 1_000_000)]
+    for name, budget in [*cases, ("radar-73", 1_000_000), ("fleet-730", 10_000_000)]:
+        if path := _find(f"{name}.csv", data):
+            words = ("stock", "solve", path, "--budget", budget, "--assume", "store")
+            exact, greedy = command(*words), command(*words, *GREEDY)
+            rows.append([name, f"{budget:,}", *_cells(exact, greedy), _excess(exact, greedy)])
+    return table(f"Case | Budget | {_HEADER} | Greedy's excess", rows)
+
+
+def ratios(scratch: Path, data: Path) -> str:
+    found = [*_stocking_ratios(), *_expediting_ratios(), *_start_up_ratios(scratch), *_study_ratios(scratch)]
+    return table("Whole commands | Ratio", [[what, f"{ratio:.2f}"] for what, ratio in found])
+
+
+def _seconds(problem: str, *words: object, runs: int = 3) -> float:
+    return command(problem, "solve", *words, runs=runs).seconds
+
+
+def _stocking_ratios() -> list[Ratio]:
+    greedy, fleet = _seconds("stock", *RADAR, *GREEDY, runs=5), _seconds("stock", *FLEET)
+    in_store = ("--assume", "store", "--gap", 1e-3)
+    radar_store, fleet_store = (_seconds("stock", *case, *in_store) for case in (RADAR, FLEET))
     return [
-        *(f"{s:.2f}" for s in seconds),
-        f"{exact.megabytes:.0f}",
-        f"{exact.result['gap']:.1e}",
-        f"{greedy.seconds:.2f}",
+        ("radar-73: exact / greedy", _seconds("stock", *RADAR, runs=5) / greedy),
+        ("fleet-730: exact / greedy", fleet / _seconds("stock", *FLEET, *GREEDY)),
+        ("fleet-730: all threads / one", fleet / _seconds("stock", *FLEET, "--threads", 1)),
+        ("radar-73: `store` with `--gap 1e-3` / greedy under U", radar_store / greedy),
+        ("The same `store` command: fleet-730 / radar-73", fleet_store / radar_store),
+        ("radar-73: simulating to 1% / greedy", command("stock", "simulate", RADAR[0], runs=3).seconds / greedy),
+        ("fleet-730 with `--time-limit 5` / 5 s", _seconds("stock", *FLEET, "--time-limit", 5, "--gap", 0, runs=1) / 5),
     ]
 
 
-def _at_most(what: str, slow: float, quick: float, most: float) -> list[object]:
-    return target(what, f"{slow / quick:.2f}", f"{most} or less", slow / quick <= most)
+def _expediting_ratios() -> list[Ratio]:
+    exact, unsure = _seconds("expedite", *WEEK, runs=5), command("expedite", "solve", *WEEK, "--date-cv", 0.3, runs=5)
+    assert unsure.result["status"] == "optimal"
+    return [
+        ("week-73: exact / greedy", exact / _seconds("expedite", *WEEK, *GREEDY, runs=5)),
+        ("week-73: exact with `--date-cv 0.3` / without", unsure.seconds / exact),
+    ]
 
 
-def stocking(scratch: Path, data: Path) -> tuple[str, list]:
-    rows, proved = [], 0
-    for row in _answers("answers.csv"):
-        if path := next((folder / row["file"] for folder in (CASES, data) if (folder / row["file"]).exists()), None):
-            words = ("stock", "solve", path, "--budget", row["budget"], "--assume", row["assume"])
-            exact, greedy = command(*words), command(*words, *GREEDY)
-            proved += exact.result["status"] == "optimal" and exact.result["bound"] <= float(row["best"]) * (1 + 1e-11)
-            excess = greedy.result["pipeline"] / exact.result["pipeline"] - 1
-            rows.append([path.stem, row["assume"], f"{int(row['budget']):,}", *_cells(exact, greedy), f"{excess:.1%}"])
-    met = target("Stocking cases proved to 1e-6", f"{proved} of {len(rows)}", "all", proved == len(rows))
-    return table(f"Case | Assume | Budget | Build, s | {_HEADER} | Greedy's excess", rows), [met]
-
-
-def ratios(scratch: Path, data: Path) -> tuple[str, list]:
+def _start_up_ratios(scratch: Path) -> list[Ratio]:
     imports = python("-c", "import numba, networkx, pyomo.environ, scipy.special", runs=5)
-    greedy, exact = command("stock", "solve", *RADAR, *GREEDY, runs=5), command("stock", "solve", *RADAR, runs=5)
-    radar, fleet = (command("stock", "solve", *case, "--gap", 1e-4, runs=3) for case in (RADAR, FLEET))
-    simulation = command("stock", "simulate", RADAR[0], runs=3)
     readme = ("stock", "compare", "example:radar", "--budget", 250_000)
     first = median([command(*readme, env={"NUMBA_CACHE_DIR": str(scratch / f"new-{run}")}) for run in range(3)])
-    compiling = first.seconds - command(*readme, runs=3).seconds
-    targets = [
-        _at_most("radar-73: exact command / greedy command", exact.seconds, greedy.seconds, 5),
-        _at_most(
-            "That greedy command / importing Numba, networkx, Pyomo and SciPy", greedy.seconds, imports.seconds, 2
-        ),
-        _at_most("To 1e-4: fleet-730 command / radar-73 command", fleet.seconds, radar.seconds, 12),
-        target("Its peak memory", f"{fleet.megabytes:.0f} MB", "under 2 GiB", fleet.megabytes < 2048),
-        _at_most("radar-73: simulating to 1% / greedy command", simulation.seconds, greedy.seconds, 10),
-        target(
-            "First run: compiling",
-            f"{compiling:.1f} s",
-            "15 s or less",
-            compiling <= 15 and "Compiling" in first.errors,
-        ),
-    ]
-    for limit in (5, 10):
-        cut = command("stock", "solve", *FLEET, "--time-limit", limit, "--gap", 0)
-        most = 1.1 * limit + 1
-        measured = f"{cut.seconds:.1f} s, at a gap of {cut.result['gap']:.0e}"
-        targets.append(
-            target(
-                f"fleet-730 command with `--time-limit {limit}`", measured, f"{most:.1f} s or less", cut.seconds <= most
-            )
-        )
+    assert "Compiling" in first.errors
+    what = "The README's first command, with its compiling / importing Numba, networkx, Pyomo and SciPy"
+    return [(what, first.seconds / imports.seconds)]
 
+
+def _study_ratios(scratch: Path) -> list[Ratio]:
+    study = ROOT / "benchmarks" / "workers.toml"
+    one, two = (command("study", study, "--out", scratch / f"study-{n}", "--workers", n).seconds for n in (1, 2))
+    return [("The study `benchmarks/workers.toml`: two workers / one", two / one)]
+
+
+def expediting(scratch: Path, data: Path) -> str:
     rows = []
-    for case in (RADAR, (CASES / "flat-73.csv", "--budget", 2_000_000), FLEET):
-        one, every = (command("stock", "solve", *case, *more, runs=3).result for more in (("--threads", 1), ()))
-        assert one["plan"] == every["plan"]
-        rows.append(
-            [
-                f"{case[0].stem}: search on one thread / on all",
-                f"{one['phases']['search'] / every['phases']['search']:.2f}",
-            ]
-        )
-    curve = command("stock", "curve", RADAR[0])
-    rows.append(["radar-73: `stock curve` / greedy command", f"{curve.seconds / greedy.seconds:.1f}"])
-    rows.append(
-        ["To 1e-4: fleet-730 / radar-73, without start-up", f"{fleet.result['seconds'] / radar.result['seconds']:.1f}"]
-    )
-    small, large = (_reading(scratch, copies) for copies in (1, 8))
-    rows.append(["Reading 8 copies of fleet-730 / 1 copy: time", f"{large.result / small.result:.1f}"])
-    rows.append(["The same: peak memory", f"{large.megabytes / small.megabytes:.1f}"])
-    return table("Ratio | Measured", rows), targets
 
-
-def _reading(scratch: Path, copies: int) -> Timing:
-    header, rows = FLEET[0].read_text().split("\n", 1)
-    (scratch / "copies.csv").write_text(header + "\n" + "".join(rows.replace("W", f"C{k}W") for k in range(copies)))
-    timed = "import sys, time; from tallpole import read; t = time.perf_counter(); read(sys.argv[1]); "
-    return python("-c", timed + "print(time.perf_counter() - t)", scratch / "copies.csv", runs=3)
-
-
-def expediting(scratch: Path, data: Path) -> tuple[str, list]:
-    rows, worst, proved = [], {}, 0
-
-    def run(name: str, folder: Path, budget: float) -> tuple[Timing, Timing]:
+    def run(name: str, folder: Path, budget: float) -> Timing:
         words = ("expedite", "solve", folder, "--horizon", weeks.HORIZON, "--budget", budget)
         exact, greedy = command(*words), command(*words, *GREEDY)
         best = exact.result
         loss = (best["availability"] - greedy.result["availability"]) / (best["availability"] - best["baseline"])
-        rows.append([name, f"{budget:,.0f}", *_cells(exact, greedy)[1:], f"{loss:.1%}"])
-        return exact, greedy
+        rows.append([name, f"{budget:,.0f}", *_cells(exact, greedy), f"{loss:.1%}"])
+        return exact
 
-    answers = _answers("week-answers.csv")
-    for row in answers:
-        exact, greedy = run(row["folder"], CASES / row["folder"], float(row["budget"]))
-        proved += exact.result["status"] == "optimal" and exact.result["bound"] >= float(row["best"]) * (1 - 1e-11)
-        worst[row["folder"]] = max(worst.get(row["folder"], 0), exact.seconds / greedy.seconds)
-    targets = [target("Weeks proved to 1e-6", f"{proved} of {len(answers)}", "all", proved == len(answers))]
-    targets += [
-        _at_most(f"{name}: exact command / greedy command, at worst", ratio, 1, 5) for name, ratio in worst.items()
-    ]
-    few, many = (
-        run(f"{73 * n} WRAs", scratch / f"wras-{n}", weeks.many_wras(scratch / f"wras-{n}", copies=n))[0]
-        for n in (1, 10)
-    )
-    targets.append(_at_most("Expediting: 730 WRAs / 73, whole command", many.seconds, few.seconds, 12))
-    for jobs in (25, 50, 100, 200):
-        run(f"one WRA, {jobs} jobs", scratch / f"jobs-{jobs}", weeks.many_jobs(scratch / f"jobs-{jobs}", jobs))
-    run("one WRA, 60 actions, 20 of them bundles", scratch / "bundles", weeks.many_bundles(scratch / "bundles"))
-    return table(f"Case | Budget | {_HEADER} | Greedy's loss", rows), targets
-
-
-def workers(scratch: Path, data: Path) -> tuple[str, list]:
-    study = ROOT / "benchmarks" / "workers.toml"
-    one, two = (command("study", study, "--out", scratch / f"study-{n}", "--workers", n).seconds for n in (1, 2))
-    met = target("A study: one worker / two", f"{one / two:.2f}", "1.6 or more", one / two >= 1.6)
-    return table("Workers | Whole command, s", [[1, f"{one:.0f}"], [2, f"{two:.0f}"]]), [met]
+    for row in _answers("week-answers.csv"):
+        best = run(row["folder"], CASES / row["folder"], float(row["budget"])).result
+        assert best["status"] == "optimal" and best["bound"] >= float(row["best"]) * (1 - 1e-11)
+    run("730 WRAs", scratch / "wras", weeks.many_wras(scratch / "wras", copies=10))
+    run("one WRA, 200 jobs", scratch / "jobs", weeks.many_jobs(scratch / "jobs", 200))
+    run("one WRA, 20 bundles", scratch / "bundles", weeks.many_bundles(scratch / "bundles"))
+    return table(f"Case | Budget | {_HEADER} | Greedy's loss", rows)

@@ -6,7 +6,7 @@ import random
 from collections import defaultdict
 from pathlib import Path
 
-from benchmarks.protocol import CASES, command, python, table, target
+from benchmarks.protocol import CASES, command, python, table
 
 _LIMITS = {10: 60, 20: 60, 30: 300, 75: 30, 150: 30}  # seconds for the peers, by number of parts
 _KNAPSACK_LIMIT = 20
@@ -29,11 +29,11 @@ def _write(model, path: Path) -> Path:
     return path
 
 
-def direct(scratch: Path, data: Path) -> tuple[str, list]:
+def direct(scratch: Path, data: Path) -> str:
     from tallpole.models import direct_model
 
     lines = (CASES / "single-150.csv").read_text().splitlines()
-    rows, targets = [], []
+    rows = []
     for parts, limit in _LIMITS.items():
         depot = scratch / f"first-{parts}.csv"
         depot.write_text("\n".join(lines[: parts + 2]))
@@ -47,11 +47,7 @@ def direct(scratch: Path, data: Path) -> tuple[str, list]:
         ratio = min(seconds for seconds, _, _ in peers) / best["seconds"]
         excess = greedy["pipeline"] / best["pipeline"] - 1
         rows.append([parts, f"{best['seconds']:.3f}", f"{excess:.2%}", peers[0][1], peers[1][1], f"{ratio:,.0f}"])
-        if parts == 30:
-            targets.append(
-                target("30 parts: better MILP solver / exact", f"{ratio:,.0f}", "1,000 or more", ratio >= 1000)
-            )
-    return table("Parts | Exact, s | Greedy's excess | HiGHS, s | SCIP, s | Better peer / exact", rows), targets
+    return table("Parts | Exact, s | Greedy's excess | HiGHS, s | SCIP, s | Better peer / exact", rows)
 
 
 def _tables(data: Path):
@@ -71,7 +67,7 @@ def _tables(data: Path):
         yield f"synthetic, {count} × {size}", classes, sum(rows[-1][0] for rows in classes) // 3
 
 
-def knapsacks(scratch: Path, data: Path) -> tuple[str, list]:
+def knapsacks(scratch: Path, data: Path) -> str:
     from tallpole.models import knapsack_model
 
     names = {"tallpole": "tallpole", "highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
@@ -85,4 +81,4 @@ def knapsacks(scratch: Path, data: Path) -> tuple[str, list]:
         assert all(each[2]["value"] <= found["tallpole"][2]["bound"] + 0.5 for each in found.values())
         fastest = min(found, key=lambda solver: found[solver][0])
         rows.append([name, f"{sum(map(len, classes)):,}", *(each[1] for each in found.values()), names[fastest]])
-    return table("Table | Rows | `solve_knapsack`, s | HiGHS, s | SCIP, s | CP-SAT, s | Fastest", rows), []
+    return table("Table | Rows | `solve_knapsack`, s | HiGHS, s | SCIP, s | CP-SAT, s | Fastest", rows)

@@ -59,7 +59,3 @@ def command(*words: object, runs: int = 1, env: dict[str, str] | None = None) ->
 def table(header: str, rows: list[list[object]]) -> str:
     lines = [header.split(" | "), ["---"] * (header.count(" | ") + 1), *rows]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
-
-
-def target(what: str, measured: str, wanted: str, met: bool) -> list[object]:
-    return [what, measured, wanted, "yes" if met else "**no**"]

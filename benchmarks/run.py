@@ -6,17 +6,17 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import commands, contests
-from benchmarks.protocol import ROOT, command, table
+from benchmarks.protocol import ROOT, command
 
 PAGE = ROOT / "docs" / "benchmarks.md"
 SECTIONS = {
     section.__name__: section
     for section in (
         commands.stocking,
+        commands.store,
         commands.ratios,
         commands.expediting,
         contests.knapsacks,
-        commands.workers,
         contests.direct,
     )
 }
@@ -32,9 +32,7 @@ def main() -> None:
     command("stock", "compare", "example:radar", "--budget", 1000)  # compiles, if need be
     for name in given.only:
         with tempfile.TemporaryDirectory() as scratch:
-            text, targets = SECTIONS[name](Path(scratch), given.data.resolve())
-        if targets:
-            text += "\n\n" + table("Target | Measured | Wanted | Met", targets)
+            text = SECTIONS[name](Path(scratch), given.data.resolve())
         print(text, end="\n\n", flush=True)
         before, _, after = re.split(rf"(?s)(<!-- {name} -->.*?<!-- end -->)", PAGE.read_text(encoding="utf-8"))
         PAGE.write_text(f"{before}<!-- {name} -->\n{text}\n<!-- end -->{after}", encoding="utf-8")

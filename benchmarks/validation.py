@@ -6,7 +6,6 @@ python benchmarks/validation.py [SECTION ...] [--data FOLDER]
 import argparse
 import csv
 import time
-import tracemalloc
 from functools import cache
 from pathlib import Path
 
@@ -287,20 +286,6 @@ def plans():
     show(header, (row(*setting) for setting in settings))
 
 
-def memory():
-    """Peak memory of simulating radar-73 under the exact plan for 1,000,000, as the run grows longer."""
-    depot, levels = case("radar-73"), plan("radar-73", 1_000_000)
-
-    def row(precision):
-        tracemalloc.start()
-        tallies = simulated(depot, [levels], "U", precision)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return [f"{precision:.1%}", f"{sum(t.runs * t.sampler.jobs for t in tallies):,}", f"{peak / 1e6:.0f}"]
-
-    show(["Precision", "Jobs", "Peak MB"], map(row, (0.01, 0.003, 0.001)))
-
-
 def store_cases():
     """Each case's name and budget, with a trial plan's pipeline and its margin, by a separate simulator."""
     with (CASES / "store-answers.csv").open() as file:
@@ -339,6 +324,21 @@ def store():
     show(header, (row(*each) for each in store_cases()))
 
 
+def cannibalisation():
+    """With every part of every WRA cannibalised: the fall in the simulated pipeline, and the prediction's error."""
+
+    def row(name, budget):
+        plain = case(name)
+        marked = plain.changed({part: {"cannibalise": 1} for wra in plain.wras for part in wra.children})
+        best = stock.solve(marked, budget=budget, assume=STORE.name, demand_cv=0, gap=1e-3, time_limit=20)
+        found = stock.simulate(marked, plan=best, assume=STORE.name, seed=1).pipeline
+        without = stock.simulate(plain, plan=store_plan(name, budget), assume=STORE.name, seed=1).pipeline
+        return [f"`{name}`", f"{budget:,}", f"{1 - found / without:.0%}", f"{best.pipeline / found - 1:+.1%}"]
+
+    settings = [("family-12", 100_000), ("flat-73", 500_000), ("radar-73", 1_000_000), ("overhaul-12", 400_000)]
+    show(["Case", "Budget", "Fall in the pipeline", "Predicted over simulated"], (row(*each) for each in settings))
+
+
 def causes():
     """The simulated excess of the report's plan over the store's, and the share of it that each cause explains."""
 
@@ -365,7 +365,8 @@ def causes():
 
 
 SECTIONS = {
-    each.__name__: each for each in (understatement, efficiency, conjecture, regression, plans, memory, store, causes)
+    each.__name__: each
+    for each in (store, cannibalisation, causes, understatement, efficiency, conjecture, regression, plans)
 }
 
 if __name__ == "__main__":
