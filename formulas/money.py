@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 
-def _ratio(amount: float) -> tuple[int, int]:
+def _ratio(amount: float | Fraction) -> tuple[int, int]:
     """The amount as it was typed: 0.1 is a tenth, not the nearest binary fraction."""
     if isinstance(amount, int | Decimal | Fraction):
         return amount.as_integer_ratio()
@@ -21,7 +21,7 @@ class Money:
     (5, 19, 0.3)
     """
 
-    def __init__(self, amounts: Iterable[float]) -> None:
+    def __init__(self, amounts: Iterable[float | Fraction]) -> None:
         # One unit is worth `_numerator / _denominator`.
         ratios = {amount: _ratio(amount) for amount in set(amounts)}
         self._denominator = math.lcm(*{denominator for _, denominator in ratios.values()})
@@ -29,11 +29,11 @@ class Money:
         self._numerator = math.gcd(*scaled.values()) or 1
         self._units = {amount: count // self._numerator for amount, count in scaled.items()}
 
-    def units(self, amount: float) -> int:
+    def units(self, amount: float | Fraction) -> int:
         """One of the amounts that this was made from, in units."""
         return self._units[amount]
 
-    def within(self, budget: float) -> int:
+    def within(self, budget: float | Fraction) -> int:
         """The most units that the budget pays for."""
         numerator, denominator = _ratio(budget)
         return numerator * self._denominator // (denominator * self._numerator)

@@ -35,29 +35,31 @@ def picks_model(sizes: Sequence[int], *, relaxed: bool = False) -> Any:
     return model
 
 
-def choice_model(values: Figures, *, maximise: bool) -> Any:
+def choice_model(values: Figures, *, maximise: bool, relaxed: bool = False) -> Any:
     """One row of each class, for the best total value."""
-    model = picks_model([len(rows) for rows in values])
+    model = picks_model([len(rows) for rows in values], relaxed=relaxed)
     model.total = pyo.Objective(expr=picked_total(model, values), sense=pyo.maximize if maximise else pyo.minimize)
     return model
 
 
-def side_limits_model(values: Figures, uses: Sequence[Figures], limits: Sequence[float]) -> Any:
+def side_limits_model(
+    values: Figures, uses: Sequence[Figures], limits: Sequence[float], *, relaxed: bool = False
+) -> Any:
     """The least total value, with each resource's total use within its limit."""
-    model = choice_model(values, maximise=False)
+    model = choice_model(values, maximise=False, relaxed=relaxed)
     model.limits = pyo.Constraint(range(len(limits)), rule=lambda _, k: picked_total(model, uses[k]) <= limits[k])
     return model
 
 
-def relaxed_model(values: Figures, uses: Sequence[Figures], limits: Sequence[float], penalty: float) -> Any:
-    """Its linear relaxation, for the duals of `model.limits`. It may pass a limit, at `penalty` for each unit."""
-    model = picks_model([len(rows) for rows in values], relaxed=True)
+def excess_model(sizes: Sequence[int], uses: Sequence[Figures], limits: Sequence[float]) -> Any:
+    """The mix of each class's rows that passes the limits by least in all."""
+    model = picks_model(sizes, relaxed=True)
     resources = range(len(limits))
     model.excess = pyo.Var(resources, domain=pyo.NonNegativeReals)
     model.limits = pyo.Constraint(
         resources, rule=lambda _, k: picked_total(model, uses[k]) - model.excess[k] <= limits[k]
     )
-    model.total = pyo.Objective(expr=picked_total(model, values) + penalty * pyo.quicksum(model.excess.values()))
+    model.total = pyo.Objective(expr=pyo.quicksum(model.excess.values()))
     return model
 
 

@@ -1,7 +1,7 @@
 """A linear Pyomo model, read as rows of numbers."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,6 +56,23 @@ class LinearForm:
             raise InputError(f"model.{owner.name} is not linear. Solve such a model with a solver of your own.")
         columns = np.array([self._column_of[id(variable)] for variable in linear.linear_vars], dtype=np.int32)
         return LinearTerms(columns, np.array(linear.linear_coefs, dtype=float)), linear.constant
+
+
+def linear_terms(expressions: Iterable[Any], named: Sequence[Any]) -> Iterator[tuple[dict[int, float], float] | None]:
+    """For each expression, its coefficients on some named ones, by their places, and its constant.
+
+    None for one that is not linear in those alone.
+    """
+    scratch = pyo.ConcreteModel()
+    scratch.stand_in = pyo.Var(range(len(named)))
+    stand_ins = {id(each): scratch.stand_in[k] for k, each in enumerate(named)}
+    for expression in expressions:
+        linear = generate_standard_repn(pyo.expr.replace_expressions(expression, stand_ins), quadratic=False)
+        if linear.is_linear() and all(each.parent_component() is scratch.stand_in for each in linear.linear_vars):
+            places = [each.index() for each in linear.linear_vars]
+            yield dict(zip(places, linear.linear_coefs, strict=True)), linear.constant
+        else:
+            yield None
 
 
 def _range(component: Any) -> tuple[float, float]:

@@ -152,7 +152,7 @@ class Target(Goal):
         return self
 
     def gap_scale(self, objective: float, baseline: float) -> float:
-        return objective  # money, which the baseline is not
+        return abs(objective)  # money, which the baseline is not. With salvage it can be negative.
 
     @property
     def capacity(self) -> float:

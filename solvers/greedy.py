@@ -32,6 +32,17 @@ class Picker(Protocol):
     def take(self, pick: Pick) -> None: ...
 
 
+class PickLimits(Protocol):
+    """Limits beside the stop rules. A picker is known by its place."""
+
+    def is_urgent(self, picker: int, value: float) -> bool:
+        """Whether a picker must go on, ahead of the others and whatever the rules say."""
+
+    def admits(self, picker: int, pick: Pick) -> bool: ...
+
+    def take(self, picker: int, pick: Pick) -> None: ...
+
+
 class Step(NamedTuple):
     """A pick that was taken, with the depot's totals after it."""
 
@@ -46,7 +57,7 @@ class GreedyRun:
     steps: list[Step]
     cost: int
     value: float
-    stopped_by: Rule | None  # None where no pick was left, or the run was interrupted
+    stopped_by: Rule | None  # None where no pick was left within the limits, or the run was interrupted
 
 
 def precedence(pick: Pick) -> tuple[float, int]:
@@ -83,16 +94,23 @@ class _PlanTotals:
             progress(f"Greedy: {self.picks:,} picks")
 
 
-def greedy(pickers: Sequence[Picker], rules: Sequence[Rule], *, fill: bool, clock: Clock) -> GreedyRun:
-    """Pick until a rule says stop. With `fill`, a pick that the budget cannot pay for is skipped instead."""
+def greedy(
+    pickers: Sequence[Picker], rules: Sequence[Rule], *, fill: bool, clock: Clock, limits: PickLimits | None = None
+) -> GreedyRun:
+    """Pick until a rule says stop. With `fill`, a pick that the budget cannot pay for is skipped instead.
+
+    A pick that `limits` do not admit ends the run too. With `fill`, its picker goes on with cheaper picks.
+    """
     totals = _PlanTotals(pickers)
     steps: list[Step] = []
-    queue: list[tuple[tuple[float, int], int, Pick]] = []  # each picker's best pick, in order of precedence
+    queue: list[tuple[bool, tuple[float, int], int, Pick]] = []  # each picker's best pick, and whether it can wait
+    dearest = [math.inf] * len(pickers)  # the most that each picker's picks may cost
     most_cost = min((rule.most_cost for rule in rules), default=math.inf) if fill else math.inf
 
     def enqueue(index: int) -> None:
-        if pick := pickers[index].best(most_cost - totals.cost):
-            heapq.heappush(queue, (precedence(pick), index, pick))
+        if pick := pickers[index].best(min(most_cost - totals.cost, dearest[index])):
+            can_wait = limits is None or not limits.is_urgent(index, pickers[index].value)
+            heapq.heappush(queue, (can_wait, precedence(pick), index, pick))
 
     def stopped_by(rule: Rule | None) -> GreedyRun:
         return GreedyRun(steps, totals.cost, totals.exact_value(), rule)
@@ -100,19 +118,28 @@ def greedy(pickers: Sequence[Picker], rules: Sequence[Rule], *, fill: bool, cloc
     for index in range(len(pickers)):
         enqueue(index)
     while not clock.interrupted:
-        for rule in rules:
+        heeded = () if queue and not queue[0][0] else rules
+        for rule in heeded:
             if rule.is_reached(totals):
                 return stopped_by(rule)
         if not queue:
             skipped_some = most_cost < math.inf and any(picker.best(math.inf) for picker in pickers)
             return stopped_by(min(rules, key=lambda rule: rule.most_cost) if skipped_some else None)
-        _, index, pick = heapq.heappop(queue)
+        _, _, index, pick = heapq.heappop(queue)
         if totals.cost + pick.cost > most_cost:  # others have spent the money since it was queued
             enqueue(index)
             continue
-        for rule in rules:
+        for rule in heeded:
             if rule.refuses(pick.gain, pick.cost, totals):
                 return stopped_by(rule)
+        if limits is not None and not limits.admits(index, pick):
+            if not fill:
+                return stopped_by(None)
+            dearest[index] = pick.cost - 1
+            enqueue(index)
+            continue
+        if limits is not None:
+            limits.take(index, pick)
         pickers[index].take(pick)
         totals.add(index, pick.cost, pickers[index].value)
         steps.append(Step(index, pick, totals.cost, totals.value))

@@ -1,7 +1,7 @@
 """What a method sees of a problem: the request, the planner that can search it, and the answer to give back."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -10,7 +10,8 @@ from tallpole.instances.records import Position
 from tallpole.instances.tables.shelves import Shelf
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Goal, Overshoot, Rule
-from tallpole.solvers.greedy import GreedyRun
+from tallpole.solvers.greedy import GreedyRun, PickLimits
+from tallpole.solvers.side_limits import Limits
 from tallpole.solvers.stop_rules import BUDGET, Stop
 
 StockPoint = Position | Shelf  # where stock is held: under the report's models, and in a real store
@@ -28,6 +29,9 @@ class Request:
     threads: int = 1
     ties: str = TIES[0]
     overshoot: bool = False
+    solver: str = "highs"
+    limits: Limits = field(default_factory=Limits)
+    pick_limits: PickLimits | None = None  # the same limits, as one greedy run counts them
 
     @property
     def stop(self) -> Stop:
@@ -61,7 +65,8 @@ class Answer:
     picks: Sequence[RankedPick] | None = None
     cut_off: bool = False  # whether a stop rule ended the greedy rule while it still had picks
     undecided: bool = False  # whether a missed target is not ruled out, since the search stopped short
-    build_model: Callable[[], Any] | None = None  # a partial, so that results pickle
+    prices: Sequence[float] = ()  # what one more unit of each column's limit would save
+    clash: Sequence[str] | None = None  # limits that no plan meets, in words. Empty if none was found in time.
     seconds: float | None = None  # where the plan came on the way to another, the time until then
     phases: dict[str, float] = field(default_factory=dict)  # seconds in each, for benchmarks
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, ClassVar
 
 from tallpole.formulas.expedite.actions import members
@@ -19,7 +19,6 @@ from tallpole.solvers.expedite.staircase import edges
 from tallpole.solvers.expedite.trim import trimmed
 from tallpole.solvers.goals import Budget, MaxPicks
 from tallpole.solvers.greedy import greedy
-from tallpole.solvers.knapsack.choice import goal_model
 from tallpole.solvers.planner import Answer, Request, in_real_money, ranked_picks
 
 
@@ -65,7 +64,7 @@ class ExpeditePlanner:
             for wra, costs in zip(self.wras, self.costs, strict=True)
         ]
         with clock.phase("greedy"):
-            run = greedy(pickers, rules, fill=fill, clock=clock)
+            run = greedy(pickers, rules, fill=fill, clock=clock, limits=request.pick_limits)
         moves = [self.wras[step.picker].actions[step.pick.move] for step in run.steps]
         return Answer(
             self._actions([picker.plan for picker in pickers]),
@@ -106,7 +105,6 @@ class ExpeditePlanner:
             self._actions(chosen),
             bound=in_real_money(found.bound, goal, money),
             undecided=found.undecided,
-            build_model=partial(goal_model, found.core, goal, money, sign=-1) if found.core else None,
         )
 
     def _actions(self, action_sets: Sequence[int]) -> list[Action]:

@@ -3,18 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from tallpole.formulas.money import Money
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Goal
 from tallpole.solvers.knapsack.frontiers import Array
 from tallpole.solvers.knapsack.merge import merge
 from tallpole.solvers.knapsack.picking import current_picking, load_highs
 
-__all__ = ["Choice", "Rows", "choose", "goal_model", "load_highs", "whole_bound"]
+__all__ = ["Choice", "Rows", "choose", "load_highs", "whole_bound"]
 
 _QUICK_WIDTH, _FULL_WIDTH = 256, 2**30  # partial choices that the merge keeps
 
@@ -104,21 +103,3 @@ def _as_arrays(tables: Sequence[Rows]) -> tuple[list[Array], list[Array]]:
 def _totals(tables: Sequence[Rows], rows: Sequence[int]) -> tuple[int, float]:
     picked = list(zip(tables, rows, strict=True))
     return sum(table.costs[row] for table, row in picked), math.fsum(table.values[row] for table, row in picked)
-
-
-def goal_model(tables: Sequence[Rows], goal: Goal, money: Money, *, sign: int = 1) -> Any:
-    """The knapsack for people to read and solve. With `sign` -1 the values are negated, and the greatest is best."""
-    from tallpole.models.knapsack import choice_model, picked_total
-    from tallpole.models.limit import add_limit
-
-    amounts = [[money.amount(cost) for cost in table.costs] for table in tables]
-    values = [[sign * value for value in table.values] for table in tables]
-    if goal.minimises_cost:
-        model = choice_model(amounts, maximise=False)
-        add_limit(model, picked_total(model, values), sign * goal.capacity, at_least=sign < 0)
-        return model
-    objectives = [[sign * goal.objective(*row) for row in zip(*table, strict=True)] for table in tables]
-    model = choice_model(objectives, maximise=sign < 0)
-    if goal.fixed_price is None:
-        add_limit(model, picked_total(model, amounts), money.amount(goal.capacity))
-    return model

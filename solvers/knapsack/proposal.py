@@ -6,12 +6,11 @@ import numpy as np
 
 from tallpole.models.knapsack import side_limits_model
 from tallpole.models.pyomo_core import pyo
+from tallpole.models.scaling import SCALE, row_scale
 from tallpole.solvers.knapsack.frontiers import Array
 from tallpole.solvers.knapsack.milp import Effort, MilpSolver, picked_rows
 
-SCALE = 1e6  # of the largest coefficient; those near 1e-6 give false optima
-_LARGEST_WHOLE = 1e9  # whole weights up to here stay whole, which solvers make use of
-_ATTEMPTS = 4
+ATTEMPTS = 4  # after each, the choice that passed a limit is ruled out
 
 
 def propose(
@@ -37,7 +36,7 @@ def propose(
         [room for _, room in resources],
     )
     model.refused = pyo.ConstraintList()
-    for _ in range(_ATTEMPTS):
+    for _ in range(ATTEMPTS):
         if not solver.solve(model, effort._replace(gap=effort.gap * scale)):
             return None
         picked = picked_rows(model)
@@ -55,8 +54,6 @@ def _scaled_resource(use: Sequence[Array], limit: float, free: Sequence[int]) ->
     """The free classes' weights and the room for them, counted from each class's lightest row."""
     lightest = [min(rows.tolist()) for rows in use]
     extra = [(use[c] - lightest[c]).astype(float) for c in free]
-    heaviest = max(rows.max() for rows in extra)
     room = min(limit - sum(lightest), 2 * sum(rows.max() for rows in extra))
-    is_whole = all((rows == np.floor(rows)).all() for rows in extra)
-    scale = 1.0 if is_whole and heaviest <= _LARGEST_WHOLE else SCALE / heaviest
+    scale = row_scale(np.concatenate(extra))
     return [(rows * scale).tolist() for rows in extra], float(room * scale)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from functools import partial
+from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from tallpole.instances.depot import Depot
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Budget, Goal, Rule, Until
 from tallpole.solvers.greedy import greedy
-from tallpole.solvers.knapsack.choice import goal_model, load_highs
+from tallpole.solvers.knapsack.choice import load_highs
 from tallpole.solvers.planner import Answer, Request, StockPoint, in_real_money, ranked_picks
 from tallpole.solvers.stock.curve import Point, efficient_curve
 from tallpole.solvers.stock.exact import Proved, best_plans
@@ -99,12 +99,11 @@ class LongRunPlanner(ABC):
     @abstractmethod
     def _classes(self, measure: str, stops: Sequence[Stop]) -> tuple[Classes, Money]: ...
 
-    def cost(self, stock: Array) -> float:
-        """The price of the units that a plan adds. Stock taken away earns nothing back."""
-        added = stock - self.in_hand
-        bought = [(self.points[at].price, int(added[at])) for at in np.flatnonzero(added > 0).tolist()]
-        money = Money(price for price, _ in bought)
-        return money.amount(sum(money.units(price) * units for price, units in bought))
+    def cost(self, stock: Array, salvage: float | None = None) -> float:
+        """The price of the units that a plan adds, less the share of it that those taken away earn back."""
+        added, share = stock - self.in_hand, Fraction(str(salvage or 0))
+        changed = [(Fraction(str(self.points[at].price)), int(added[at])) for at in np.flatnonzero(added).tolist()]
+        return float(sum(price * units * (1 if units > 0 else share) for price, units in changed))
 
     def prepare(self, request: Request, *, with_model: bool) -> None:
         self._load_kernels()
@@ -122,7 +121,8 @@ class LongRunPlanner(ABC):
             return Until(lambda: stop.goal.allows(0, float(running.awp_days @ self.weights[stop.measure])))
 
         with clock.phase("search"):
-            run = greedy(running.pickers, [rule(stop) for stop in request.stops], fill=fill, clock=clock)
+            rules = [rule(stop) for stop in request.stops]
+            run = greedy(running.pickers, rules, fill=fill, clock=clock, limits=request.pick_limits)
         picks = ranked_picks(run, [step.pick.move for step in run.steps], money)
         return Answer(running.stock(), picks=picks, cut_off=run.stopped_by is not None)
 
@@ -166,7 +166,6 @@ class LongRunPlanner(ABC):
             Answer(
                 found.stock,
                 bound=in_real_money(found.bound, goal, money),
-                build_model=partial(goal_model, found.rows, goal, money) if found.rows else None,
                 seconds=found.seconds,
                 phases=spent | {"search": found.seconds - sum(spent.values())},
             )

@@ -46,7 +46,7 @@ class GreedyStock:
         ids = [fold(position.part) for position in forest.depot.positions]
         self.cursors["rank"][sorted(range(len(ids)), key=ids.__getitem__)] = np.arange(len(ids))
         self.now, self.added, self.sets = self.cursors["now"], tables.options["added"], tables.options["sets"]
-        self.to = self.cursors["to"]
+        self.to, self.costs = self.cursors["to"], tables.options["cost"]
         self.chosen = np.zeros(len(nodes), dtype=np.int64)
         self.arrays = PickArrays(tables.options, self.cursors, self.chosen, np.zeros_like(self.chosen))
         weights = zip(forest.roots.tolist(), forest.weights.tolist(), self.true.awp_days.tolist(), strict=True)
@@ -55,6 +55,12 @@ class GreedyStock:
     @property
     def awp_days(self) -> Array:
         return self.true.awp_days
+
+    def step_cost(self, at: int, option: int, added: int) -> int:
+        """The tables' own costs, where floats hold them exactly. They allow for stock that was given up."""
+        if self.costs.item(option) >= 2**53:
+            return added * self.tables.units[at]
+        return int(self.costs.item(option) - self.costs.item(self.now.item(at)))
 
     def levels(self) -> Array:
         return self.now - self.tables.first[:-1]  # type: ignore[no-any-return]
@@ -82,7 +88,7 @@ class _Picker:
             option = run.to.item(at)
             added = run.added.item(option) - run.added.item(run.now.item(at))
             move.append((at, option, added))
-            cost += added * run.tables.units[at]
+            cost += run.step_cost(at, option, added)
         if cost > most:  # the kernel adds money as floats, which past 2**53 units can round down
             return self.best(min(float(most), float(cost)) * (1 - 1e-14))
         return Pick(gain * self._weight, cost, int(rank), move)

@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from tallpole.formulas.stock.wait_models import STORE, WAIT_MODELS
 from tallpole.instances.arguments import amount
+from tallpole.instances.errors import InputError
 from tallpole.solvers.methods import EXACT, METHODS
 from tallpole.solvers.planner import TIES
 from tallpole.solvers.stop_rules import stop_rules
@@ -39,17 +40,53 @@ Plan = Annotated[
     Path | None, Option(metavar="FILE", help="A plan as --out wrote it. Without it, things as they stand.")
 ]
 Seed = Annotated[int, Option(help="The random seed.")]
+Solver = Annotated[
+    str, Option(metavar="NAME", help="Exact: who picks. Any MILP solver that Pyomo knows, or merge to go without.")
+]
+Limit = Annotated[
+    list[str] | None,
+    Option(metavar="COLUMN=AMOUNT", help="The most that a column may add up to, over what is added. Repeatable."),
+]
+Salvage = Annotated[
+    float | None, Option(metavar="SHARE", help="Stock in hand may be given up, for this share of its price.")
+]
 WriteModel = Annotated[Path | None, Option(metavar="FILE", help="Save the knapsack as an .lp or .mps file.")]
 
 
 def model_options(assume: Assume = "U", demand_cv: DemandCv = None, lead_cv: LeadCv = None) -> None: ...
 
 
+def limit_option(limit: Limit = None) -> None: ...
+
+
+def salvage_option(salvage: Salvage = None) -> None: ...
+
+
+def with_limits(given: dict[str, Any]) -> dict[str, Any]:
+    """A command's options, with each `--limit` in the one mapping that the Python functions take."""
+    limits: dict[str, float] = {}
+    for text in given.get("limit", ()):
+        column, _, figure = (part.strip() for part in text.rpartition("="))
+        if not column or not figure:
+            raise InputError(f"--limit: found {text!r}, but it must be COLUMN=AMOUNT, such as volume=40.")
+        if column in limits:
+            raise InputError(f"--limit: {column!r} is given twice.")
+        try:
+            limits[column] = amount(figure)
+        except InputError as error:
+            raise InputError(f"--limit {column}: {error}") from error
+    return {name: value for name, value in given.items() if name != "limit"} | {"limits": limits}
+
+
 def method_option(method: MethodName = EXACT.name) -> None: ...
 
 
 def search_options(
-    overshoot: Overshoot = False, gap: Gap = None, time_limit: TimeLimit = 60.0, write_model: WriteModel = None
+    overshoot: Overshoot = False,
+    gap: Gap = None,
+    time_limit: TimeLimit = 60.0,
+    write_model: WriteModel = None,
+    solver: Solver = "highs",
 ) -> None: ...
 
 

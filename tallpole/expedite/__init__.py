@@ -8,10 +8,12 @@ if TYPE_CHECKING:
     from tallpole.expedite.comparing import compare
     from tallpole.expedite.curves import curve
     from tallpole.expedite.explaining import explain
+    from tallpole.expedite.formulating import formulate
     from tallpole.expedite.question import ExpediteQuestion
     from tallpole.expedite.result import ExpediteComparison, ExpediteResult
     from tallpole.expedite.simulating import simulate
     from tallpole.expedite.solving import evaluate, solve
+    from tallpole.planning.formulation import Formulation
     from tallpole.reports.expedite.explanation import ExpediteExplanation
     from tallpole.reports.simulation import ExpediteSimulation
 
@@ -21,10 +23,12 @@ __all__ = [
     "ExpediteQuestion",
     "ExpediteResult",
     "ExpediteSimulation",
+    "Formulation",
     "compare",
     "curve",
     "evaluate",
     "explain",
+    "formulate",
     "simulate",
     "solve",
 ]
@@ -42,6 +46,8 @@ __getattr__, __dir__ = lazy_names(
         "evaluate": "expedite.solving",
         "explain": "expedite.explaining",
         "simulate": "expedite.simulating",
+        "formulate": "expedite.formulating",
+        "Formulation": "planning.formulation",
         "solve": "expedite.solving",
     },
 )

@@ -1,5 +1,6 @@
 """What a page shows around an expediting plan: the curve that it lies on, and its rivals. Each gets a few seconds."""
 
+from contextlib import suppress
 from contextvars import Context
 
 from tallpole.expedite.curves import trace
@@ -9,6 +10,7 @@ from tallpole.results.expedite import ExpediteSolution, ExpediteSolutions
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.methods import EXACT, GREEDY
 from tallpole.solvers.planner import Request
+from tallpole.solvers.side_limits import RefusedLimitsError
 
 _SECONDS = 6.0
 _REACH = 2.0  # the curves run to this many times the plan's money
@@ -23,10 +25,15 @@ def curves(result: ExpediteSolution) -> CurvePoints:
 
 def contest(result: ExpediteSolution) -> ExpediteSolutions[ExpediteSolution] | None:
     """The plan beside the exact and the greedy one, where one stop rule makes that a fair question."""
-    if len(result._stops) != 1 or result.interrupted or result._missed:
+    if len(result._stops) != 1 or result.interrupted or result._missed or result._unreachable:
         return None
     problem, plans = ExpediteProblem(result._depot, result.horizon), {result.method: result}
+    request = Request(result._stops, time_limit=_SECONDS, limits=result._limits)
     for method in (EXACT, GREEDY):
         if method.name not in plans:
-            plans[method.name] = problem.run(method, Request(result._stops), Clock(_SECONDS))
-    return ExpediteSolutions(tuple(plans[name] for name in dict.fromkeys((EXACT.name, result.method, GREEDY.name))))
+            with suppress(RefusedLimitsError):
+                plans[method.name] = problem.run(method, request, Clock(_SECONDS))
+    if plans[EXACT.name]._clash is not None:
+        return None
+    names = dict.fromkeys((EXACT.name, result.method, GREEDY.name))
+    return ExpediteSolutions(tuple(plans[name] for name in names if name in plans))

@@ -1,6 +1,6 @@
 """`expedite compare`: every method on one question, and where the heuristic's plan departs from the optimum."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Unpack
 
@@ -11,7 +11,7 @@ from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.planning.heuristics import Heuristic, read_methods
 from tallpole.planning.problem import compare_methods
-from tallpole.planning.requests import check_method, check_model_file, read_request, read_stops
+from tallpole.planning.requests import check_method, check_model_file, read_limits, read_request, read_stops
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.methods import EXACT
 
@@ -23,7 +23,9 @@ def compare(
     budget: float | None = None,
     max_actions: int | None = None,
     min_availability: float | None = None,
+    limits: Mapping[str, float] | None = None,
     methods: Sequence[str | Heuristic] | None = None,
+    solver: str = "highs",
     overshoot: bool = False,
     gap: float = 1e-6,
     time_limit: float = 60.0,
@@ -35,7 +37,9 @@ def compare(
     """Every method's plan under one stop rule, and those of your own `methods`. Only greedy takes `overshoot`."""
     since = Clock()
     stops = read_stops("expedite", locals(), reading)
-    request = read_request(stops, gap=gap, time_limit=time_limit, overshoot=overshoot)
+    request = read_request(
+        stops, gap=gap, time_limit=time_limit, overshoot=overshoot, solver=solver, limits=read_limits(limits)
+    )
     check_method("expedite", request, None)
     uncertainty = Uncertainty.checked(date_cv, lead_cv)
     checked = uncertainty.filled_in(as_depot(depot, **reading))

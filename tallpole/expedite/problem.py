@@ -1,6 +1,7 @@
 """A depot to be expedited at one horizon. Any method can answer it."""
 
 import math
+from functools import cached_property
 
 from tallpole.formulas.expedite.actions import members
 from tallpole.formulas.expedite.availability import WraAvailability
@@ -14,6 +15,7 @@ from tallpole.planning.problem import Problem
 from tallpole.results.expedite import ExpediteSolution
 from tallpole.results.records import Record
 from tallpole.solvers.expedite.planner import ExpeditePlanner
+from tallpole.solvers.limits.actions import ActionSpace
 from tallpole.solvers.planner import Answer
 
 _MOST_NAMED = 5  # WRAs in one warning
@@ -44,6 +46,10 @@ class ExpediteProblem(Problem[ExpediteSolution]):
 
     def __init__(self, depot: Depot, horizon: float) -> None:
         self.depot, self.horizon, self.planner = depot, horizon, ExpeditePlanner(depot, horizon)
+
+    @cached_property
+    def space(self) -> ActionSpace:
+        return ActionSpace(self.planner)
 
     @property
     def baseline(self) -> float:

@@ -17,7 +17,8 @@ from tallpole.solvers.stop_rules import BUDGET
 class ExpediteQuestion:
     """`actions` are some of `depot.week.actions`, or their ids.
 
-    `budget` is None under another stop rule. `stops` has every stop rule that was given, by its keyword.
+    `budget` is None under another stop rule. `stops` has every stop rule that was given, by its keyword, and
+    `limits` each column's limit.
     """
 
     def __init__(self, planner: ExpeditePlanner, request: Request) -> None:
@@ -25,6 +26,7 @@ class ExpediteQuestion:
         self.depot, self.horizon = planner.depot, planner.horizon
         self.stops = {stop.name: stop.amount for stop in request.stops}
         self.budget = self.stops.get(BUDGET.name)
+        self.limits = dict(request.limits.columns)
 
     def value(self, actions: Iterable[Action | str]) -> float:
         """The availability with these actions."""

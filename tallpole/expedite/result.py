@@ -4,13 +4,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tallpole.expedite import background
+from tallpole.expedite.problem import ExpediteProblem
+from tallpole.instances.records import Action
 from tallpole.planning.result import PlanResult
 from tallpole.reports.blocks import Block, Table
 from tallpole.reports.expedite import document, tables, wording
 from tallpole.reports.proof import methods_data
 from tallpole.reports.report import Report
 from tallpole.results.expedite import ExpediteSolution, ExpediteSolutions
-from tallpole.solvers.methods import GREEDY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,6 +27,10 @@ class ExpediteResult(ExpediteSolution, PlanResult):
     def plot_wras(self, ax: "Axes | None" = None) -> "Axes":
         """The WRAs with the most late jobs, before and after."""
         return document.plot_wras(self, ax)
+
+    def _problem_and_plan(self) -> tuple[ExpediteProblem, list[Action]]:
+        problem, taken = ExpediteProblem(self._depot, self.horizon), set(self.actions)
+        return problem, [action for action in problem.planner.week.actions if action.id in taken]
 
     def _figures_in_words(self) -> str:
         return wording.figures(self)
@@ -51,7 +56,7 @@ class ExpediteComparison(ExpediteSolutions[ExpediteResult], Report):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Availability against money spent, with the exact and greedy plans marked."""
-        return document.plot_plan(self._exact, background.curves(self._exact), [self[GREEDY.name]], ax)
+        return document.plot_plan(self._exact, background.curves(self._exact), [self._greedy], ax)
 
     def _data(self) -> Table:
         return methods_data(self, wording.vocabulary(self._exact))

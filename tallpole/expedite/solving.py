@@ -1,5 +1,6 @@
 """`expedite solve` and `expedite evaluate`."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from typing import Unpack
@@ -11,7 +12,7 @@ from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.tables.plans import read_action_plan, source_files
 from tallpole.planning.heuristics import Heuristic, read_method
-from tallpole.planning.requests import check_method, check_model_file, read_request, read_stops
+from tallpole.planning.requests import check_method, check_model_file, read_limits, read_request, read_stops
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.planner import Answer
 
@@ -23,7 +24,9 @@ def solve(
     budget: float | None = None,
     max_actions: int | None = None,
     min_availability: float | None = None,
+    limits: Mapping[str, float] | None = None,
     method: str | Heuristic = "exact",
+    solver: str = "highs",
     overshoot: bool = False,
     gap: float = 1e-6,
     time_limit: float = 60.0,
@@ -38,6 +41,9 @@ def solve(
     cheapest that reaches `min_availability`. The greedy methods stop at the first of several. A target that is not
     reached raises `UnreachableError`, which holds the nearest plan.
 
+    `limits` holds columns of the actions table, summed over the actions taken, to some amounts. `solver` picks the
+    exact plan: any MILP solver that Pyomo knows, or `merge` to go without Pyomo.
+
     `date_cv` makes each due date with no `sd_days` uncertain by that share of its days to go, and `lead_cv` stands for
     the blank cells of that column. Both are 0 unless given, here as in the other commands.
 
@@ -47,10 +53,10 @@ def solve(
     """
     since = Clock()
     stops = read_stops("expedite", locals(), reading)
-    request, chosen = (
-        read_request(stops, gap=gap, time_limit=time_limit, overshoot=overshoot),
-        read_method(method, ExpediteQuestion),
+    request = read_request(
+        stops, gap=gap, time_limit=time_limit, overshoot=overshoot, solver=solver, limits=read_limits(limits)
     )
+    chosen = read_method(method, ExpediteQuestion)
     check_method("expedite", request, chosen)
     uncertainty = Uncertainty.checked(date_cv, lead_cv)
     depot = uncertainty.filled_in(as_depot(depot, **reading))
@@ -64,6 +70,7 @@ def evaluate(
     plan: object = None,
     *,
     horizon: float,
+    limits: Mapping[str, float] | None = None,
     date_cv: float | None = None,
     lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],
@@ -73,5 +80,6 @@ def evaluate(
     depot = uncertainty.filled_in(as_depot(depot, **reading))
     horizon = check_horizon(depot, horizon)
     actions, clock = read_action_plan(plan, depot, **reading), Clock()
-    valued = uncertainty.noted_on(ExpediteProblem(depot, horizon).valued(Answer(actions)))
+    problem = ExpediteProblem(depot, horizon)
+    valued = uncertainty.noted_on(problem.judged(Answer(actions), problem.all_limits(read_limits(limits))))
     return ExpediteResult._of(replace(valued, seconds=clock.seconds, _sources=(*depot.sources, *source_files(plan))))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 from tallpole.instances.errors import InputError
+from tallpole.solvers.limits.planner import LimitedPlanner
 from tallpole.solvers.methods import METHODS, Method, method_named
 from tallpole.solvers.planner import Answer, Request
 
@@ -30,10 +31,14 @@ def read_method(given: object, asking: Asking, taken: Iterable[str] = ()) -> Met
     rule, name = given, rule_name(given, [*METHODS, *taken])
 
     def run(planner: Any, request: Request, _clock: object) -> Answer:
-        question = asking(planner, request)
+        is_limited = isinstance(planner, LimitedPlanner)
+        question = asking(planner.plain if is_limited else planner, request)
         returned = rule(question)
         try:
-            return Answer(question._checked(returned), undecided=True)
+            plan = question._checked(returned)
+            if is_limited and (passed := planner.passed(plan, request)):
+                raise InputError(f"does not keep to {passed}.")
+            return Answer(plan, undecided=True)
         except InputError as error:
             raise InputError(f"The plan of {name} {fault}" for fault in error.faults) from error
 

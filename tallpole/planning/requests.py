@@ -1,5 +1,6 @@
 """Checks on what a user asks for, made before any file is read."""
 
+import math
 import os
 from collections.abc import Iterable, Mapping
 from os import PathLike
@@ -10,8 +11,10 @@ from tallpole.instances.arguments import number, one_of, whole
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.reading.options import Options
 from tallpole.reports.files import check_target
+from tallpole.solvers.knapsack.picking import solver_named
 from tallpole.solvers.methods import EXACT, GREEDY, METHODS, Method
 from tallpole.solvers.planner import TIES, Request
+from tallpole.solvers.side_limits import ColumnLimit, Limits
 from tallpole.solvers.stop_rules import BUDGET, Stop, stop_rules
 
 _MOST_THREADS = 256
@@ -42,6 +45,8 @@ def read_request(
     threads: object = 1,
     ties: object = Request.ties,
     overshoot: bool = False,
+    solver: object = Request.solver,
+    limits: Limits | None = None,
 ) -> Request:
     return Request(
         tuple(stops),
@@ -50,7 +55,21 @@ def read_request(
         threads=thread_count(threads),
         ties=one_of("ties", ties, TIES),
         overshoot=overshoot,
+        solver=solver_named(solver),
+        limits=limits or Limits(),
     )
+
+
+def read_limits(given: Any, salvage: object = None) -> Limits:
+    """`given` maps columns to amounts, or is None."""
+    if given is not None and not hasattr(given, "items"):
+        raise InputError(f'limits: found {given!r}, but it must map columns to amounts, as {{"volume": 40}} does.')
+    pairs = [] if given is None else given.items()
+    columns = [ColumnLimit(column, number(f"limits[{column!r}]", most, least=-math.inf)) for column, most in pairs]
+    share = None if salvage is None else number("salvage", salvage)
+    if share is not None and share > 1:
+        raise InputError(f"salvage: found {salvage!r}, but it must be from 0 to 1. For 25%, give 0.25.")
+    return Limits(tuple(columns), share)
 
 
 def check_method(problem: str, request: Request, method: Method | None) -> None:

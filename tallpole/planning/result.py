@@ -8,11 +8,14 @@ from pathlib import Path
 from typing import Any, Self
 
 from tallpole.instances.errors import InputError
+from tallpole.planning.problem import Problem
 from tallpole.planning.requests import check_model_file
 from tallpole.reports.files import whole_file
 from tallpole.reports.proof import why_unreachable
 from tallpole.reports.report import Report
 from tallpole.results.solution import Solution, UnreachableError
+from tallpole.solvers.limits.question import Question
+from tallpole.solvers.methods import METHODS
 
 
 class PlanResult(Solution, Report):
@@ -22,8 +25,21 @@ class PlanResult(Solution, Report):
 
     @cached_property
     def model(self) -> Any:
-        """The Pyomo knapsack over the rows that could be optimal. None where the method uses no model."""
-        return self._build_model() if self._build_model else None
+        """The Pyomo knapsack, in real money, with this plan's rows and others along each WRA's whole curve.
+
+        None where the method uses no model.
+        """
+        from tallpole.solvers.limits.open_model import OpenModel  # Pyomo is slow to load
+
+        if self.method not in METHODS or not METHODS[self.method].has_model or self._missed or self._unreachable:
+            return None
+        problem, plan = self._problem_and_plan()
+        question = Question(problem.space, self._stops[0], self._limits)
+        return OpenModel(question, for_constraints=False, including=problem.space.added(plan)).model
+
+    def __getstate__(self) -> dict[str, Any]:
+        large = ("model", "_problem")
+        return {name: value for name, value in vars(self).items() if name not in large}
 
     def write_model(self, path: str | PathLike[str]) -> None:
         """Save `model` as an LP or MPS file."""
@@ -38,10 +54,18 @@ class PlanResult(Solution, Report):
     def _delivered(self, write_model: str | PathLike[str] | None = None) -> Self:
         """The last step of a command: refuse a missed target, and save the model if that was asked for."""
         if self._unreachable:
-            raise UnreachableError(f"{why_unreachable(self)}. The nearest {self._figures_in_words()}.", self)
+            is_nearest = self._clash is None or (
+                self._clash and not self.limits_passed and not self._meets(self._stops[0])
+            )
+            nearest = f" The nearest {self._figures_in_words()}." if is_nearest else ""
+            raise UnreachableError(f"{why_unreachable(self)}.{nearest}", self)
         if write_model is not None:
             self.write_model(write_model)
         return self
+
+    @abstractmethod
+    def _problem_and_plan(self) -> tuple[Problem[Any], Any]:
+        """The problem that this answers, and the plan as its planner takes it."""
 
     @abstractmethod
     def _figures_in_words(self) -> str:

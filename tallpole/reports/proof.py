@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
 
 from tallpole.reports.blocks import Column, Table
+from tallpole.reports.limits import listed
 from tallpole.results.solution import GIVEN, OPTIMAL, Comparison, Solution
 from tallpole.solvers.methods import EXACT, METHODS
 
@@ -75,12 +76,23 @@ def plan_title(solution: Solution, noun: str) -> str | None:
 
 
 def rules(solution: Solution) -> str:
-    return " or ".join(stop.words for stop in solution._stops)
+    return " or ".join(stop.words for stop in solution._stops) + within_limits(solution)
+
+
+def within_limits(solution: Solution) -> str:
+    return ", within its other limits" if solution._limits.each and not solution.limits_passed else ""
 
 
 def why_unreachable(solution: Solution) -> str:
+    clash = solution._clash
+    if clash is not None and not clash:
+        return "No plan within the limits was found in time"
+    if clash and len(clash) > 1:
+        return f"These limits cannot all be met: {listed(clash)}"
+    if clash:
+        return f"No plan meets {clash[0]}"
     if solution._picks is not None:
-        return "The heuristic runs out of picks before the target"
+        return f"The heuristic runs out of picks{' within the limits' if solution._limits else ''} before the target"
     if solution._out_of_time:
         return "No plan that meets the target was found in time"
     if solution._undecided:
@@ -94,10 +106,18 @@ def verdict(exact: Solution, other: Solution, vocabulary: Vocabulary) -> str:
     return f"{who} {_outcome(exact, other, vocabulary)}."
 
 
+def greedy_verdict(comparison: Comparison[Solution], vocabulary: Vocabulary) -> str:
+    if comparison._greedy is comparison._exact:
+        return "The greedy rule of Hodges (1993) finds no plan within these limits."
+    return verdict(comparison._exact, comparison._greedy, vocabulary)
+
+
 def _outcome(exact: Solution, other: Solution, vocabulary: Vocabulary) -> str:
     [stop] = exact._stops
     if other.interrupted:
         return "was interrupted, so this is no fair contest"
+    if other.limits_passed:
+        return f"does not keep to {listed(other.limits_passed)}, so this is no fair contest"
     if not other._meets(stop):
         if stop.goal.minimises_cost:
             return "runs out of picks before it meets the target" if other._picks is not None else "misses the target"

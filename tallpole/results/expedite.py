@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 from tallpole.results.records import Record
 from tallpole.results.solution import Comparison, Solution
-from tallpole.solvers.methods import GREEDY
 from tallpole.solvers.stop_rules import MAX_ACTIONS, MIN_AVAILABILITY
 
 
@@ -63,6 +62,7 @@ class ExpediteSolution(Solution):
         asked = ("method", "horizon", "budget", "max_actions", "min_availability", "date_cv", "lead_cv")
         figures = ("cost", "baseline", "availability", "bound", "gap", "status", "seconds")
         found = {key: getattr(self, key) for key in (*asked, *figures, "actions", "wras", "work")}
+        found |= self._shared_keys()
         if self._picks is not None:
             found["picks"] = self.picks
         return found
@@ -88,14 +88,14 @@ class ExpediteSolutions(Comparison[S]):
                 greedy=theirs.availability,
                 extra_cost=round(ours.cost - theirs.cost, 9),
             )
-            for ours, theirs in zip(self._exact.wras, self[GREEDY.name].wras, strict=True)
+            for ours, theirs in zip(self._exact.wras, self._greedy.wras, strict=True)
             if ours != theirs
         ]
         return sorted(rows, key=lambda row: -abs(row.exact - row.greedy))
 
     def _action_differences(self) -> list[Record]:
         """The actions that only one of the two plans takes, by what it would lose without them."""
-        best, other = self._exact, self[GREEDY.name]
+        best, other = self._exact, self._greedy
         common = set(best.actions) & set(other.actions)
         rows: dict[str, Record] = {}
         for result in (best, other):

@@ -1,14 +1,16 @@
 """What the results of both problems share: a plan with its proof, and several methods' plans side by side."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from tallpole.instances.depot import Depot
-from tallpole.solvers.methods import EXACT
+from tallpole.results.records import Record
+from tallpole.solvers.methods import EXACT, GREEDY
 from tallpole.solvers.planner import RankedPick
+from tallpole.solvers.side_limits import Limits
 from tallpole.solvers.stop_rules import BUDGET, Stop
 
 GIVEN = "given"  # stands for the method, where the user brought the plan
@@ -16,7 +18,7 @@ OPTIMAL, BOUNDED, HEURISTIC = "optimal", "bounded", "heuristic"
 
 
 class UnreachableError(Exception):
-    """No plan was found that meets the target. `nearest` is the one that comes closest."""
+    """No plan was found that meets the target, or the limits. `nearest` is the one that comes closest."""
 
     def __init__(self, message: str, nearest: Any) -> None:
         super().__init__(message, nearest)
@@ -26,9 +28,21 @@ class UnreachableError(Exception):
         return str(self.args[0])
 
 
+class LimitLine(NamedTuple):
+    """A column's limit or a WRA's cap, beside a plan's own figure."""
+
+    name: str
+    most: float
+    used: float
+    price: float | None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Solution(ABC):
-    """A plan for either problem. No plan under the same stop rule does better than `bound`."""
+    """A plan for either problem. No plan under the same stop rule and limits does better than `bound`.
+
+    `picked_by` is the solver whose pick an exact plan is, or `merge` where our own arithmetic had to pick.
+    """
 
     method: str = GIVEN
     cost: float
@@ -38,6 +52,8 @@ class Solution(ABC):
     status: str = HEURISTIC
     seconds: float = field(default=0.0, compare=False)
     interrupted: bool = False
+    picked_by: str | None = field(default=None, compare=False)
+    limits_passed: list[str] = field(default_factory=list, compare=False)  # in words
     _depot: Depot = field(compare=False)
     _stops: tuple[Stop, ...] = ()
     _picks: Sequence[RankedPick] | None = field(default=None, compare=False)  # None where the method ranks nothing
@@ -45,7 +61,9 @@ class Solution(ABC):
     _out_of_time: bool = field(default=False, compare=False)
     _undecided: bool = field(default=False, compare=False)  # whether a missed target is not ruled out
     _phases: dict[str, float] = field(default_factory=dict, compare=False)  # seconds in each, for benchmarks
-    _build_model: Callable[[], Any] | None = field(default=None, compare=False)
+    _limits: Limits = field(default_factory=Limits)
+    _limit_lines: Sequence[LimitLine] = field(default=(), compare=False)  # the columns' come first
+    _clash: Sequence[str] | None = field(default=None, compare=False)  # as in `Answer`
     _sources: tuple[Path, ...] = field(default=(), compare=False)
 
     _SIGN: ClassVar[int]  # 1 where a lower value is better, and -1 where a higher one is
@@ -62,6 +80,15 @@ class Solution(ABC):
     @property
     def budget(self) -> float | None:
         return self._amount(BUDGET.name)
+
+    @property
+    def limits(self) -> list[Record]:
+        """Each column's `column`, `limit`, `used`, and `price`: what one more unit would save, if that is known."""
+        lines = self._limit_lines[: len(self._limits.columns)]
+        return [Record(column=line.name, limit=line.most, used=line.used, price=line.price) for line in lines]
+
+    def _shared_keys(self) -> dict[str, Any]:
+        return {"picked_by": self.picked_by, "limits": self.limits, "limits_passed": self.limits_passed}
 
     def _amount(self, rule: str) -> float | None:
         return next((stop.amount for stop in self._stops if stop.name == rule), None)
@@ -87,8 +114,8 @@ class Solution(ABC):
 
     @property
     def _unreachable(self) -> bool:
-        """Whether it falls short of a target, and neither Ctrl-C nor another stop rule came first."""
-        return self._missed and not self.interrupted and not self._cut_off
+        """Whether the limits were not met, or a target was not and neither Ctrl-C nor another stop rule came first."""
+        return self._clash is not None or (self._missed and not self.interrupted and not self._cut_off)
 
 
 S = TypeVar("S", bound=Solution, covariant=True)
@@ -120,6 +147,11 @@ class Comparison(Generic[S]):
     @property
     def _exact(self) -> S:
         return self[EXACT.name]
+
+    @property
+    def _greedy(self) -> S:
+        """Where the greedy rule could not keep within the limits, the exact plan stands in, and so nothing differs."""
+        return next((result for result in self.results if result.method == GREEDY.name), self._exact)
 
     @property
     def _same_limit(self) -> bool:

@@ -14,7 +14,6 @@ from tallpole.instances.tables.shelves import Shelf, divide
 from tallpole.instances.values.cells import fold
 from tallpole.results.records import Record
 from tallpole.results.solution import Comparison, Solution
-from tallpole.solvers.methods import GREEDY
 from tallpole.solvers.planner import StockPoint
 
 
@@ -69,6 +68,11 @@ class StockSolution(Solution):
     def nominal_pipeline(self) -> float:
         """The pipeline if every rate and lead time is just as stated. Only `store` doubts them."""
         return self._store.nominal.pipeline if self._store else self.pipeline
+
+    @property
+    def salvage(self) -> float | None:
+        """The share of its price that a unit given up returns. `cost` is net of that."""
+        return self._limits.salvage
 
     @property
     def demand_cv(self) -> float:
@@ -137,7 +141,8 @@ class StockSolution(Solution):
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("method", "assume", "budget", "cost", "baseline", "pipeline", "awp_days", "bound", "gap", "status")
-        found = {key: getattr(self, key) for key in (*keys, "seconds", "plan", "wras")}
+        found = {key: getattr(self, key) for key in (*keys, "seconds", "salvage")} | self._shared_keys()
+        found |= {"plan": self.plan, "wras": self.wras}
         if self._store:
             found |= {key: getattr(self, key) for key in ("nominal_pipeline", "demand_cv", "lead_cv", "shelves")}
         if self._picks is not None:
@@ -156,6 +161,14 @@ class StockSolution(Solution):
     @property
     def _changed(self) -> bool:
         return bool(self._added.any())
+
+    @property
+    def _purchases(self) -> float:
+        """What the units bought cost, before any salvage."""
+        if not self.salvage:
+            return self.cost
+        bought = np.flatnonzero(self._added > 0).tolist()
+        return math.fsum(self._points[at].price * int(self._added[at]) for at in bought)
 
     @property
     def _weighted(self) -> bool:
@@ -191,7 +204,7 @@ class StockSolutions(Comparison[S]):
 
     def _wra_differences(self) -> list[Record]:
         """The WRAs on which the greedy plan differs from the exact one, by pipeline."""
-        best, other = self._exact, self[GREEDY.name]
+        best, other = self._exact, self._greedy
         depot, more = best._depot, best._levels - other._levels
         touched = {depot.positions[at].wra for at in np.flatnonzero(more).tolist()}
         rows = [
@@ -205,7 +218,7 @@ class StockSolutions(Comparison[S]):
 
     def _part_differences(self) -> list[Record]:
         """The stock points at which the greedy plan differs from the exact one, by money."""
-        best, other = self._exact, self[GREEDY.name]
+        best, other = self._exact, self._greedy
         rows = []
         for index in np.flatnonzero(best._stock != other._stock).tolist():
             at, ours, theirs = best._points[index], int(best._stock[index]), int(other._stock[index])

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from tallpole._lazy import lazy_names
 
 if TYPE_CHECKING:
+    from tallpole.planning.formulation import Formulation
     from tallpole.reports.simulation import StockSimulation
     from tallpole.reports.stock.backtest import Backtest
     from tallpole.reports.stock.changes import WhatIf
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from tallpole.stock.comparing import compare
     from tallpole.stock.curves import curve
     from tallpole.stock.explaining import explain
+    from tallpole.stock.formulating import formulate
     from tallpole.stock.marginals import marginal_values
     from tallpole.stock.question import StockQuestion
     from tallpole.stock.result import StockComparison, StockResult
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Backtest",
+    "Formulation",
     "MarginalValues",
     "StockComparison",
     "StockExplanation",
@@ -35,6 +38,7 @@ __all__ = [
     "curve",
     "evaluate",
     "explain",
+    "formulate",
     "marginal_values",
     "simulate",
     "solve",
@@ -54,6 +58,8 @@ __getattr__, __dir__ = lazy_names(
         "StockComparison": "stock.result",
         "StockExplanation": "reports.stock.explanation",
         "WhatIf": "reports.stock.changes",
+        "formulate": "stock.formulating",
+        "Formulation": "planning.formulation",
         "solve": "stock.solving",
         "evaluate": "stock.solving",
         "compare": "stock.comparing",

@@ -1,7 +1,7 @@
 """`stock compare`: every method on one question, and where the heuristic's plan departs from the optimum."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Unpack
 
@@ -9,7 +9,14 @@ from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.planning.heuristics import Heuristic, read_methods
 from tallpole.planning.problem import compare_methods
-from tallpole.planning.requests import DEFAULT_GAP, check_method, check_model_file, read_request, read_stops
+from tallpole.planning.requests import (
+    DEFAULT_GAP,
+    check_method,
+    check_model_file,
+    read_limits,
+    read_request,
+    read_stops,
+)
 from tallpole.solvers.methods import EXACT
 from tallpole.solvers.stock.clocks import Allowance
 from tallpole.stock.problem import StockProblem
@@ -24,10 +31,13 @@ def compare(
     target_awp: float | None = None,
     target_pipeline: float | None = None,
     min_return: float | None = None,
+    limits: Mapping[str, float] | None = None,
+    salvage: float | None = None,
     assume: str | WaitFormula = "U",
     demand_cv: float | None = None,
     lead_cv: float | None = None,
     methods: Sequence[str | Heuristic] | None = None,
+    solver: str = "highs",
     overshoot: bool = False,
     ties: str = "each",
     gap: float = DEFAULT_GAP,
@@ -36,12 +46,24 @@ def compare(
     write_model: str | PathLike[str] | None = None,
     **reading: Unpack[ReadOptions],
 ) -> StockComparison:
-    """Every method's plan under one stop rule, and those of your own `methods`. Only greedy takes `overshoot`."""
+    """Every method's plan under one stop rule, and those of your own `methods`. Only greedy takes `overshoot`.
+
+    Under limits, hull is left out, and so is a greedy method that cannot keep within them.
+    """
     since = Allowance(math.inf)
     stops = read_stops("stock", locals(), reading)
     model = wait_model(assume, demand_cv, lead_cv)
     gap = model.default_gap if gap is DEFAULT_GAP else gap
-    request = read_request(stops, gap=gap, time_limit=time_limit, threads=threads, ties=ties, overshoot=overshoot)
+    request = read_request(
+        stops,
+        gap=gap,
+        time_limit=time_limit,
+        threads=threads,
+        ties=ties,
+        overshoot=overshoot,
+        solver=solver,
+        limits=read_limits(limits, salvage),
+    )
     check_method("stock", request, None)
     problem = StockProblem(as_depot(depot, **reading), model)
     check_model_file(write_model, EXACT.name, problem.depot.sources)

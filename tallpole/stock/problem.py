@@ -10,12 +10,16 @@ from tallpole.formulas.compiled import Array
 from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.arguments import number
 from tallpole.instances.depot import Depot
-from tallpole.instances.errors import InputError
+from tallpole.instances.errors import InputError, warn
 from tallpole.instances.tables.plans import read_stock_plan
 from tallpole.instances.values.cells import fold
 from tallpole.planning.problem import Problem
 from tallpole.results.stock import StockSolution, StoreFigures, WraFigures
+from tallpole.solvers.limits.spaces import PlanSpace
+from tallpole.solvers.limits.stock.positions import PositionSpace
+from tallpole.solvers.limits.stock.shelves import ShelfSpace
 from tallpole.solvers.planner import Answer
+from tallpole.solvers.side_limits import Limits
 from tallpole.solvers.stock.clocks import Allowance
 from tallpole.solvers.stock.long_run import LongRunPlanner
 from tallpole.solvers.stock.planner import StockPlanner
@@ -25,13 +29,21 @@ _SECONDS_TO_FINISH = 2e-5  # for each position
 
 
 class StockProblem(Problem[StockSolution]):
-    """`weights` multiplies some WRAs' AWP by a factor: the Ψ of Hodges (1993), Appendix B."""
+    """`weights` multiplies some WRAs' AWP by a factor: the Ψ of Hodges (1993), Appendix B.
+
+    `warns` is False where the command has already said what the wait model ignores.
+    """
 
     planner: LongRunPlanner
     new_clock = Allowance
 
-    def __init__(self, depot: Depot, model: WaitModel, weights: Mapping[str, float] | None = None) -> None:
+    def __init__(
+        self, depot: Depot, model: WaitModel, weights: Mapping[str, float] | None = None, *, warns: bool = True
+    ) -> None:
         depot.require_rates()
+        lines = (line for lines in depot._bill.below.values() for line in lines)
+        if warns and not model.shared_shelves and any(line.cannibalise for line in lines):
+            warn(f"cannibalise: the assumptions {model.name} ignore this column. With --assume store, it counts.")
         self.depot, self.model, self.factors = depot, model, _factors(depot, weights)
         self.planner = (StorePlanner if model.shared_shelves else StockPlanner)(depot, model, self.factors)
         self.seconds_to_finish = _SECONDS_TO_FINISH * len(self.planner.points)
@@ -40,6 +52,20 @@ class StockProblem(Problem[StockSolution]):
     def before(self) -> WraFigures:
         """With the stock in hand."""
         return self._weighted(self.planner.waits(self.planner.in_hand).awp_days)
+
+    @cached_property
+    def space(self) -> PlanSpace:
+        return (ShelfSpace if self.model.shared_shelves else PositionSpace)(self.planner, self.factors)
+
+    def all_limits(self, asked: Limits) -> Limits:
+        return super().all_limits(asked).with_those_of(self.depot)
+
+    def warn_of_ignored_limits(self, what: str) -> None:
+        """For a command that weighs plans by money alone. `what` opens the sentence."""
+        limits = self.all_limits(Limits())
+        columns = [name for name, is_set in (("min_stock", limits.min_stock), ("max_awp_days", limits.caps)) if is_set]
+        if columns:
+            warn(f"{what} knows only money, and ignores {' and '.join(columns)}. The command stock solve does not.")
 
     def read_plan(self, plan: Any, reading: Any) -> Array:
         """A user's plan, or the stock in hand for None, as the planner takes it."""

@@ -20,7 +20,8 @@ from tallpole.stock.marginals import step_values
 class StockQuestion:
     """`levels` are the units held at each of `depot.positions`, stock in hand included. A WRA's own is ignored.
 
-    `budget` is None under another stop rule. `stops` has every stop rule that was given, by its keyword.
+    `budget` is None under another stop rule. `stops` has every stop rule that was given, by its keyword. `limits`
+    and `salvage` are as they were given.
     """
 
     def __init__(self, planner: LongRunPlanner, request: Request) -> None:
@@ -28,6 +29,7 @@ class StockQuestion:
         self.depot = planner.depot
         self.stops = {stop.name: stop.amount for stop in request.stops}
         self.budget = self.stops.get(BUDGET.name)
+        self.limits, self.salvage = dict(request.limits.columns), request.limits.salvage
 
     def value(self, levels: Any) -> float:
         """The pipeline under these levels."""
@@ -35,8 +37,8 @@ class StockQuestion:
         return math.fsum((awp_days * self._planner.weights["value"]).tolist())
 
     def cost(self, levels: Any) -> float:
-        """The price of the units that these levels add."""
-        return self._planner.cost(self._stock(levels, "levels"))
+        """The price of the units that these levels add, less any salvage."""
+        return self._planner.cost(self._stock(levels, "levels"), self.salvage)
 
     def marginal_values(self, levels: Any, steps: int | None = None) -> MarginalValues:
         """The tables above these levels, as `stock.marginal_values` gives them."""
@@ -48,6 +50,8 @@ class StockQuestion:
             self._planner.points, stock.tolist(), self._planner.in_hand.tolist(), strict=True
         ):
             found = f"holds {units:,} of {shown(point.part)}"
+            if units < held and self.salvage is not None:
+                continue
             if units < held:
                 faults.append(f"{found}, but {held:,} are in hand. A level counts the stock in hand too.")
             elif point.max_stock is not None and units > point.max_stock:
@@ -56,7 +60,7 @@ class StockQuestion:
                 faults.append(f"{found}, but units are added in steps of {point.step:,}, to the {held:,} in hand.")
         if faults:
             raise InputError(faults)
-        check_spending(self._planner.cost(stock), 0, self._request)
+        check_spending(self._planner.cost(stock, self.salvage), 0, self._request)
         return stock
 
     def _stock(self, levels: Any, name: str) -> Array:

@@ -11,7 +11,6 @@ from tallpole.reports.report import Report
 from tallpole.reports.stock import document, tables, wording
 from tallpole.results.curves import Point
 from tallpole.results.stock import StockSolution, StockSolutions
-from tallpole.solvers.methods import GREEDY
 from tallpole.stock import background
 from tallpole.stock.problem import StockProblem
 
@@ -30,12 +29,12 @@ class StockResult(StockSolution, PlanResult):
         """The WRAs with the largest pipelines, before and after."""
         return document.plot_wras(self, ax)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_problem"}  # its tables are large
-
     @cached_property
     def _problem(self) -> StockProblem:
-        return StockProblem(self._depot, self._wait_model, self._weights)
+        return StockProblem(self._depot, self._wait_model, self._weights, warns=False)
+
+    def _problem_and_plan(self) -> tuple[StockProblem, Any]:
+        return self._problem, self._stock
 
     @cached_property
     def _findings(self) -> wording.Findings:
@@ -70,7 +69,7 @@ class StockComparison(StockSolutions[StockResult], Report):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The pipeline against money spent, with the exact and greedy plans marked."""
-        return document.plot_plan(self._exact, self._exact._curves, self[GREEDY.name], ax)
+        return document.plot_plan(self._exact, self._exact._curves, self._greedy, ax)
 
     def _data(self) -> Table:
         return methods_data(self, wording.VOCABULARY)

@@ -11,7 +11,14 @@ from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.tables.plans import source_files
 from tallpole.planning.heuristics import Heuristic, read_method
-from tallpole.planning.requests import DEFAULT_GAP, check_method, check_model_file, read_request, read_stops
+from tallpole.planning.requests import (
+    DEFAULT_GAP,
+    check_method,
+    check_model_file,
+    read_limits,
+    read_request,
+    read_stops,
+)
 from tallpole.solvers.planner import Answer
 from tallpole.solvers.stock.clocks import Allowance
 from tallpole.stock.problem import StockProblem
@@ -26,10 +33,13 @@ def solve(
     target_awp: float | None = None,
     target_pipeline: float | None = None,
     min_return: float | None = None,
+    limits: Mapping[str, float] | None = None,
+    salvage: float | None = None,
     method: str | Heuristic = "exact",
     assume: str | WaitFormula = "U",
     demand_cv: float | None = None,
     lead_cv: float | None = None,
+    solver: str = "highs",
     overshoot: bool = False,
     ties: str = "each",
     gap: float = DEFAULT_GAP,
@@ -41,7 +51,11 @@ def solve(
     write_model: str | PathLike[str] | None = None,
     **reading: Unpack[ReadOptions],
 ) -> StockResult:
-    """The stock to hold under a stop rule. Raises `UnreachableError` where a target cannot be met.
+    """The stock to hold under a stop rule. Raises `UnreachableError` where a target or the limits cannot be met.
+
+    `limits` holds columns of the parts table, summed over the units added, to some amounts. With `salvage`, stock in
+    hand may be given up for that share of its price. The columns `min_stock` and `max_awp_days` always count. `solver`
+    picks the exact plan: any MILP solver that Pyomo knows, or `merge` to go without Pyomo.
 
     `weights` multiplies some WRAs' AWP by a factor: the Ψ of Hodges (1993), Appendix B. `calibrate` finds those
     factors by simulating a first plan with `seed`, and then solves again.
@@ -54,7 +68,16 @@ def solve(
     stops = read_stops("stock", locals(), reading)
     model = wait_model(assume, demand_cv, lead_cv)
     gap = model.default_gap if gap is DEFAULT_GAP else gap
-    request = read_request(stops, gap=gap, time_limit=time_limit, threads=threads, ties=ties, overshoot=overshoot)
+    request = read_request(
+        stops,
+        gap=gap,
+        time_limit=time_limit,
+        threads=threads,
+        ties=ties,
+        overshoot=overshoot,
+        solver=solver,
+        limits=read_limits(limits, salvage),
+    )
     chosen = read_method(method, StockQuestion)
     check_method("stock", request, chosen)
     if calibrate and weights is not None and len(weights):
@@ -69,7 +92,7 @@ def solve(
             weights = calibration.weights(depot, best._levels.tolist(), assume=model, seed=seed)
         except KeyboardInterrupt:
             return StockResult._of(replace(best, interrupted=True))
-        best = StockProblem(depot, model, weights).solve(chosen, request, Allowance(math.inf))
+        best = StockProblem(depot, model, weights, warns=False).solve(chosen, request, Allowance(math.inf))
     return StockResult._of(best)._delivered(write_model)
 
 
@@ -77,6 +100,8 @@ def evaluate(
     depot: DepotSource,
     plan: Any = None,
     *,
+    limits: Mapping[str, float] | None = None,
+    salvage: float | None = None,
     assume: str | WaitFormula = "U",
     demand_cv: float | None = None,
     lead_cv: float | None = None,
@@ -84,10 +109,13 @@ def evaluate(
 ) -> StockResult:
     """The worth of a plan: a result, or a file that one wrote. Without a plan, of the stock in hand.
 
+    Its `limits_passed` says which of `limits`, `min_stock` and `max_awp_days` it does not keep to.
+
     >>> round(evaluate("example:table-1").awp_days, 2)  # Hodges (1993), Table 1
     16.06
     """
-    model = wait_model(assume, demand_cv, lead_cv)
+    model, asked = wait_model(assume, demand_cv, lead_cv), read_limits(limits, salvage)
     problem = StockProblem(as_depot(depot, **reading), model)
-    valued = problem.valued(Answer(problem.read_plan(plan, reading)))
+    every_limit = problem.all_limits(asked.with_those_of(problem.depot, is_given=True))
+    valued = problem.judged(Answer(problem.read_plan(plan, reading)), every_limit)
     return StockResult._of(replace(valued, _sources=problem.depot.sources + source_files(plan)))

@@ -11,10 +11,12 @@ from tallpole.cli.options import (
     Points,
     Seed,
     TimeLimit,
+    limit_option,
     method_option,
     search_options,
     stop_options,
     taking,
+    with_limits,
 )
 from tallpole.cli.shell import command, expedite_app
 from tallpole.reports.report import Report
@@ -33,24 +35,24 @@ def uncertainty_options(date_cv: DateCv = None, lead_cv: LeadCv = None) -> None:
 
 
 @command(expedite_app, "solve")
-@taking(stop_options("expedite"), uncertainty_options, method_option, search_options)
+@taking(stop_options("expedite"), limit_option, uncertainty_options, method_option, search_options)
 def solve(depot: DepotArgument, horizon: Horizon, **given: Any) -> Report:
     """Choose the supply actions that add the most availability."""
-    return expedite.solve(depot, horizon=horizon, **given)
+    return expedite.solve(depot, horizon=horizon, **with_limits(given))
 
 
 @command(expedite_app, "compare")
-@taking(stop_options("expedite"), uncertainty_options, search_options)
+@taking(stop_options("expedite"), limit_option, uncertainty_options, search_options)
 def compare(depot: DepotArgument, horizon: Horizon, **given: Any) -> Report:
     """Set the heuristics beside the optimum, and show where the plans differ."""
-    return expedite.compare(depot, horizon=horizon, **given)
+    return expedite.compare(depot, horizon=horizon, **with_limits(given))
 
 
 @command(expedite_app, "evaluate")
-@taking(uncertainty_options)
+@taking(limit_option, uncertainty_options)
 def evaluate(depot: DepotArgument, horizon: Horizon, plan: Plan = None, **given: Any) -> Report:
     """Value a plan, or things as they stand."""
-    return expedite.evaluate(depot, horizon=horizon, plan=plan, **given)
+    return expedite.evaluate(depot, horizon=horizon, plan=plan, **with_limits(given))
 
 
 @command(expedite_app, "curve")

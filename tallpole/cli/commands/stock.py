@@ -6,7 +6,16 @@ from typer import Option
 
 from tallpole import stock
 from tallpole.cli import options
-from tallpole.cli.options import method_option, model_options, search_options, stop_options, taking
+from tallpole.cli.options import (
+    limit_option,
+    method_option,
+    model_options,
+    salvage_option,
+    search_options,
+    stop_options,
+    taking,
+    with_limits,
+)
 from tallpole.cli.shell import command, stock_app
 from tallpole.instances.arguments import amount
 from tallpole.reports.report import Report
@@ -22,24 +31,33 @@ def _calibration_options(
 
 
 @command(stock_app, "solve")
-@taking(stop_options("stock"), method_option, model_options, _stock_options, search_options, _calibration_options)
+@taking(
+    stop_options("stock"),
+    limit_option,
+    salvage_option,
+    method_option,
+    model_options,
+    _stock_options,
+    search_options,
+    _calibration_options,
+)
 def solve(depot: options.DepotArgument, **given: Any) -> Report:
     """Find the best stock plan for a budget, a target or a rate of return."""
-    return stock.solve(depot, **given)
+    return stock.solve(depot, **with_limits(given))
 
 
 @command(stock_app, "compare")
-@taking(stop_options("stock"), model_options, _stock_options, search_options)
+@taking(stop_options("stock"), limit_option, salvage_option, model_options, _stock_options, search_options)
 def compare(depot: options.DepotArgument, **given: Any) -> Report:
     """Find the best stock plan, and show what the greedy rule would lose."""
-    return stock.compare(depot, **given)
+    return stock.compare(depot, **with_limits(given))
 
 
 @command(stock_app, "evaluate")
-@taking(model_options)
+@taking(limit_option, salvage_option, model_options)
 def evaluate(depot: options.DepotArgument, plan: options.Plan = None, **given: Any) -> Report:
     """Value a plan, or the stock in hand."""
-    return stock.evaluate(depot, plan, **given)
+    return stock.evaluate(depot, plan, **with_limits(given))
 
 
 @command(stock_app, "curve")

@@ -10,8 +10,9 @@ from tallpole.reports.blocks import Block, Chart, Figures, counted
 from tallpole.reports.curves import how_sure
 from tallpole.reports.expedite import tables, wording
 from tallpole.reports.expedite.measure import measure_of
+from tallpole.reports.limits import CURVES_NOTE
 from tallpole.reports.plots import plot_bars, plot_before_after, plot_curves
-from tallpole.reports.proof import methods_table, proof, verdict
+from tallpole.reports.proof import greedy_verdict, methods_table, proof
 from tallpole.results.curves import CurvePoints
 from tallpole.results.expedite import ExpediteSolution, ExpediteSolutions
 from tallpole.results.solution import GIVEN
@@ -28,8 +29,8 @@ def plan_document(
     methods: list[Block] = []
     differences: list[Block] = []
     if comparison:
-        rivals += [comparison[method.name] for method in (EXACT, GREEDY) if method.name != result.method]
-        note = verdict(comparison._exact, comparison[GREEDY.name], wording.vocabulary(result))
+        rivals += [each for each in comparison.results if each.method in {EXACT.name, GREEDY.name} - {result.method}]
+        note = greedy_verdict(comparison, wording.vocabulary(result))
         table = methods_table(comparison, wording.vocabulary(result))
         methods.append(replace(table, title="Greedy against exact", note=note, sheet="Methods", brief=True))
         differences += tables.differences(comparison)
@@ -37,6 +38,7 @@ def plan_document(
     return [
         wording.decision(result),
         _figures(result),
+        *wording.limits(result),
         _curve_chart(result, curves, rivals),
         *methods,
         _wra_chart(result),
@@ -52,7 +54,9 @@ def plot_plan(
     result: ExpediteSolution, curves: CurvePoints, rivals: Sequence[ExpediteSolution], ax: "Axes | None"
 ) -> "Axes":
     marks = {"This plan" if result.actions else "No action": (result.cost, result.availability)}
-    marks |= {f"{rival.method.capitalize()} plan": (rival.cost, rival.availability) for rival in rivals}
+    marks |= {
+        f"{rival.method.capitalize()} plan": (rival.cost, rival.availability) for rival in rivals if rival is not result
+    }
     return plot_curves(curves._points, measure_of(result._depot).label, plan=marks, ax=ax)
 
 
@@ -69,6 +73,8 @@ def _curve_chart(result: ExpediteSolution, curves: CurvePoints, rivals: Sequence
     if curves._gap is None:
         note = how_sure(curves)
     note += " The dashed line is the greedy rule: take whatever returns most, and repeat."
+    if result._limits:
+        note += CURVES_NOTE
     return Chart("What the money buys", partial(plot_plan, result, curves, rivals), note)
 
 

@@ -7,10 +7,10 @@ from tallpole.reports.blocks import Block, Column, Facts, counted
 from tallpole.reports.expedite import tables
 from tallpole.reports.expedite.measure import JOBS_FINISHED, measure_of
 from tallpole.reports.expedite.tables import day_text
-from tallpole.reports.proof import Vocabulary, claim, direction, methods_table, plan_title, proof, rules, verdict
+from tallpole.reports.limits import limit_blocks
+from tallpole.reports.proof import Vocabulary, claim, direction, greedy_verdict, methods_table, plan_title, proof, rules
 from tallpole.results.expedite import ExpediteSolution, ExpediteSolutions
 from tallpole.results.solution import GIVEN
-from tallpole.solvers.methods import GREEDY
 
 ROWS_SHOWN, BARS_SHOWN = 10, 15
 _DIFFERENCES_SHOWN = 5
@@ -100,6 +100,8 @@ def _why_none(result: ExpediteSolution) -> str:
         return " The target is met with no action."
     if not (result._depot.week and result._depot.week.actions):
         return " There are no actions to choose from; expedite explain shows which parts to ask about."
+    if result.gap is not None and result.gap <= 1e-6 and result._limits:
+        return " No action adds anything within the limits."
     if result.gap is not None and result.gap <= 1e-6:
         return " No action adds anything" + ("." if result.budget is None else " for that money.")
     return ""
@@ -122,9 +124,13 @@ def plan_facts(result: ExpediteSolution) -> Facts:
     return Facts(facts if result.method == GIVEN else [*facts, ("Proof", proof(result))])
 
 
+def limits(result: ExpediteSolution) -> list[Block]:
+    return limit_blocks(result, measure_of(result._depot).label)
+
+
 def plan_summary(result: ExpediteSolution) -> list[Block]:
     table = tables.work_list(result) if result.work else tables.wra_table(result)
-    return [headline(result), plan_facts(result), table.head(ROWS_SHOWN)]
+    return [headline(result), plan_facts(result), *limits(result), table.head(ROWS_SHOWN)]
 
 
 def comparison_summary(comparison: ExpediteSolutions[ExpediteSolution]) -> list[Block]:
@@ -132,7 +138,8 @@ def comparison_summary(comparison: ExpediteSolutions[ExpediteSolution]) -> list[
     return [
         headline(best),
         plan_facts(best),
-        verdict(best, comparison[GREEDY.name], vocabulary(best)),
+        *limits(best),
+        greedy_verdict(comparison, vocabulary(best)),
         methods_table(comparison, vocabulary(best)),
         *(table.head(_DIFFERENCES_SHOWN) for table in tables.differences(comparison)),
     ]

@@ -7,13 +7,14 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING, NamedTuple
 
 from tallpole.reports.blocks import Amount, Block, Chart, Column, Figures, Table
+from tallpole.reports.limits import CURVES_NOTE, limit_blocks
 from tallpole.reports.plots import plot_bars, plot_before_after, plot_curves
-from tallpole.reports.proof import methods_table, proof, verdict
+from tallpole.reports.proof import greedy_verdict, methods_table, proof, verdict
 from tallpole.reports.stock import tables, wording
 from tallpole.reports.stock.wording import Findings
 from tallpole.results.curves import Point
 from tallpole.results.stock import StockSolution, StockSolutions
-from tallpole.solvers.methods import GREEDY, HULL
+from tallpole.solvers.methods import HULL
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,6 +39,8 @@ def plan_document(
     if contest:
         rival = contest.other if contest.exact is result else contest.exact
         methods.append(_contest_table(result, rival, contest))
+    elif result._limits:
+        methods.append("No rival plan within the limits was found to set beside this one.")
     elif result.cost:
         methods.append(
             "There was no time to set greedy against exact here. The command tallpole stock compare does that."
@@ -48,8 +51,8 @@ def plan_document(
 def comparison_document(
     comparison: StockSolutions[StockSolution], findings: Findings, curves: CurvesByMethod
 ) -> list[Block]:
-    best, greedy = comparison._exact, comparison[GREEDY.name]
-    note = verdict(best, greedy, wording.VOCABULARY) + _METHODS_NOTE
+    best, greedy = comparison._exact, comparison._greedy
+    note = greedy_verdict(comparison, wording.VOCABULARY) + _METHODS_NOTE
     if comparison._same_limit:
         note += _MEASURES_NOTE
     methods = methods_table(comparison, wording.VOCABULARY).without_blanks()
@@ -60,7 +63,7 @@ def comparison_document(
 
 def plot_plan(result: StockSolution, curves: CurvesByMethod, rival: StockSolution | None, ax: "Axes | None") -> "Axes":
     marks = {"This plan" if result._changed else "Stock in hand": (result.cost, result.pipeline)}
-    if rival:
+    if rival and rival is not result:
         marks[_label(rival)] = rival.cost, rival.pipeline
     return plot_curves(curves, "pipeline", plan=marks, ax=ax)
 
@@ -82,6 +85,7 @@ def _document(
         wording.decision(result),
         _figures(result),
         *wording.real_store(result, findings),
+        *limit_blocks(result, "pipeline"),
         curve,
         *methods,
         _wra_chart(result),
@@ -106,11 +110,15 @@ def _figures(result: StockSolution) -> Figures:
     saving, before = result.baseline - result.pipeline, result._before.mean_awp_days
     budget = "on new stock" if result.budget is None else f"of a budget of {wording.money(result.budget)}"
     items = [
-        ("Spend", Amount(result.cost, ",.2f" if result.cost < 1e6 else ",.0f"), budget),
+        (
+            "Spend" if result.salvage is None else "Net spend",
+            Amount(result.cost, ",.2f" if result.cost < 1e6 else ",.0f"),
+            budget,
+        ),
         ("Pipeline", pipeline, f"from {result.baseline:{pipeline.style}}"),
         ("Awaiting parts", days, f"a job, from {before:,.1f}"),
     ]
-    if result.cost:
+    if result.cost > 0:
         items.append(("Return", Amount(saving / result.cost, "z,.2f", "×"), "saving over spend"))
     return Figures(items)
 
@@ -120,6 +128,8 @@ def _curve_chart(result: StockSolution, curves: CurvesByMethod, rival: StockSolu
     if HULL.name not in curves:
         note = "There was time for no more than this. The command tallpole stock curve traces the efficient curve."
     note += " The dashed line is the greedy rule: buy whatever returns most, and repeat."
+    if result._limits:
+        note += CURVES_NOTE
     return Chart("What the money buys", partial(plot_plan, result, curves, rival), note)
 
 

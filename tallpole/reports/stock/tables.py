@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -42,18 +43,24 @@ def buys(result: StockSolution, losses: Mapping[int, float]) -> Table:
         "Buy list",
         [PART, NAME, USED_ON, _HELD, _BUY, _PRICE, _COST, saved],
         sorted(rows, key=lambda row: -row[-1]),
-        note=f"{sum(row[4] for row in rows):,} units, for {result.cost:,.2f} in all. Pipeline saved is what would be "
-        "lost if that line alone were dropped. The lines work together, so those figures do not add up to the saving.",
+        note=f"{sum(row[4] for row in rows):,} units, for {result._purchases:,.2f} in all. Pipeline saved is what "
+        "would be lost if that line alone were dropped. The lines work together, so those figures do not add up to the "
+        "saving.",
     ).without_blanks()
     return table if _holds_stock(result) else table.without("held")
 
 
 def cuts(result: StockSolution) -> Table:
-    """Where an edited plan holds less than is in hand."""
+    """Where a plan holds less than is in hand, with the dearest stock first."""
     dropped = [(result._points[at], -int(result._added[at])) for at in np.flatnonzero(result._added < 0).tolist()]
-    rows = [(point.part, point.name, where(point), point.stock, units) for point, units in dropped]
-    columns = [PART, NAME, USED_ON, _HELD, Column("dropped", "Given up", ",d")]
-    return Table("Stock given up", columns, rows, note="Giving stock up earns no money back.").without_blanks()
+    dropped.sort(key=lambda pair: -pair[0].price * pair[1])
+    share = result.salvage or 0.0
+    rows = [(at.part, at.name, where(at), at.stock, units, share * at.price * units) for at, units in dropped]
+    columns = [PART, NAME, USED_ON, _HELD, Column("dropped", "Given up", ",d"), Column("returns", "Returns", ",.2f")]
+    table = Table("Stock given up", columns, rows).without_blanks()
+    if result.salvage is None:
+        return replace(table.without("returns"), note="Giving stock up earns no money back, unless you give --salvage.")
+    return replace(table, note=f"These return {result._purchases - result.cost:,.2f} to the budget.")
 
 
 def common_buys(result: StockSolution) -> Table:

@@ -6,11 +6,22 @@ from typing import NamedTuple
 
 from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.reports.blocks import Block, Column, Facts, Table, counted
-from tallpole.reports.proof import Vocabulary, direction, methods_table, percent_up, plan_title, proof, rules, verdict
+from tallpole.reports.limits import limit_blocks
+from tallpole.reports.proof import (
+    Vocabulary,
+    direction,
+    greedy_verdict,
+    methods_table,
+    percent_up,
+    plan_title,
+    proof,
+    rules,
+    why_unreachable,
+    within_limits,
+)
 from tallpole.reports.stock import tables
 from tallpole.results.solution import GIVEN
 from tallpole.results.stock import StockSolution, StockSolutions
-from tallpole.solvers.methods import GREEDY
 
 ROWS_SHOWN, BARS_SHOWN = 10, 12
 _DIFFERENCES_SHOWN = 5
@@ -94,7 +105,7 @@ def plan_facts(result: StockSolution) -> Facts:
     facts = [
         (
             "Spent",
-            f"{result.cost:,.2f} on {counted(sum(added), 'unit')}, {places}",
+            f"{result._purchases:,.2f} on {counted(sum(added), 'unit')}, {places}",
         ),
         (
             "Pipeline",
@@ -103,13 +114,27 @@ def plan_facts(result: StockSolution) -> Facts:
         ),
         ("Awaiting parts", f"{before:,.2f} days before, {result.awp_days:,.2f} after, for the mean job"),
     ]
+    if result.salvage is not None:
+        facts.insert(1, ("Given up", f"{_given_up(result)}, so the net cost is {result.cost:,.2f}"))
+    if result._limits.min_stock and not result.limits_passed:
+        facts.append(("Least stock", "every part holds its min_stock"))
     if result._store:
         facts.append(("Doubt", doubt(result)))
     return Facts(facts if result.method == GIVEN else [*facts, ("Proof", proof(result))])
 
 
+def _given_up(result: StockSolution) -> str:
+    units = counted(-int(result._added[result._added < 0].sum()), "unit")
+    return f"{units}, for {result._purchases - result.cost:,.2f} at {100 * (result.salvage or 0):.4g}% of the price"
+
+
 def _top_buys(result: StockSolution, losses: Mapping[int, float]) -> Table:
     return replace(tables.buys(result, losses).without("held", "price"), title="The buys that matter most")
+
+
+def _limits_and_cuts(result: StockSolution) -> list[Block]:
+    cuts = tables.cuts(result)
+    return [*limit_blocks(result, "pipeline"), *([cuts.head(ROWS_SHOWN)] if cuts.rows else [])]
 
 
 def comparison_summary(comparison: StockSolutions[StockSolution], findings: Findings) -> list[Block]:
@@ -120,7 +145,8 @@ def comparison_summary(comparison: StockSolutions[StockSolution], findings: Find
     return [
         headline(best),
         plan_facts(best),
-        verdict(best, comparison[GREEDY.name], VOCABULARY),
+        *_limits_and_cuts(best),
+        greedy_verdict(comparison, VOCABULARY),
         *caution(best),
         *real_store(best, findings),
         methods_table(comparison, VOCABULARY),
@@ -136,6 +162,7 @@ def plan_summary(result: StockSolution, findings: Findings) -> list[Block]:
         plan_facts(result),
         *caution(result),
         *real_store(result, findings),
+        *_limits_and_cuts(result),
         *(shown or [tables.wra_table(result).head(ROWS_SHOWN)]),
     ]
 
@@ -189,7 +216,9 @@ def decision(result: StockSolution) -> str:
         words += f", the pipeline (the value of the assemblies that await parts) is {money(result.pipeline)}."
     else:
         words = "This plan spends" if result.method == GIVEN or result._unreachable else "Spend"
-        words += f" {result.cost:,.2f} on {units} of {counted(parts, 'part')}. "
+        words += f" {result._purchases:,.2f} on {units} of {counted(parts, 'part')}. "
+        if result.salvage is not None and (result._added < 0).any():
+            words += f"The stock to give up is {_given_up(result)}, so the net cost is {result.cost:,.2f}. "
         change = result.pipeline - result.baseline
         verb = direction(change, "raises", "cuts")
         share = f" by {_share(abs(change) / result.baseline)}," if result.baseline and change else ""
@@ -210,6 +239,8 @@ def _share(share: float) -> str:
 def _assurance(result: StockSolution) -> str:
     if result.method == GIVEN:
         return ""
+    if result._clash is not None:
+        return f"{why_unreachable(result)}."
     if result._unreachable:
         return f"It falls short of the target: {rules(result)}."
     cut_short = "The run was interrupted. " if result.interrupted else ""
@@ -223,7 +254,7 @@ def _assurance(result: StockSolution) -> str:
         better += f" by more than {percent_up(result.gap)}"
     elif result.gap > 0:
         better += " by more than a millionth"
-    return f"{cut_short}{rivals} {better}: that is proved."
+    return f"{cut_short}{rivals} {better}{within_limits(result)}: that is proved."
 
 
 def assumptions(model: WaitModel, *more: tuple[str, str]) -> Facts:
@@ -248,6 +279,12 @@ def plan_assumptions(result: StockSolution) -> Facts:
     more = [("SRAs", words) for words in caution(result)]
     if result._store:
         more.append(("Doubt", f"{doubt(result).capitalize()}."))
+        if any(use.line.cannibalise for shelf in result._store.shelves for use in shelf.uses):
+            more.append(("Cannibalisation", "Parts marked cannibalise are moved between jobs, to the oldest first."))
+    if result._limits.min_stock:
+        more.append(("Least stock", "No part should hold less than its min_stock, and the budget pays for that."))
+    if result.salvage is not None:
+        more.append(("Salvage", f"A unit given up returns {100 * result.salvage:.4g}% of its price to the budget."))
     if result._weighted:
         least, most = result._factors.min(), result._factors.max()
         more.append(("Weights", f"Every figure has each WRA's wait multiplied by a factor, {least:.3g} to {most:.3g}."))
