@@ -135,10 +135,18 @@ def recorded(name):
     return json.loads((HERE / f"{name}.json").read_text(encoding="utf-8"))
 
 
+def counterparts(old, new):
+    """The rows of a new list to set beside an old one's. A catalogue, such as the examples, may gain entries."""
+    is_catalogue = bool(old) and all(isinstance(row, dict) and {"name", "description"} <= row.keys() for row in old)
+    return [row for row in new if row["name"] in {each["name"] for each in old}] if is_catalogue else new
+
+
 def _extended(old, new):
     if isinstance(old, dict):
         return new | {key: _extended(item, new[key]) for key, item in old.items()}
-    return [_extended(*pair) for pair in zip(old, new, strict=True)] if isinstance(old, list) else old
+    if isinstance(old, list):
+        return [_extended(*pair) for pair in zip(old, counterparts(old, new), strict=True)]
+    return old
 
 
 if __name__ == "__main__":

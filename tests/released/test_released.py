@@ -13,6 +13,7 @@ def assert_kept(old, new, where=""):
         for key in old:
             assert_kept(old[key], new[key], f"{where} / {key}")
     elif isinstance(old, list):
+        new = surface.counterparts(old, new)
         assert len(new) == len(old), where
         for place, pair in enumerate(zip(old, new, strict=True)):
             assert_kept(*pair, f"{where} / {place}")
