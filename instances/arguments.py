@@ -1,14 +1,17 @@
 """Checks on the options that users pass."""
 
 import math
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Real
 
-from tallpole.instances.errors import InputError
-from tallpole.instances.values.cells import Bad
-from tallpole.instances.values.fields import Field
-from tallpole.instances.values.numbers import NumberReader
+from tallpole.instances.errors import InputError, warn
+from tallpole.instances.values.cells import Bad, shown
+from tallpole.instances.values.fields import Field, Kind
+from tallpole.instances.values.numbers import NumberReader, is_ambiguous
+
+_MILLIONS = re.compile(r"(.*\d) ?(?:m|mio|millions?)", re.IGNORECASE)  # in a cell, an m could be a metre
 
 
 def number(name: str, value: object, *, least: float = 0.0, infinite: bool = False) -> float:
@@ -24,17 +27,46 @@ def number(name: str, value: object, *, least: float = 0.0, infinite: bool = Fal
 
 
 def amount(text: str | float) -> float:
-    """A figure from the command line, where a comma before three digits separates thousands.
+    """Money from the command line, typed as in a cell. A comma before three digits separates thousands.
 
-    >>> amount("25,000"), amount("$1,250.50"), amount("1e6")
-    (25000.0, 1250.5, 1000000.0)
+    >>> amount("25,000"), amount("$1,250.50"), amount("250k"), amount("1.5M"), amount("1e6")
+    (25000.0, 1250.5, 250000.0, 1500000.0, 1000000.0)
     """
-    try:
+    if isinstance(text, str) and (millions := _MILLIONS.fullmatch(text.strip())):
+        return float(Decimal(repr(_typed(millions[1], "money", "an amount"))) * 10**6)
+    return _typed(text, "money", "an amount")
+
+
+def share(text: str | float) -> float:
+    """A share, or any other figure that may be typed as a percentage.
+
+    >>> share("5%"), share("0.05"), share("1,200")
+    (0.05, 0.05, 1200.0)
+    """
+    return _typed(text, "number", "a share")
+
+
+def days(text: str | float) -> float:
+    """A time, in days unless it names another unit.
+
+    >>> days("3 weeks"), days("36h"), days("14")
+    (21.0, 1.5, 14.0)
+    """
+    return _typed(text, "days", "a time")
+
+
+def _typed(text: str | float, kind: Kind, noun: str) -> float:
+    """The range is left to `number`, whose message names the option."""
+    if not isinstance(text, str):
         return float(text)
+    try:
+        value: float | Bad = float(text)
     except ValueError:
-        value = NumberReader(Field("amount", "money", "an amount", high=math.inf), ".").read(text)
+        value = NumberReader(Field(kind, kind, noun, low=-math.inf, high=math.inf), ".").read(text.strip())
     if isinstance(value, Bad):
-        raise InputError(f"found {text!r}, but {value.reason}")
+        raise InputError(f"found {shown(text)}, but {value.reason}")
+    if "." in text and is_ambiguous(text.strip()) and "%" not in text:
+        warn(f"{shown(text)} is read as {value:,.10g}. If the point separates thousands, leave it out.")
     return value
 
 

@@ -8,7 +8,18 @@ from tallpole.instances.reading.cell_checks import rows_where
 from tallpole.instances.reading.headers import CHOSEN, Claim, same_header
 from tallpole.instances.reading.options import Options, Setting
 from tallpole.instances.reading.raw_table import RawTable
-from tallpole.instances.values.cells import Bad, Cell, Measure, bare, fold, id_in, is_placeholder, shown, some_shown
+from tallpole.instances.values.cells import (
+    Bad,
+    Cell,
+    Measure,
+    bare,
+    fold,
+    id_in,
+    is_placeholder,
+    shown,
+    some_shown,
+    text_of,
+)
 from tallpole.instances.values.codes import ELSEWHERE, FINISHED, OPEN, movement_of, status_of
 from tallpole.instances.values.dates import is_no_date, ways
 from tallpole.instances.values.fields import TIMES
@@ -170,7 +181,8 @@ def _judged(name: str, values: list[Cell], leaves_out: Sequence[str]) -> tuple[l
 def keep_known(raw: RawTable, is_known: Callable[[str], bool]) -> None:
     """Leave out the rows for parts on no bill, and note them in the table. An item with a rate may be a WRA."""
     ids, rates = raw["part" if "part" in raw.chosen else "wra"], raw["rate"]
-    strangers = {cell for cell in set(ids) if cell != "" and not is_known(id_in(cell))}
+    # Only a text file's apostrophe is a guard. Elsewhere it is part of the id.
+    strangers = {cell for cell in set(ids) if cell != "" and not (is_known(text_of(cell)) or is_known(id_in(cell)))}
     rows = [row for row, cell in enumerate(ids) if cell in strangers and rates[row] in ("", 0, "0")]
     raw.table.strangers = [(raw.table.rows[row], id_in(ids[row])) for row in rows]
     _leave_out(raw, rows, "on no bill")

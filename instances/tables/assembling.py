@@ -25,6 +25,7 @@ from tallpole.instances.tables.positions import expand, is_plainly_sound
 from tallpole.instances.tables.schedule import counts_jobs, scheduled_jobs
 from tallpole.instances.tables.supply import add_unordered, deliveries, shelf, shipments_due, units_due, with_shelf
 from tallpole.instances.values.cells import some_shown
+from tallpole.instances.values.codes import one_currency
 
 _SHARED_WIDELY = 10  # positions for each row: beyond it, they are made only if they are needed
 
@@ -151,4 +152,5 @@ def _origin(parts: InputTable, tables: Mapping[str, InputTable], bill: Bill) -> 
         shelf_is_stock="supply" not in tables,
         parts=with_ids_only(parts),
         actions=with_ids_only(tables["actions"]) if "actions" in tables else None,
+        currency=one_currency([currency for table in (parts, *tables.values()) for currency in table.currencies]),
     )

@@ -24,6 +24,7 @@ class TableOrigin:
     shelf_is_stock: bool = False
     parts: InputTable | None = None  # for the columns that were not read
     actions: InputTable | None = None
+    currency: str | None = None
 
 
 class _Positions:
@@ -55,6 +56,11 @@ class DepotData:
         if vars(self)["positions"] is None:
             return wra_positions(self._bill)
         return tuple(position for position in self.positions if position.parent is None)
+
+    @property
+    def currency(self) -> str | None:
+        """The one currency that the prices and the actions' costs were typed or formatted in, such as "$" or "EUR"."""
+        return self._origin.currency
 
     @cached_property
     def _bill(self) -> Bill:

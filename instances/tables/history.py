@@ -16,6 +16,7 @@ from tallpole.instances.tables.ledger import net_postings
 from tallpole.instances.tables.parts import partial_parts
 from tallpole.instances.tables.work_orders import join_work_orders, settle_jobs
 from tallpole.instances.values.cells import fold, shown
+from tallpole.instances.values.codes import one_currency
 from tallpole.instances.values.ids import KnownIds, differ_by_zeros
 
 _COLUMNS = ("job", "wra", "inducted", "part", "units", "ordered", "received")
@@ -23,7 +24,7 @@ _COLUMNS = ("job", "wra", "inducted", "part", "units", "ordered", "received")
 
 class HistoryWithParts(NamedTuple):
     usages: tuple[Usage, ...]
-    parts: list[dict[str, Any]]  # as `read_partial_parts` gives them
+    parts: list[dict[str, Any]]  # as `read_partial_parts` gives them, and with their `currency` if it is known
     files: tuple[Path, ...]
 
 
@@ -66,7 +67,9 @@ def read_history_with_parts(history: Any, parts: Any, **reading: Unpack[ReadOpti
     ]:
         note = "is on no bill, so it is taken to go on the job's WRA. --skip-unknown leaves such rows out."
         table.caution(strangers, "part", f"{shown(table['part'][strangers[0]])} {note}")
-    return HistoryWithParts(_usages(table), found.rows, (*files, *found.files))
+    currency = one_currency([currency for each in found.tables for currency in each.currencies])
+    rows = [row | {"currency": currency} for row in found.rows] if currency else found.rows
+    return HistoryWithParts(_usages(table), rows, (*files, *found.files))
 
 
 def _read(source: Any, options: Options) -> tuple[list[InputTable], list[Path]]:

@@ -120,6 +120,18 @@ def currency_in(spelt: tuple[str, ...]) -> Currency | None:
     return Currency(CURRENCIES[known[0]], codes[0] if codes else "")
 
 
+def one_currency(currencies: Sequence[Currency]) -> str | None:
+    """The code of the currency, or else its sign, if there is just one.
+
+    >>> one_currency([Currency("€", ""), Currency("€", "EUR")]), one_currency([Currency("$", "")]), one_currency([])
+    ('EUR', '$', None)
+    """
+    if not currencies or mixture(currencies):
+        return None
+    sign = currencies[0].sign
+    return max(currency.code for currency in currencies) or (sign.upper() if len(sign) == 3 else sign)
+
+
 def mixture(currencies: Sequence[Currency]) -> str | None:
     """The currencies' names, if there is surely more than one."""
     signs = sorted({currency.sign for currency in currencies})

@@ -36,4 +36,5 @@ def fit(history: object, *, parts: object = None, **reading: Unpack[ReadOptions]
         last_day=counts.last_day,
         drift=counts.drift,
         _sources=files,
+        _currency=given.currency,
     )

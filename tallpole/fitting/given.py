@@ -21,10 +21,12 @@ class Given:
         self.spelling: dict[str, str] = {}
         self.below: dict[str, list[str]] = defaultdict(list)
         self._of_part: dict[str, Row] = defaultdict(dict)
+        self.currency: str | None = None  # of every price
         conflicting = []
         for row in rows:
             cells = {name: value for name, value in row.items() if value is not None}
             part, parent = cells.pop("part"), cells.pop("parent", None)
+            self.currency = cells.pop("currency", self.currency)
             use = parent and fold(parent), fold(part)
             self.spelling.setdefault(use[1], part)
             if parent and use not in self.rows:

@@ -11,7 +11,7 @@ from tallpole.results.fit import FEW, FEW_JOBS, FEW_ORDERS, FitData
 from tallpole.results.records import Record
 
 _ROWS_SHOWN = 12
-_TEXT = ("part", "name", "parent", "missing", "flags")
+_TEXT = ("part", "name", "parent", "missing", "flags", "currency")
 _STYLES = {"price": ",.2f", "rate": ".4f", "rf": ".3f", "lead_days": ",.1f", "demand_cv": ".2f", "lead_cv": ".2f"}
 _SHOWN = ("part", "parent", "rate", "rf", "quantity", "lead_days", "jobs", "orders", "flags")
 
@@ -40,7 +40,9 @@ class Fit(FitData, Report):
         return [finding, Facts([*(facts or [("Missing", "nothing")]), *([drift] if self.drift else [])]), shown]
 
     def _data(self) -> Table:
-        return _table("parts", tuple(self.parts[0]), self.parts)
+        """A file keeps the prices' currency, for the pages that are made from it."""
+        rows = [Record(**row, currency=self._currency) for row in self.parts] if self._currency else self.parts
+        return _table("parts", tuple(rows[0]), rows)
 
     def _title(self) -> str:
         return "Parts fitted from past jobs"

@@ -21,6 +21,7 @@ class FitData:
     last_day: date
     drift: float  # how far demand rates moved between the halves of the history, as a coefficient of variation
     _sources: tuple[Path, ...] = field(default=(), compare=False)
+    _currency: str | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -139,7 +139,7 @@ def test_a_widely_shared_bill_is_joined_without_making_its_positions():
     lines = [{"part": f"{n + 1}{a}", "parent": f"{n}{b}", "rf": 0.5} for n in range(15) for a in "ab" for b in "ab"]
     ids = [f"{n}{a}" for n in range(16) for a in "ab"]
     items = [
-        {"part": id, "price": 1, "lead_days": 1, "process_days": 1, "rate": id[:-1] == "0" and 1 or None} for id in ids
+        {"part": id, "price": 1, "lead_days": 1, "process_days": 1, "rate": 1 if id[:-1] == "0" else None} for id in ids
     ]
     depot = Depot.from_tables(lines, items=items, stock=[{"part": "15a", "stock": 7}])
     assert vars(depot)["positions"] is None
