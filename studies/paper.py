@@ -22,22 +22,23 @@ HERE = Path(__file__).parent
 DOCS = HERE.parent / "docs"
 # <!-- STUDY: FACTOR FACTOR --> opens a table with a line for each combination of those factors.
 TABLE = re.compile(r"(<!-- ([\w-]+): ([\w ]+) -->\n)(?:\|.*\n)*")
+SIZES_SHOWN = (1, 10, 100)  # WRAs; the plot has the sizes between them
 
 
 def lines(rows: Sequence[Row]) -> dict[str, Row]:
     return {line["method"]: line for line in summarise(rows, ())}
 
 
-def table(rows: Sequence[Row], factors: Sequence[str], stock: bool) -> str:
-    heads = [*(f"`{name}`" for name in factors), "Loss of `greedy`", "Of it, wrong picks", "Worst"]
-    heads += ["Median excess"] * stock + ["Loss of `greedy-fill`", "Loss of `hull`"]
+def table(rows: Sequence[Row], factors: Sequence[str]) -> str:
+    heads = [*(f"`{name}`" for name in factors), "Loss of `greedy`", "Of it, wrong picks"]
+    heads += ["Loss of `greedy-fill`", "Loss of `hull`"]
+    rows = [row for row in rows if row["wras"] in SIZES_SHOWN]
     text = [heads, ["---"] * len(factors) + ["---:"] * (len(heads) - len(factors))]
     for levels, part in split([row | {"cell": tuple(row[name] for name in factors)} for row in rows], "cell").items():
         by = lines(part)
         greedy = by["greedy"]
         interval = f"{percent(greedy['loss_interval_low'])} to {percent(greedy['loss_interval_high'])}"
-        figures = [greedy["loss_picks"], greedy["loss_max"], *[greedy["excess_median"]] * stock]
-        figures += [by["greedy-fill"]["loss"], by["hull"]["loss"]]
+        figures = [greedy["loss_picks"], by["greedy-fill"]["loss"], by["hull"]["loss"]]
         names = [level if isinstance(level, str) else f"{level:g}" for level in levels]
         text.append([*names, f"{percent(greedy['loss'])} ({interval})", *map(percent, figures)])
     return "".join(f"| {' | '.join(cells)} |\n" for cells in text)
@@ -92,9 +93,7 @@ def main() -> None:
         print(f"{file.stem}: {dict(statuses)}; widest range of a loss {widest:.1e}", flush=True)
 
     paper = DOCS / "heuristic-gap.md"
-    text = TABLE.sub(
-        lambda m: m[1] + table(found[m[2]], m[3].split(), m[2].startswith("stock")), paper.read_text(encoding="utf-8")
-    )
+    text = TABLE.sub(lambda m: m[1] + table(found[m[2]], m[3].split()), paper.read_text(encoding="utf-8"))
     paper.write_text(text, encoding="utf-8")
     (DOCS / "images").mkdir(exist_ok=True)
     plot(found).savefig(DOCS / "images" / "heuristic-gap.png", dpi=130)

@@ -1,4 +1,15 @@
-"""The parts of one synthetic WRA. docs/studies.md says which figures are fitted to real spares."""
+"""The parts of one synthetic WRA.
+
+Bought parts are fitted to the Royal Air Force spares that docs/studies.md credits, less the 627 whose price or lead
+time is recorded as zero. Their `rf` rests on a synthetic grouping into WRAs, so only a part's whole demand is real.
+
+    in the spares     geometric mean   spread of the log   its correlation with log unit price
+    unit price              12               2.5
+    price of a set          58               2.0                0.86
+    quantity                 4.7             1.3               -0.62
+    lead_days              272               0.49               0.23
+    rf                       0.21            0.51              -0.02
+"""
 
 import math
 from dataclasses import dataclass

@@ -10,4 +10,8 @@ From the top down:
     group_options       the options of each child of the WRA, from `sra_options`, `part_options` and `supply_states`
     action_set          one WRA's actions, sorted into groups
     labels, dominance   partial plans, and which of them are kept
+
+The search assumes only that a factor never falls when a piece's factor rises, or when more of the same units are in
+time. The parts of a bundle each pay a share of its cost, and two partial plans join only if they agree on it. A batched
+SRA's repairs depend on how many of it are owned, so its parts are searched once for each such number.
 """

@@ -15,6 +15,7 @@ class BacktestData:
     Each of `results` is a plan: `assume`, `method`, `status` and `cost`; what it promised, as `predicted` and
     `predicted_awp_days`; and what the later jobs got, as `pipeline` with its `interval`, `awp_days` and `no_wait`.
     Each of `new_parts` and `grown_parts` has `part`, its `earlier` and `later` demands, and `growth` in demands a day.
+    A part has grown if its demand rose by more than two standard errors.
     """
 
     split: date

@@ -14,7 +14,18 @@ from tallpole.results.stock import StockSolution
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StockCauses:
-    """`parts` has every position, worst first. `common` totals the parts that are used in several places."""
+    """`parts` has every position, or under `store` every shelf, worst first. Each row holds:
+
+    - `part`, `name`, `used_on`, `stock`, and `wait_days`, the wait of a job that needs it.
+    - `delay_value`: the fall in the pipeline if it never kept a job waiting. The rows are ranked by this.
+    - `next_units` and `next_cost`: its next step of stock, or 0 where that would pass `max_stock`.
+    - `next_value` and `next_return`: the fall in the pipeline from that step, and that over its cost, if it has one.
+    - `orders_per_year` and `units_per_year`, in 365 days. An SRA's orders are repair orders.
+    - `on_order` and `on_shelf`: the mean units in each state. An SRA that is in repair counts as on order.
+
+    `common` sums these for each part that is used in several places. `workload` sums them over all the rows, and adds
+    `repair_orders_per_year`, `stock_value` and `shelf_value`.
+    """
 
     assume: str
     pipeline: float

@@ -35,6 +35,7 @@ class StockSimulationData(SimulationData):
 
     Each of `wras` has `part`, `awp_days` with its `interval` and `predicted`, `pipeline` and `jobs`. In a store it
     also has `no_wait` and `wait_90_days`, each with a `predicted_` twin, and every prediction is without doubt.
+    The simulated `wait_90_days` is rounded up by at most 1%. A WRA with a rate of 0 gets the wait of a lone job.
     """
 
     assume: str

@@ -36,7 +36,20 @@ class StudyOutline:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StudyData:
-    """`rows` is results.csv, and `summary` is summary.csv.
+    """`rows` is results.csv, and `summary` is summary.csv. After the study's factors, each of `rows` holds:
+
+    - `seed`, `budget`, `method` and `run`: what was run. `size` counts its places to stock, or its actions.
+    - `cost`, `baseline`, `value`, `bound`, `status` and `seconds`, as `solve` gives them. `status` may also be `failed`
+      or `timeout`, with a `message`.
+    - `loss`, and its parts `loss_unspent` and `loss_picks`. `split_proved` says if both optima behind those are proved.
+    - `excess`, in stocking. It is blank where only the optimum's pipeline is 0.
+    - `loss_high` and `excess_high`: the most that each can be, by the proved bound.
+    - With `causes`, on the `exact` row: the four plans' pipelines in a store, as `store_greedy`, `store_exact`,
+      `store_apart` and `store_best`; and `store_loss`, with its three parts. A part is negative where two errors had
+      offset each other.
+
+    An interval in `summary` is a 95% t interval over the means of the seeds, or of the user's depots. It runs from
+    below the mean of `loss` to above the mean of `loss_high`.
 
     `worst` holds the largest losses of the user's rule, or else the greedy one, each on another depot. Their `saved`
     is where that depot is. `causes` is causes.csv, and is empty unless the study measures them.
