@@ -53,9 +53,16 @@ class Depot(DepotData):
         actions: Any = None,
         **reading: Unpack[ReadOptions],
     ) -> "Depot":
-        """Each table is a data frame, a list of dicts, a dict of columns or a file.
+        """Make a depot from tables, each a data frame, a list of dicts, a dict of columns or a file.
 
-        With `items` or `stock`, `parts` may be a bare bill, and they are joined to it.
+        Args:
+            parts: The parts table. With `items` or `stock`, it may be a bare bill, to which they are joined.
+            items: An item master, with a row for each part.
+            stock: Stock by part and warehouse.
+            schedule: The week's jobs.
+            supply: The units on the shelf and due in.
+            actions: The supply actions on offer.
+            reading: Keywords that say how to read the files. `ReadOptions` lists them.
         """
         given = {"schedule": schedule, "supply": supply, "actions": actions}
         week = {name: source for name, source in given.items() if source is not None}
@@ -78,17 +85,29 @@ class Depot(DepotData):
         return Places(self.positions)
 
     def subtree(self, index: int) -> range:
-        """The indices of a position and of everything inside it."""
+        """The indices of a position and of everything inside it.
+
+        Args:
+            index: The position's index in `positions`.
+        """
         return subtree(self.positions, index)
 
     def find(self, part: str) -> tuple[Position, ...]:
-        """Every place where a part sits."""
+        """Every place where a part sits.
+
+        Args:
+            part: The part's id.
+        """
         if not isinstance(part, str):
             raise InputError(f"part: found {shown(part)}, but an id must be text.")
         return tuple(self._places.find(part))
 
     def changed(self, edits: Edits) -> "Depot":
-        """A copy with other figures, given as {position index: {column: value}}."""
+        """A copy with other figures.
+
+        Args:
+            edits: The new figures, as `{position index: {column: value}}`.
+        """
         origin, week = self._origin, self.week
         edits = handed_down(self.positions, edits)
         positions = edited(self.positions, edits, self._lead_is_blank)
@@ -111,7 +130,12 @@ DepotSource: TypeAlias = "Depot | TablesSource"
 
 
 def read(source: TablesSource, **reading: Unpack[ReadOptions]) -> Depot:
-    """Read a parts table, a folder of tables, a workbook, a data frame or `example:NAME`. Faults raise `InputError`."""
+    """Read a depot. Faults raise an `InputError` that lists them.
+
+    Args:
+        source: A parts table, a folder of tables, a workbook, a data frame or `example:NAME`.
+        reading: Keywords that say how to read the files. `ReadOptions` lists them.
+    """
     return read_with_tables(source, **reading)[0]
 
 

@@ -29,6 +29,11 @@ def direct_model(depot: DepotSource, budget: float, *, assume: str = "U") -> Any
 
     `model.limit` is the budget, in real money. It may be lowered. Levels that the budget given here cannot pay for are
     left out, so for a larger one, build the model again.
+
+    Args:
+        depot: The depot to stock.
+        budget: The most to spend.
+        assume: The model of waiting.
     """
     depot, budget = as_depot(depot), number("budget", budget)
     if sras := [position.part for position in depot.positions if position.children and position.parent is not None]:

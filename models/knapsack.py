@@ -15,6 +15,10 @@ def knapsack_model(classes: Classes, budget: float) -> Any:
     """A Pyomo model that picks one `(cost, value)` row of each class, for the greatest value within the budget.
 
     `model.pick[c, r]` is 1 if class c takes row r. `model.limit` is the budget, in real money, and may be changed.
+
+    Args:
+        classes: For each class, its rows as `(cost, value)` pairs.
+        budget: The most that the chosen rows may cost together.
     """
     classes = checked_classes(classes, budget)
     costs = [[float(cost) for cost, _ in rows] for rows in classes]

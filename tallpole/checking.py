@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from tallpole.docstrings import COMMON, shared_args
 from tallpole.formulas.stock.wait_models import STORE, U, WaitModel
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot, read_with_tables
 from tallpole.instances.errors import InputError, InputWarning, warn
@@ -24,10 +25,12 @@ class _EveryFault(InputError):
         return "\n".join(self.faults)
 
 
+@shared_args(COMMON)
 def check(depot: DepotSource, *, save_options: bool = False, **reading: Unpack[ReadOptions]) -> Checkup:
     """Say what a depot holds, and how each column was read. Faults raise an `InputError` that lists them all.
 
-    With `save_options`, the reading options are kept in the depot's folder, where every later command finds them.
+    Args:
+        save_options: Whether to keep the reading options in the depot's folder, where every later command finds them.
     """
     options = Options.of(reading).beside(depot)
     heard: list[warnings.WarningMessage] = []

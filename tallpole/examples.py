@@ -12,7 +12,12 @@ from tallpole.results.example import EXAMPLES
 
 
 def example(name: str | None = None, folder: str | PathLike[str] | None = None) -> Examples:
-    """List the examples, or copy one into a folder as a template. No file is ever replaced."""
+    """List the examples, or copy one into a folder as a template. No file is ever replaced.
+
+    Args:
+        name: The example to copy. Without it, all are listed.
+        folder: The folder to copy it into.
+    """
     if name is None:
         return Examples(tuple(EXAMPLES))
     name = one_of("example", name.removeprefix("example:"), tuple(EXAMPLES))

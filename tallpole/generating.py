@@ -37,14 +37,26 @@ def generate(
     batches: float = Recipe.batches,
     bundles: float = Recipe.bundles,
 ) -> Depot:
-    """A synthetic depot and its week, the same on every machine. With `folder`, its tables are written there too.
+    """A synthetic depot and its week, the same on every machine.
 
-    Each WRA has `parts` bought parts, `sras` SRAs, at most `depth` levels below it, `jobs` jobs and `actions` actions.
-    Given alone, `sras` means a depth of 2, and `depth` one SRA on each level but the last. `jobs=0` makes no week.
-
-    `rate`, `lead_days` and `rf` are medians, and a spread is the standard deviation of a logarithm. `rf_one`, `common`
-    and `batches` are the shares of bought parts that every repair needs, that every WRA uses, and that are ordered in
-    batches. `bundles` is the share of actions that move two parts.
+    Args:
+        folder: A folder, in which to write the tables too.
+        seed: The random seed.
+        wras: The number of WRAs.
+        parts: The bought parts in each WRA.
+        sras: The SRAs in each WRA. Given alone, it means a depth of 2.
+        depth: The most levels below a WRA. Given alone, it means one SRA on each level but the last.
+        jobs: The jobs of each WRA in the week. With 0, there is no week.
+        actions: The supply actions on offer for each WRA.
+        rate: The median number of jobs a day for a WRA.
+        lead_days: The median lead time.
+        price_spread: The standard deviation of the logarithm of prices.
+        lead_spread: The standard deviation of the logarithm of lead times.
+        rf: The median replacement factor.
+        rf_one: The share of bought parts that every repair needs.
+        common: The share of bought parts that every WRA uses.
+        batches: The share of bought parts that are ordered in batches.
+        bundles: The share of actions that move two parts.
 
     >>> depot = generate(seed=1, wras=2, parts=5, sras=1)
     >>> len(depot.positions), len(depot.week.actions)

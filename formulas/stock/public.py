@@ -19,8 +19,13 @@ def wait(
 ) -> Any:
     """Days that a job waits for a part if it needs one (Hodges 1993, eqs. 4.2.3, 4.3.3, 4.4.3 and their batch forms).
 
-    `rf` is the chance that a WRA job demands the part (p), `rate` the WRA's inductions per day (D), `lead_days` the
-    order-and-ship time (OST), `stock` the authorised level in demands (n), and `batch` the s of (S - s, S).
+    Args:
+        assume: The model of waiting: `NU`, `SU`, `U` or `palm`.
+        rf: The chance that a WRA job demands the part, which the report calls p.
+        rate: The WRA's inductions per day, D.
+        lead_days: The order-and-ship time, OST.
+        stock: The authorised level, n, counted in demands.
+        batch: The demands that each order covers: the s of (S - s, S).
 
     >>> wait("NU", rf=1, rate=1 / 3, lead_days=7, stock=[0, 1, 2]).round(9).tolist()  # Figures 4 to 6
     [7.0, 4.0, 1.0]
@@ -36,6 +41,13 @@ def zero_wait_quantity(
     assume: str, *, rf: ArrayLike, rate: ArrayLike, lead_days: ArrayLike, batch: ArrayLike = 1
 ) -> Any:
     """The least stock at which no job waits (Hodges 1993, Sections 4.2 and 4.3). Under U and palm it is infinite.
+
+    Args:
+        assume: The model of waiting: `NU`, `SU`, `U` or `palm`.
+        rf: The chance that a WRA job demands the part, which the report calls p.
+        rate: The WRA's inductions per day, D.
+        lead_days: The order-and-ship time, OST.
+        batch: The demands that each order covers: the s of (S - s, S).
 
     >>> zero_wait_quantity("NU", rf=1, rate=1 / 3, lead_days=7)
     3.0
@@ -66,6 +78,10 @@ def _first_without_wait(model: WaitModel, cases: Array) -> Array:
 
 def tall_pole(waits: ArrayLike, rfs: ArrayLike) -> float:
     """Expected days that a job waits for the slowest part it needs (Hodges 1993, eq. 4.2.2).
+
+    Args:
+        waits: The days that a job waits for each part, if it needs that part.
+        rfs: The chance that a job needs each part.
 
     >>> round(tall_pole(waits=[40, 35, 25, 10], rfs=[0.05, 0.10, 0.50, 0.01]), 2)  # Table 1
     16.06

@@ -19,7 +19,21 @@ from tallpole.instances.values.dates import ORDERS, DateReader
 
 
 class ReadOptions(TypedDict, total=False):
-    """The keywords of every function that reads a table. Each is also an option of the commands."""
+    """The keywords of every function that reads a table. Each is also an option of the commands.
+
+    Args:
+        column: The header under which each of our columns stands, such as `{"price": "Unit cost"}`.
+        default: A value for the blank cells of each named column.
+        where: The value that a row must have under each named header, to be kept.
+        top: The assembly of an explosion that has no top row.
+        skip_unknown: Whether to leave out, and count, the rows for parts that are on no bill.
+        work_orders: A list of work orders, which gives each job of a history its WRA and date.
+        decimal: The decimal mark, `point` or `comma`, where the figures do not show it.
+        dates: The order of day, month and year, such as `dmy`, where the dates do not show it.
+        encoding: The encoding of a text file.
+        sheet: The sheet of a workbook that holds the table.
+        today: The date of day 0, for tables that give dates in place of days.
+    """
 
     column: Mapping[str, str] | Sequence[str] | None
     default: Mapping[str, object] | Sequence[str] | None

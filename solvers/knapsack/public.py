@@ -42,8 +42,12 @@ def solve_knapsack(
 ) -> KnapsackResult:
     """Choose one `(cost, value)` row of each class, for the greatest total value within the budget.
 
-    The search ends once the bound is within `gap` of the value, as a share of it, or after `time_limit` seconds.
-    `solver` picks: any MILP solver that Pyomo knows, or `merge` to go without Pyomo.
+    Args:
+        classes: For each class, its rows as `(cost, value)` pairs.
+        budget: The most that the chosen rows may cost together.
+        gap: The search ends once the bound is within this share of the value.
+        time_limit: The seconds after which the best choice so far is returned, with a true bound.
+        solver: Who picks: any MILP solver that Pyomo knows, or `merge` to go without Pyomo.
 
     >>> best = solve_knapsack([[(0, 0), (6, 7)], [(0, 0), (5, 5)], [(0, 0), (5, 5)]], budget=10)
     >>> best.choice, best.value, best.status

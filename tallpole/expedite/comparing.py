@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Unpack
 
+from tallpole.docstrings import EXPEDITE, shared_args
 from tallpole.expedite.problem import ExpediteProblem, check_horizon
 from tallpole.expedite.question import ExpediteQuestion
 from tallpole.expedite.result import ExpediteComparison, ExpediteResult
@@ -16,6 +17,7 @@ from tallpole.solvers.clock import Clock
 from tallpole.solvers.methods import EXACT
 
 
+@shared_args(EXPEDITE)
 def compare(
     depot: DepotSource,
     *,

@@ -2,6 +2,7 @@
 
 from typing import Unpack
 
+from tallpole.docstrings import EXPEDITE, shared_args
 from tallpole.expedite.problem import ExpediteProblem, check_horizon
 from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.arguments import number, whole
@@ -15,6 +16,7 @@ from tallpole.solvers.planner import Request
 from tallpole.solvers.stop_rules import BUDGET
 
 
+@shared_args(EXPEDITE)
 def curve(
     depot: DepotSource,
     *,

@@ -7,6 +7,7 @@ from typing import Unpack
 
 import numpy as np
 
+from tallpole.docstrings import EXPEDITE, shared_args
 from tallpole.expedite.problem import check_horizon
 from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.formulas.expedite.actions import members
@@ -22,6 +23,7 @@ _ROUNDING = 1e-12
 _MOST_BLAMED = 3  # parts for one job
 
 
+@shared_args(EXPEDITE)
 def explain(
     depot: DepotSource,
     plan: object = None,

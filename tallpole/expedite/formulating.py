@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Unpack
 
+from tallpole.docstrings import EXPEDITE, shared_args
 from tallpole.expedite.problem import ExpediteProblem, check_horizon
 from tallpole.expedite.result import ExpediteResult
 from tallpole.expedite.uncertainty import Uncertainty
@@ -13,6 +14,7 @@ from tallpole.planning.requests import check_method, read_limits, read_request, 
 from tallpole.solvers.methods import EXACT
 
 
+@shared_args(EXPEDITE)
 def formulate(
     depot: DepotSource,
     *,

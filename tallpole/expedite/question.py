@@ -15,7 +15,7 @@ from tallpole.solvers.stop_rules import BUDGET
 
 
 class ExpediteQuestion:
-    """`actions` are some of `depot.week.actions`, or their ids.
+    """What a heuristic of your own is given. It returns the actions to take.
 
     `budget` is None under another stop rule. `stops` has every stop rule that was given, by its keyword, and
     `limits` each column's limit.
@@ -29,16 +29,28 @@ class ExpediteQuestion:
         self.limits = dict(request.limits.columns)
 
     def value(self, actions: Iterable[Action | str]) -> float:
-        """The availability with these actions."""
+        """The availability with these actions.
+
+        Args:
+            actions: Some of `depot.week.actions`, or their ids.
+        """
         taken = self._planner.action_sets(self._actions(actions))
         return math.fsum(wra.availability(own) for wra, own in zip(self._planner.wras, taken, strict=True))
 
     def cost(self, actions: Iterable[Action | str]) -> float:
-        """What these actions cost together."""
+        """What these actions cost together.
+
+        Args:
+            actions: Some of `depot.week.actions`, or their ids.
+        """
         return self._planner.cost(self._actions(actions))
 
     def marginal_values(self, actions: Iterable[Action | str]) -> list[Record]:
-        """A row for each action that can join these: `action`, `cost`, `value` (the gain) and `return`."""
+        """A row for each action that can join these: `action`, `cost`, `value` (the gain) and `return`.
+
+        Args:
+            actions: Some of `depot.week.actions`, or their ids.
+        """
         rows = []
         for wra, own in zip(self._planner.wras, self._planner.action_sets(self._actions(actions)), strict=True):
             before = wra.availability(own)

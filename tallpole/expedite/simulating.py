@@ -3,6 +3,7 @@
 import math
 from typing import Unpack
 
+from tallpole.docstrings import EXPEDITE, shared_args
 from tallpole.expedite.solving import evaluate
 from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.arguments import number
@@ -17,6 +18,7 @@ from tallpole.simulation.sampling import total
 from tallpole.simulation.settings import SimulationSettings
 
 
+@shared_args(EXPEDITE)
 def simulate(
     depot: DepotSource,
     *,
@@ -29,9 +31,11 @@ def simulate(
     lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],
 ) -> ExpediteSimulation:
-    """Play out the schedule under a plan, until the availability's 95% interval is within `precision` of it.
+    """Play out the schedule under a plan, many times, and compare the result with the prediction.
 
-    After `time_limit` seconds, or Ctrl-C, the result so far is returned with `precise` false.
+    Args:
+        precision: How close the 95% interval must be to the availability, as a share of it.
+        time_limit: The seconds after which the result so far is returned, with `precise` false. Ctrl-C does the same.
     """
     horizon = number("horizon", horizon)
     settings = SimulationSettings(precision, seed, time_limit)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import Unpack
 
+from tallpole.docstrings import EXPEDITE, shared_args
 from tallpole.expedite.problem import ExpediteProblem, check_horizon
 from tallpole.expedite.question import ExpediteQuestion
 from tallpole.expedite.result import ExpediteResult
@@ -17,6 +18,7 @@ from tallpole.solvers.clock import Clock
 from tallpole.solvers.planner import Answer
 
 
+@shared_args(EXPEDITE)
 def solve(
     depot: DepotSource,
     *,
@@ -37,15 +39,9 @@ def solve(
 ) -> ExpediteResult:
     """The supply actions that add the most availability by day `horizon`.
 
-    The methods `exact` and `hull` take one stop rule: the best plan within a `budget` or of `max_actions`, or the
-    cheapest that reaches `min_availability`. The greedy methods stop at the first of several. A target that is not
-    reached raises `UnreachableError`, which holds the nearest plan.
-
-    `limits` holds columns of the actions table, summed over the actions taken, to some amounts. `solver` picks the
-    exact plan: any MILP solver that Pyomo knows, or `merge` to go without Pyomo.
-
-    `date_cv` makes each due date with no `sd_days` uncertain by that share of its days to go, and `lead_cv` stands for
-    the blank cells of that column. Both are 0 unless given, here as in the other commands.
+    The stop rules are `budget`, `max_actions` and `min_availability`. The methods `exact` and `hull` take one, and the
+    greedy methods stop at the first of several. A target that is not reached raises `UnreachableError`, which holds the
+    nearest plan.
 
     >>> best = solve("example:radar", horizon=21, budget=8_000)
     >>> best.status, best.cost <= 8_000, best.availability > best.baseline
@@ -65,6 +61,7 @@ def solve(
     return ExpediteResult._of(uncertainty.noted_on(best))._delivered(write_model)
 
 
+@shared_args(EXPEDITE)
 def evaluate(
     depot: DepotSource,
     plan: object = None,
@@ -75,7 +72,7 @@ def evaluate(
     lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],
 ) -> ExpediteResult:
-    """The availability under a plan: a result, a file that one wrote, or a list of action ids. None is no action."""
+    """The availability by day `horizon` under a plan, or with no action."""
     uncertainty = Uncertainty.checked(date_cv, lead_cv)
     depot = uncertainty.filled_in(as_depot(depot, **reading))
     horizon = check_horizon(depot, horizon)

@@ -2,6 +2,7 @@
 
 from typing import Unpack
 
+from tallpole.docstrings import COMMON, shared_args
 from tallpole.fitting.counts import Counts
 from tallpole.fitting.given import Given
 from tallpole.fitting.rows import fitted_rows
@@ -13,11 +14,13 @@ from tallpole.reports.fit import Fit
 __all__ = ["Fit", "fit"]
 
 
+@shared_args(COMMON)
 def fit(history: object, *, parts: object = None, **reading: Unpack[ReadOptions]) -> Fit:
     """Estimate rates, replacement factors, quantities and lead times from past jobs, and how well they are known.
 
-    `parts` is a price list or a parts table, or a list of such files. It supplies what the history cannot; what neither
-    has is left blank.
+    Args:
+        parts: A price list or a parts table, or a list of such files. It supplies what the history cannot. What neither
+            has is left blank.
 
     >>> jobs = [("J1", "2026-01-01", "SEAL"), ("J2", "2026-01-04", None)]
     >>> found = fit([{"job": job, "wra": "PUMP", "inducted": day, "part": part} for job, day, part in jobs])

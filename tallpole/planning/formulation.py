@@ -43,6 +43,11 @@ class Formulation(Generic[R]):
         A new `model.limit` is solved exactly, and so are constraints that are linear in the model's named expressions:
         the search adds the rows that they call for. Under any other edit, the solver picks from the rows that the model
         has. The result then has a bound only if the edit can do no more than rule plans out.
+
+        Args:
+            solver: Any MILP solver that Pyomo knows.
+            gap: The relative gap to prove. By default, it is that of `solve`.
+            time_limit: The seconds after which the best plan so far is returned.
         """
         since, own = self._problem.new_clock(math.inf), self._request
         request = read_request(

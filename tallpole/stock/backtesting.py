@@ -6,6 +6,7 @@ from datetime import date
 from itertools import product
 from typing import Any, Unpack
 
+from tallpole.docstrings import STOCK, shared_args
 from tallpole.fitting.given import Given
 from tallpole.fitting.splitting import SplitHistory
 from tallpole.formulas.stock.wait_models import STORE, U, wait_model
@@ -29,6 +30,7 @@ _PRECISION, _REPLAY_SECONDS = 0.01, 60.0  # these matter only where order times 
 _GAP = 1e-4  # far finer than a history can tell plans apart
 
 
+@shared_args(STOCK)
 def backtest(
     history: object,
     *,
@@ -44,8 +46,12 @@ def backtest(
 ) -> Backtest:
     """Fit a depot on the jobs before `split`, plan for it in four ways, and replay the other jobs in a real store.
 
-    `parts` is as in `fit`, and `split` is the middle of the history unless it is given. `demand_cv` and `lead_cv`
-    replace the fitted doubt of every part. `time_limit` is for each exact plan.
+    Args:
+        parts: A price list or a parts table, or a list of such files. It supplies what the history cannot.
+        split: The first date of the later jobs. By default, it is the middle of the history.
+        demand_cv: A doubt about demand, to replace the fitted one of every part.
+        lead_cv: A doubt about lead time, to replace the fitted one of every part.
+        time_limit: The seconds to spend on each exact plan.
     """
     dates = Options.of(reading).dates
     budget, seed = number("budget", budget), whole("seed", seed)

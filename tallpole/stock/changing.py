@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from tallpole.docstrings import STOCK, shared_args
 from tallpole.formulas.stock.wait_models import WaitFormula, WaitModel, wait_model
 from tallpole.formulas.store.network import Store, common_grid
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
@@ -29,6 +30,7 @@ _TRANSIT_DAYS = ("process_days", "ship_days", "install_days")
 _NOISE = 1e-12  # of the pipeline: a smaller saving is rounding
 
 
+@shared_args(STOCK)
 def what_if(
     depot: DepotSource,
     plan: Any = None,
@@ -43,9 +45,13 @@ def what_if(
     threads: int | None = None,
     **reading: Unpack[ReadOptions],
 ) -> WhatIf:
-    """Value each change alone, under a plan's stock: `set="LENS.rf=0.1"`, `scale={"lead_days": 0.5}` or a table.
+    """Value each change to the depot alone, under a plan's stock.
 
-    `time_limit` is for the search for what further stock would do instead.
+    Args:
+        set: Figures to set, each as a change of its own, such as `"LENS.rf=0.1"` or `{"LENS.rf": 0.1}`.
+        scale: Columns to multiply for every part, such as `{"lead_days": 0.5}`.
+        changes: A table of named changes, with their costs.
+        time_limit: The seconds to spend on finding what further stock would do instead.
 
     >>> halved = what_if("example:table-1", scale="lead_days=0.5").changes[0]
     >>> round(halved.saving), halved.matching_budget

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Unpack
 
+from tallpole.docstrings import STOCK, shared_args
 from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.planning.heuristics import Heuristic, read_methods
@@ -24,6 +25,7 @@ from tallpole.stock.question import StockQuestion
 from tallpole.stock.result import StockComparison, StockResult
 
 
+@shared_args(STOCK)
 def compare(
     depot: DepotSource,
     *,

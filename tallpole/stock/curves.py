@@ -4,6 +4,7 @@ from bisect import bisect_right
 from dataclasses import replace
 from typing import Unpack
 
+from tallpole.docstrings import STOCK, shared_args
 from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
@@ -18,6 +19,7 @@ from tallpole.stock.problem import StockProblem
 _SMALL_DEPOT = 500  # positions; a larger one's curve is proved less finely, since no plot could show the difference
 
 
+@shared_args(STOCK)
 def curve(
     depot: DepotSource,
     *,
@@ -32,9 +34,11 @@ def curve(
     threads: int | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Curves:
-    """Up to `points` vertices of the efficient curve, and as many points of the heuristic's path.
+    """The pipeline against money spent: the vertices of the efficient curve, and the greedy rule's path.
 
-    They run up to `budget`, or without one until 99.9% of the possible saving is made.
+    Args:
+        budget: The money up to which the curves run. Without it, they run until 99.9% of the possible saving is made.
+        gap: The relative gap to prove at each vertex. By default, it depends on the size of the depot.
     """
     points, budget = whole("points", points, least=2), None if budget is None else BUDGET.at(budget).amount
     problem = StockProblem(as_depot(depot, **reading), wait_model(assume, demand_cv, lead_cv))

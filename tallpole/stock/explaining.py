@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, Unpack
 
+from tallpole.docstrings import STOCK, shared_args
 from tallpole.formulas.stock.wait_models import WaitFormula
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
@@ -21,6 +22,7 @@ _YEAR = 365
 _TOTALLED = ("stock", "delay_value", "orders_per_year", "units_per_year", "on_shelf", "on_order")
 
 
+@shared_args(STOCK)
 def explain(
     depot: DepotSource,
     plan: Any = None,
@@ -31,7 +33,10 @@ def explain(
     lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],
 ) -> StockExplanation:
-    """Rank the parts by the pipeline that they cause under a plan, in the whole depot or in one `wra`.
+    """Rank the parts by the pipeline that they cause under a plan.
+
+    Args:
+        wra: The id of the one WRA to explain. Without it, the whole depot is.
 
     >>> worst = explain("example:table-1").parts[0]
     >>> worst.part, round(worst.delay_value), round(worst.next_value)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Unpack
 
+from tallpole.docstrings import STOCK, shared_args
 from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.planning.formulation import Formulation
@@ -13,6 +14,7 @@ from tallpole.stock.problem import StockProblem
 from tallpole.stock.result import StockResult
 
 
+@shared_args(STOCK)
 def formulate(
     depot: DepotSource,
     *,

@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from typing import Any, Unpack
 
+from tallpole.docstrings import STOCK, shared_args
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.arguments import whole
@@ -15,6 +16,7 @@ from tallpole.solvers.stock.long_run import LongRunPlanner
 from tallpole.stock.problem import StockProblem
 
 
+@shared_args(STOCK)
 def marginal_values(
     depot: DepotSource,
     plan: Any = None,
@@ -27,7 +29,9 @@ def marginal_values(
 ) -> MarginalValues:
     """What each further step of each part would save, with all else as in a plan, or as it is in hand.
 
-    A part's rows go up to its `max_stock`, or until it next to never waits, or for at most `steps` steps.
+    Args:
+        steps: The most steps for each part. Without it, a part's rows go up to its `max_stock`, or until it almost
+            never waits.
 
     >>> first = marginal_values("example:table-1", steps=1).values[2]
     >>> first.part, first.stock, round(first.value)

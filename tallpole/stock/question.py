@@ -32,16 +32,29 @@ class StockQuestion:
         self.limits, self.salvage = dict(request.limits.columns), request.limits.salvage
 
     def value(self, levels: Any) -> float:
-        """The pipeline under these levels."""
+        """The pipeline under these levels.
+
+        Args:
+            levels: A stock level for each of `depot.positions`.
+        """
         awp_days = self._planner.waits(self._stock(levels, "levels")).awp_days
         return math.fsum((awp_days * self._planner.weights["value"]).tolist())
 
     def cost(self, levels: Any) -> float:
-        """The price of the units that these levels add, less any salvage."""
+        """The price of the units that these levels add, less any salvage.
+
+        Args:
+            levels: A stock level for each of `depot.positions`.
+        """
         return self._planner.cost(self._stock(levels, "levels"), self.salvage)
 
     def marginal_values(self, levels: Any, steps: int | None = None) -> MarginalValues:
-        """The tables above these levels, as `stock.marginal_values` gives them."""
+        """The tables above these levels, as `stock.marginal_values` gives them.
+
+        Args:
+            levels: A stock level for each of `depot.positions`.
+            steps: The most steps for each part.
+        """
         return step_values(self._planner, self._stock(levels, "levels"), steps)
 
     def _checked(self, returned: Any) -> Array:

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
+from tallpole.docstrings import STOCK, shared_args
 from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot
@@ -33,6 +34,7 @@ class _Prediction(NamedTuple):
     wras: dict[str, Record]
 
 
+@shared_args(STOCK)
 def simulate(
     depot: DepotSource,
     *,
@@ -46,10 +48,14 @@ def simulate(
     history_days: int | None = None,
     **reading: Unpack[ReadOptions],
 ) -> StockSimulation:
-    """Play out the depot under a plan, until the pipeline's 95% interval is within `precision` of it.
+    """Play out the depot under a plan, job by job, and compare the result with the prediction.
 
-    With `history`, its past jobs are replayed instead of drawn. `write_history` saves `history_days` of drawn jobs
-    as a CSV file. After `time_limit` seconds, or Ctrl-C, the result so far is returned with `precise` false.
+    Args:
+        precision: How close the 95% interval must be to the pipeline, as a share of it.
+        time_limit: The seconds after which the result so far is returned, with `precise` false. Ctrl-C does the same.
+        history: A table of past jobs, to replay in place of drawn ones.
+        write_history: A CSV file, in which to save drawn jobs as a history.
+        history_days: The days of jobs that `write_history` saves.
     """
     model = simulated_model(assume)
     settings = SimulationSettings(precision, seed, time_limit)

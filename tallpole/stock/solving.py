@@ -6,6 +6,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any, Unpack
 
+from tallpole.docstrings import STOCK, shared_args
 from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
@@ -26,6 +27,7 @@ from tallpole.stock.question import StockQuestion
 from tallpole.stock.result import StockResult
 
 
+@shared_args(STOCK)
 def solve(
     depot: DepotSource,
     *,
@@ -53,12 +55,12 @@ def solve(
 ) -> StockResult:
     """The stock to hold under a stop rule. Raises `UnreachableError` where a target or the limits cannot be met.
 
-    `limits` holds columns of the parts table, summed over the units added, to some amounts. With `salvage`, stock in
-    hand may be given up for that share of its price. The columns `min_stock` and `max_awp_days` always count. `solver`
-    picks the exact plan: any MILP solver that Pyomo knows, or `merge` to go without Pyomo.
+    The stop rules are `budget`, `target_awp`, `target_pipeline` and `min_return`. The methods `exact` and `hull` take
+    one, and the greedy methods stop at the first of several. The columns `min_stock` and `max_awp_days` always count.
 
-    `weights` multiplies some WRAs' AWP by a factor: the Ψ of Hodges (1993), Appendix B. `calibrate` finds those
-    factors by simulating a first plan with `seed`, and then solves again.
+    Args:
+        calibrate: Whether to find `weights` by simulating a first plan, and then solve again.
+        gap: The relative gap to prove, as a share. Under `store`, the default is 1e-4.
 
     >>> best = solve("example:table-1", budget=500)
     >>> round(best.baseline), round(best.pipeline), best.status
@@ -96,6 +98,7 @@ def solve(
     return StockResult._of(best)._delivered(write_model)
 
 
+@shared_args(STOCK)
 def evaluate(
     depot: DepotSource,
     plan: Any = None,
@@ -107,9 +110,9 @@ def evaluate(
     lead_cv: float | None = None,
     **reading: Unpack[ReadOptions],
 ) -> StockResult:
-    """The worth of a plan: a result, or a file that one wrote. Without a plan, of the stock in hand.
+    """What a plan is worth, or the stock in hand.
 
-    Its `limits_passed` says which of `limits`, `min_stock` and `max_awp_days` it does not keep to.
+    The result's `limits_passed` says which of `limits`, `min_stock` and `max_awp_days` the plan does not keep to.
 
     >>> round(evaluate("example:table-1").awp_days, 2)  # Hodges (1993), Table 1
     16.06

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
+from tallpole.docstrings import COMMON, shared_args
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import ReadOptions
 from tallpole.instances.errors import InputError, warn
@@ -28,6 +29,7 @@ _MOST_WORKERS = 512
 _RUNS_BEFORE_A_FORECAST = 5
 
 
+@shared_args(COMMON)
 def study(
     file: str | PathLike[str],
     *,
@@ -38,11 +40,15 @@ def study(
     retry: bool = False,
     **reading: Unpack[ReadOptions],
 ) -> Study:
-    """Run the study that a TOML file describes, or what is left of it, and write its findings to the folder `out`.
+    """Run a study, or what is left of it. After Ctrl-C, the result holds the runs that had finished.
 
-    The runs go to `workers` local processes (by default one for each core), to the Dask cluster at the address
-    `scheduler`, or to any `executor`, which is left open. `retry` repeats the runs that failed or timed out.
-    After Ctrl-C, the result holds the runs that had finished.
+    Args:
+        file: The TOML file that describes the study.
+        out: The folder for the runs and the findings.
+        workers: The number of local processes, by default one for each core.
+        scheduler: The address of a Dask cluster, to run on that instead.
+        executor: Any executor, to run on that instead. It is left open.
+        retry: Whether to repeat the runs that failed or timed out.
     """
     _check(file, out, workers, scheduler, executor, reading)
     design = read_design(Path(file), reading)
