@@ -5,7 +5,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from benchmarks import commands, contests
+from benchmarks import commands, contests, limits
 from benchmarks.protocol import ROOT, command
 
 PAGE = ROOT / "docs" / "benchmarks.md"
@@ -14,6 +14,7 @@ SECTIONS = {
     for section in (
         commands.stocking,
         commands.store,
+        limits.limits,
         commands.ratios,
         commands.expediting,
         contests.knapsacks,

@@ -41,7 +41,7 @@ Plan = Annotated[
 ]
 Seed = Annotated[int, Option(help="The random seed.")]
 Solver = Annotated[
-    str, Option(metavar="NAME", help="Exact: who picks. Any MILP solver that Pyomo knows, or merge to go without.")
+    str, Option(metavar="NAME", help="Exact: any MILP solver that Pyomo knows, or merge to do without one.")
 ]
 Limit = Annotated[
     list[str] | None,

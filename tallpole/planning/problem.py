@@ -91,7 +91,7 @@ class Problem(ABC, Generic[S]):
                 _out_of_time=out_of_time,
                 _undecided=answer.undecided,
                 _phases=answer.phases or dict(clock.spent),
-                picked_by=record.picked_by if method.has_model else None,
+                picked_by=record.picked_by if method.has_model and answer.clash is None else None,
                 _clash=answer.clash,
             )
         return proved(solution, answer.bound, request.gap)

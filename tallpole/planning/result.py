@@ -54,10 +54,7 @@ class PlanResult(Solution, Report):
     def _delivered(self, write_model: str | PathLike[str] | None = None) -> Self:
         """The last step of a command: refuse a missed target, and save the model if that was asked for."""
         if self._unreachable:
-            is_nearest = self._clash is None or (
-                self._clash and not self.limits_passed and not self._meets(self._stops[0])
-            )
-            nearest = f" The nearest {self._figures_in_words()}." if is_nearest else ""
+            nearest = f" The nearest {self._figures_in_words()}." if self._is_nearest else ""
             raise UnreachableError(f"{why_unreachable(self)}.{nearest}", self)
         if write_model is not None:
             self.write_model(write_model)

@@ -54,6 +54,9 @@ def claim(solution: Solution) -> str:
 
 def proof(solution: Solution) -> str:
     """The claim with its gap, and what would narrow a wide one."""
+    if solution._clash is not None:
+        reason = why_unreachable(solution)
+        return f"none: {reason[0].lower()}{reason[1:]}"
     if solution.gap is None:
         return "none: this plan is not proved the best"
     if is_optimal(solution):
@@ -69,7 +72,9 @@ def proof(solution: Solution) -> str:
 
 
 def plan_title(solution: Solution, noun: str) -> str | None:
-    """None for a plan that the user brought."""
+    """None for a plan that the user brought, or that stands in where no plan keeps within the limits."""
+    if solution._clash is not None:
+        return f"The nearest {noun}" if solution._is_nearest else None
     if solution.method in METHODS:
         return METHODS[solution.method].plan_title.format(plan=noun)
     return None if solution.method == GIVEN else f"The {noun} from {solution.method}"
@@ -80,7 +85,8 @@ def rules(solution: Solution) -> str:
 
 
 def within_limits(solution: Solution) -> str:
-    return ", within its other limits" if solution._limits.each and not solution.limits_passed else ""
+    is_within = solution._limits.each and not solution.limits_passed and solution._clash is None
+    return ", within its other limits" if is_within else ""
 
 
 def why_unreachable(solution: Solution) -> str:

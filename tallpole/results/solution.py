@@ -117,6 +117,13 @@ class Solution(ABC):
         """Whether the limits were not met, or a target was not and neither Ctrl-C nor another stop rule came first."""
         return self._clash is not None or (self._missed and not self.interrupted and not self._cut_off)
 
+    @property
+    def _is_nearest(self) -> bool:
+        """Of an unreachable plan: whether it fails only its stop rule. If not, it is no more than a stand-in."""
+        if self._clash is None:
+            return True
+        return bool(self._clash) and not self.limits_passed and not self._meets(self._stops[0])
+
 
 S = TypeVar("S", bound=Solution, covariant=True)
 

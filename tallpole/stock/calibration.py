@@ -25,7 +25,7 @@ def weights(depot: Depot, stock: Sequence[int], *, assume: WaitModel | str, seed
     """
     model, seed = simulated_model(assume), whole("seed", seed)
     clock = Clock()
-    problem = StockProblem(depot, model)
+    problem = StockProblem(depot, model, warns=False)
     wras = problem.valued(Answer(problem.planner.gathered(stock))).wras
     # The simulator plays the stated figures, so a store's prediction is the one without doubt.
     predicted = {wra.part: wra.nominal_awp_days if model.shared_shelves else wra.awp_days for wra in wras}

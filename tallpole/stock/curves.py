@@ -42,6 +42,7 @@ def curve(
     """
     points, budget = whole("points", points, least=2), None if budget is None else BUDGET.at(budget).amount
     problem = StockProblem(as_depot(depot, **reading), wait_model(assume, demand_cv, lead_cv))
+    problem.warn_of_ignored_limits("The curve")
     if gap is None:
         gap = 1e-9 if len(problem.planner.points) <= _SMALL_DEPOT else 1e-4
     request = read_request(gap=gap, time_limit=time_limit, threads=threads, ties=ties)

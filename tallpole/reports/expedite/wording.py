@@ -94,7 +94,7 @@ def _shortfall(result: ExpediteSolution) -> str:
 
 
 def _why_none(result: ExpediteSolution) -> str:
-    if result.actions or result.method == GIVEN or result.max_actions == 0:
+    if result.actions or result.method == GIVEN or result.max_actions == 0 or result._clash is not None:
         return ""
     if any(stop.goal.minimises_cost for stop in result._stops) and not result._missed:
         return " The target is met with no action."

@@ -212,7 +212,8 @@ def decision(result: StockSolution) -> str:
     units = counted(int(result._added[bought].sum()), "unit")
     parts = len({point.part for point, is_bought in zip(result._points, bought.tolist(), strict=True) if is_bought})
     if not result._changed:
-        words = "With the stock in hand" if result.method == GIVEN else "Buy nothing. With the stock in hand"
+        is_advice = result.method != GIVEN and result._clash is None
+        words = "Buy nothing. With the stock in hand" if is_advice else "With the stock in hand"
         words += f", the pipeline (the value of the assemblies that await parts) is {money(result.pipeline)}."
     else:
         words = "This plan spends" if result.method == GIVEN or result._unreachable else "Spend"
