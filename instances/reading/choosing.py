@@ -5,13 +5,13 @@ from itertools import islice
 
 from tallpole.instances.errors import InputError
 from tallpole.instances.files.grids import Grid
-from tallpole.instances.reading.contents import could_be, is_period, sample
+from tallpole.instances.reading.contents import are_find_numbers, are_movements, could_be, is_period, sample
 from tallpole.instances.reading.headers import ALIAS, CHOSEN, GUESS, Claim, Claims, claims, compact, recognise
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.reading.options import Options
 from tallpole.instances.reading.rows import cell_at
 from tallpole.instances.reading.schemas import Schema
-from tallpole.instances.values.cells import Cell, fold, shown
+from tallpole.instances.values.cells import Cell, fold, shown, text_of
 from tallpole.instances.values.fields import TIMES
 from tallpole.instances.values.numbers import is_number
 from tallpole.instances.values.units import NO_UNIT, words
@@ -30,9 +30,12 @@ def choose_columns(table: InputTable, grid: Grid, top: int, options: Options) ->
         found["part"] = [claim for claim in found["part"] if parents <= _ids(body, claim)] or found["part"]
     chosen = {name: rivals[0] for name, rivals in sorted(found.items(), key=lambda item: item[1][0].index)}
     chosen |= _unit_columns(header, body, chosen, schema, options)
+    chosen |= _movement_column(header, body, chosen, schema, options)
     taken = {claim.index for claim in chosen.values()}
+    table.settled = options.named(schema)
     table.headers = {name: str(header[claim.index]) for name, claim in chosen.items()}
     table.unused = [str(cell) for index, cell in enumerate(header) if cell != "" and index not in taken]
+    table.samples = {str(cell): _sample(body, i) for i, cell in enumerate(header) if cell != "" and i not in taken}
     if not found:
         raise InputError(
             f"{grid.name}: no header was found, so the columns {', '.join(schema.missing(set()))} are missing. "
@@ -60,11 +63,33 @@ def _fitting_claims(header: Sequence[Cell], body: Rows, schema: Schema, options:
             for name, rivals in found.items()
             for claim in rivals
             if claim.rank != CHOSEN and (claim.rank >= GUESS or claim.field.qualifies)
-            if not could_be(claim.field, _sample(body, claim.index)) or _follows_another(claim, header, found)
+            if not _is_borne_out(claim, header, _sample(body, claim.index)) or _follows_another(claim, header, found)
         }
         if not misfits:
             return found
         barred |= misfits
+
+
+def _is_borne_out(claim: Claim, header: Sequence[Cell], cells: list[Cell]) -> bool:
+    spelt = compact(str(header[claim.index]))
+    if claim.field.name == "parent" and spelt.startswith("item"):  # it is the assembly, unless it numbers the lines
+        return not are_find_numbers(cells)
+    if spelt == "open" and set(map(text_of, cells)) <= {"0", "1"}:  # a quantity, or a yes and a no
+        return False
+    return could_be(claim.field, cells)
+
+
+def _movement_column(
+    header: Sequence[Cell], body: Rows, chosen: dict[str, Claim], schema: Schema, options: Options
+) -> dict[str, Claim]:
+    """The column that holds both issues and returns, where no header names one."""
+    if "movement" not in schema or "movement" in {*chosen, *options.named(schema)}:
+        return {}
+    taken = {claim.index for claim in chosen.values()}
+    for index, cell in enumerate(header):
+        if cell != "" and index not in taken and are_movements(sample(cell_at(row, index) for row in body)):
+            return {"movement": Claim(GUESS, schema["movement"], NO_UNIT, index)}
+    return {}
 
 
 def _follows_another(claim: Claim, header: Sequence[Cell], found: Claims) -> bool:

@@ -1,11 +1,17 @@
 """What the cells under a header could be, judged from a sample."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 
 from tallpole.instances.values.cells import Bad, Cell, bare, is_placeholder, text_of
 from tallpole.instances.values.codes import (
     ELSEWHERE,
+    FINISHED,
+    ISSUE,
+    OPEN,
+    RETURN,
+    REVERSAL,
     Currency,
     currency_in,
     is_pack,
@@ -20,6 +26,9 @@ from tallpole.instances.values.numbers import is_figure, is_number
 from tallpole.instances.values.units import period_in, words
 
 _SAMPLE = 200
+_MOST_CODES = 20  # distinct cells in a column of codes
+_WORKING_DAYS = re.compile(r"(work(ing)?|business) ?days?|wd|bd", re.IGNORECASE)
+_RULED_OUT = frozenset(("cancelled", "canceled", "cancel", "void", "voided", "deleted", "obsolete", "discontinued"))
 
 
 def sample(cells: Iterable[Cell]) -> list[Cell]:
@@ -41,7 +50,43 @@ def is_written_date(cell: Cell) -> bool:
 
 
 def is_period(cell: Cell) -> bool:
-    return isinstance(cell, str) and period_in(cell) is not None
+    return isinstance(cell, str) and (period_in(cell) is not None or is_working_days(cell))
+
+
+def is_working_days(cell: Cell) -> bool:
+    return isinstance(cell, str) and _WORKING_DAYS.fullmatch(cell) is not None
+
+
+def are_movements(cells: Sequence[Cell]) -> bool:
+    """Whether a column tells issues from returns, whatever its header."""
+    if len(cells) > _MOST_CODES:
+        return False
+    meanings = set(map(movement_of, cells))
+    return None not in meanings and ISSUE in meanings and bool(meanings & {RETURN, REVERSAL})
+
+
+def tells_of_returns(cells: Sequence[Cell]) -> bool:
+    return any(word.startswith(("return", "revers")) for cell in cells for word in _first_words(cell))
+
+
+def rules_rows_out(cells: Sequence[Cell], leaves_out: Sequence[str]) -> bool:
+    """Whether a column says that some rows are cancelled, or that some are done while others are open."""
+    if any(_RULED_OUT.intersection(_first_words(cell)) for cell in cells):
+        return True
+    return FINISHED in leaves_out and len(cells) <= _MOST_CODES and {OPEN, FINISHED} <= set(map(status_of, cells))
+
+
+def _first_words(cell: Cell) -> list[str]:
+    """A code or a remark says what happened at its start. A description only mentions it."""
+    return words(cell[:40])[:1] if isinstance(cell, str) else []
+
+
+def are_round_packs(cells: Sequence[Cell]) -> bool:
+    return {pieces_in(bare(cell)) for cell in cells} <= {1, 10, 100, 1000, 10_000}
+
+
+def are_find_numbers(cells: Sequence[Cell]) -> bool:
+    return all(text_of(cell).isdecimal() and len(text_of(cell)) <= 4 for cell in cells)
 
 
 def currency_named(cell: Cell) -> Currency | None:
@@ -77,6 +122,13 @@ def could_be(field: Field, cells: Sequence[Cell]) -> bool:
             figures = [cell for cell in map(bare, cells) if is_figure(cell, "money")]
             return all(map(pieces_in, figures)) and any(pieces_in(bare(cell)) or is_pack(cell) for cell in cells)
     return mostly(lambda cell: is_figure(cell, field.kind), cells)
+
+
+def could_hold(field: Field, cells: Sequence[Cell]) -> bool:
+    """Whether a column is worth offering. Its header may give a unit, so a share may run to 100."""
+    if field.kind == "share" and any(text_of(cell).isdecimal() and float(text_of(cell)) > 100 for cell in cells):
+        return False
+    return could_be(field, cells)
 
 
 def _is_flag(cell: Cell) -> bool:

@@ -8,6 +8,7 @@ from tallpole.instances.reading.cell_checks import rows_where
 from tallpole.instances.reading.headers import CHOSEN, Claim, same_header
 from tallpole.instances.reading.options import Options, Setting
 from tallpole.instances.reading.raw_table import RawTable
+from tallpole.instances.reading.rows import is_total
 from tallpole.instances.values.cells import (
     Bad,
     Cell,
@@ -25,12 +26,13 @@ from tallpole.instances.values.dates import is_no_date, ways
 from tallpole.instances.values.fields import TIMES
 from tallpole.instances.values.flags import read_flag
 from tallpole.instances.values.levels import depth_of, is_outline, outline_depth
+from tallpole.instances.values.numbers import is_number
 from tallpole.instances.values.units import NO_UNIT
 
 
 def carry_down(raw: RawTable) -> None:
     """Give a row the cells that stand only on the first row of its job, order or assembly."""
-    heads, firsts = _nested_heads(raw) or _schema_heads(raw)
+    heads, firsts = _nested_heads(raw) or _grouped_heads(raw) or _schema_heads(raw)
     for index in heads if firsts else ():
         cells = raw.columns[index] = list(raw.columns[index])
         for row, first in firsts.items():
@@ -51,6 +53,30 @@ def _nested_heads(raw: RawTable) -> tuple[list[int], dict[int, int]] | None:
         else:
             firsts[row] = first
     return heads, firsts
+
+
+def _grouped_heads(raw: RawTable) -> tuple[list[int], dict[int, int]] | None:
+    """A report may name an assembly only on its first line, and a part only on its first warehouse's row."""
+    key = {"bom": "parent", "stock": "part"}.get(raw.table.schema.name, "")
+    may_be_a_price_list = "price" in raw.chosen and not raw.table.schema.either  # whose rows need no parent
+    if key not in raw.chosen or may_be_a_price_list:
+        return None
+    ids = raw[key]
+    named = [id for id in ids if id != ""]
+    if not named or ids[0] == "" or len(named) == len(ids) or len(named) > len(set(named)):
+        return None
+    if key == "parent" and set(named) <= set(raw["part"]):  # the rows with no parent are then the WRAs
+        return None
+    others = [raw.chosen["part"].index] if key == "parent" else raw.unread
+    firsts, first = {}, 0
+    for row, id in enumerate(ids):
+        labels = [raw.columns[index][row] for index in others]
+        if id != "":
+            first = row
+        elif any(label != "" and (key == "parent" or not is_number(label)) for label in labels):
+            firsts |= {} if any(map(is_total, labels)) else {row: first}
+    raw.table.caution(list(firsts), key, "is blank, and is taken from the row above.")
+    return [raw.chosen[key].index], firsts
 
 
 def _schema_heads(raw: RawTable) -> tuple[list[int], dict[int, int]]:

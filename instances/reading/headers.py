@@ -15,7 +15,8 @@ from tallpole.instances.values.units import NO_UNIT, Unit, unit_among, unit_of, 
 ROWS_SEARCHED = 100
 CHOSEN, OWN_NAME, ALIAS, LAST_RESORT, GUESS = range(5)
 _LONGEST = 80
-_OF_A_COMPONENT = ("material", "product")  # these name the parent only beside a header such as "Component"
+_OF_A_COMPONENT = ("material", "matnr", "product", "item")  # these name the parent only beside one of the next
+_COMPONENT_WORDS = frozenset(("component", "components", "child", "lines", "items", "member", "idnrk"))
 
 
 @dataclass(frozen=True)
@@ -159,8 +160,8 @@ def _may_guess(field: Field, header: str, best: Claims, headers: Mapping[int, st
         return True
     if "level" in best or "part" not in best:
         return False
-    is_component = {"component", "components", "child", "lines"}.intersection(words(headers[best["part"][0].index]))
-    return bool(is_component) or compact(header) not in _OF_A_COMPONENT
+    is_component = _COMPONENT_WORDS.intersection(words(headers[best["part"][0].index]))
+    return bool(is_component) or not compact(header).startswith(_OF_A_COMPONENT)
 
 
 def same_header(wanted: str, header: str, headers: Sequence[Cell]) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from tallpole.instances.errors import InputError, warn
+from tallpole.instances.reading.contents import could_hold
 from tallpole.instances.reading.options import Setting
 from tallpole.instances.reading.schemas import Schema
 from tallpole.instances.values.cells import Cell, fold, shown
@@ -44,6 +45,9 @@ class InputTable:
     headers: dict[str, str] = field(default_factory=dict)  # as the file spells them
     readings: dict[str, str] = field(default_factory=dict)  # how each column was read, in words
     unused: list[str] = field(default_factory=list)  # the other headers
+    samples: dict[str, list[Cell]] = field(default_factory=dict)  # some cells under each of them
+    rivals: set[str] = field(default_factory=set)  # those that have had a warning
+    settled: set[str] = field(default_factory=set)  # the columns that `--column` has spoken for
     extra: dict[str, ExtraColumn] = field(default_factory=dict)  # their cells, by header
     unread: set[tuple[int, str]] = field(default_factory=set)  # None because of a fault, by row number and column
     placeholders: dict[tuple[int, str], str] = field(default_factory=dict)  # None because they say "n/a"
@@ -105,7 +109,11 @@ class InputTable:
 
     def _unlisted(self, row: int, name: str) -> str:
         lenders = [lender for lender in self.lenders if name in lender.table.headers]
-        if not lenders or any(fold(self["part"][row] or "") in lender.rows for lender in lenders):
+        if (
+            not lenders
+            or not self["part"][row]
+            or any(fold(self["part"][row] or "") in lender.rows for lender in lenders)
+        ):
             return ""
         return f" {lenders[0].table.name} has no row for {shown(self['part'][row])}."
 
@@ -114,16 +122,25 @@ class InputTable:
         return f" --default {name}=VALUE fills blanks." if is_figure and self.schema.name != "plan" else ""
 
     def no_column(self, name: str, why: str = "") -> str:
-        unused = [*self.unused, *(header for lender in self.lenders for header in lender.table.unused)]
+        tables = [self, *(lender.table for lender in self.lenders)]
+        unused = list(dict.fromkeys(header for table in tables for header in table._could_hold(name)))
         others = ", ".join(map(shown, unused[:12]))
         advice = f"If it is one of {others}, give --column {name}=HEADER." if others else "Add it."
         if name == "price" and self.schema.name == "parts":
             advice += " To join an item master, keep both in a folder or workbook, as bom and items, and name that."
         if name == "wra" and self.schema.name == "history":
             advice += " If a list of work orders has it, give --work-orders FILE."
+        if name in ("rf", "rate"):
+            advice += " tallpole fit estimates it from past jobs."
         if name == "parent":
             advice += " If every row is a part of one WRA, name that with --top NAME."
         return f"{self.name}: the column {name} is missing{why}. {advice}{self._default_advice(name)}"
+
+    def _could_hold(self, name: str) -> list[str]:
+        """The unread headers whose cells are of a column's kind."""
+        if name not in self.schema:
+            return []
+        return [header for header in self.unused if could_hold(self.schema[name], self.samples.get(header, []))]
 
     def require(self, *names: str) -> None:
         for name in names:

@@ -95,9 +95,10 @@ def locate_history(source: Any, options: Options) -> tuple[Any, Any, list[Path]]
     else:
         ledger, others = Candidate(path.name, path.stem, opened, options), []
     if orders is None:
-        if not ledger.fits(HISTORY) and path.is_file():
-            others += [file for file in files_in(path.parent, options) if file.name != path.name]
         orders = _work_orders(str(path), ledger, others)
+        if orders is None and path.is_file() and not ledger.fits(HISTORY):
+            beside = [file for file in files_in(path.parent, options) if file.name != path.name]
+            orders = _work_orders(str(path), ledger, beside)
         files += source_files(orders)
     return ledger.source, orders, files
 
@@ -131,5 +132,7 @@ def _work_orders(where: str, ledger: Candidate, candidates: list[Candidate]) -> 
         fitting = titled  # so that its faults are told
     if len(fitting) > 1:
         name = best_named(where, {each.name: each.stem for each in fitting}, WORK_ORDERS, DECORATED)
+        for each in (each for each in fitting if name and each.name != name):
+            warn(f"{where}: {shown(each.name)} is not read, since {shown(name)} is the list of work orders.")
         fitting = [each for each in fitting if each.name == name]
     return fitting[0].source if fitting else None

@@ -28,7 +28,8 @@ STOCK_LEVEL = replace(
         "stock level, authorised stock, authorized stock, stock in hand?, stock on hand?, allowance?",
         0,
     ),
-    hints="stock, on hand, onhand, in hand, qoh, soh, inventory, spares, unrestricted, available, bestand",
+    hints="stock, on hand, onhand, in hand, qoh, soh, inventory, spares, unrestricted, available, bestand, balance, "
+    "curbal, labst, held, in store, on shelf, bin qty",
     unlike="cost, value, price, min, minimum, max, maximum, safety, reorder, target, number, code, id, location, type, "
     "class, date, days, turns, turnover, account, stocked, stockable, stocking, flag, item, unit, uom, out, blocked",
 )
@@ -39,7 +40,7 @@ _PRICE = Field(
     "unit price, unit cost, price each, cost each, standard price?, standard cost?, cost?",
     required=True,
     guesses="std price, std cost, moving average price, moving price, average cost, valuation rate, valuation price, "
-    "net price, purchase price, cost price, standardpreis, preis, vendors price",
+    "net price, purchase price, cost price, standardpreis, preis, vendors price, avg cost, stprs, verpr",
     hints="price, preis, unit cost, standard cost, std cost, average cost, avg cost, purchase cost, landed cost, "
     "last cost, current cost, new cost, replacement cost, valuation rate",
     unlike="total, extended, ext, sales, sale, selling, retail, repair, scrap, control, date, old, previous, change",
@@ -51,8 +52,8 @@ _RATE = Field(
     "induction rate, inductions*, repairs*, removals*, jobs*",
     high=limits.RATE,
     hints="demand, inductions, removals, repairs, failures, overhauls, removal rate, repair rate, failure rate, "
-    "arrival rate, annual usage, per year, per month, per week, per day",
-    unlike=f"{_STATISTICS}, cost, price, value, spend, time, hours, share",
+    "arrival rate, annual usage, per year, per month, per week, per day, annual, yearly, monthly, repaired, throughput",
+    unlike=f"{_STATISTICS}, cost, price, value, spend, time, hours, share, sales, budget, fee, revenue",
 )
 _LEAD = replace(
     days(
@@ -64,7 +65,8 @@ _LEAD = replace(
         f"{_STATISTICS}, demand, customer, sales, content, free",
     ),
     guesses="planned delivery time, planned deliv time, pl deliv time, plifz, planlieferzeit, delivery lead time, "
-    "purchase lead time, supplier lead time, vendor lead time, vendors delivery lead time",
+    "purchase lead time, supplier lead time, vendor lead time, vendors delivery lead time, "
+    "procurement lead time, lead time calculation, delivery time",
 )
 _QUANTITY = replace(
     count(
@@ -74,13 +76,15 @@ _QUANTITY = replace(
         "qty per assembly, quantity per assembly, qty?",
         1,
     ),
-    hints=f"{QUANTITY_HINTS}, upa, qpa",
+    hints=f"{QUANTITY_HINTS}, upa, qpa, per assembly, per assy, per parent, units per$, number off, usage$",
     unlike=f"{NOT_A_QUANTITY.replace(' unit,', '')}, order, ordered, hand, stock, available, reserved, safety, total, "
     "extended, cumulative, base, eoq, economic, box, case, package, scrap, annual, forecast, forecasted, sold",
     loose=True,
 )
 _PRICE_PER = (
-    "per, price unit, price per, cost per, pricing unit, price qty, price quantity, per qty, peinh, preiseinheit"
+    "per, price unit, price per, cost per, pricing unit, price qty, price quantity, per qty, peinh, preiseinheit, "
+    "priced per, price basis, price base, pricing qty, pricing quantity, price uom, price divisor, unit of price, "
+    "purchase price quantity"
 )
 _VARIANTS = (
     "alternative, alternate, alt bom, substitute, valid to, valid until, effective to, end date, discontinued, phantom"
@@ -98,7 +102,9 @@ PARTS = Schema(
     "parts",
     with_units(
         replace(PART, required=True, guesses="component, child, child part, child item"),
-        replace(_NAME, guesses="component description, material description, item description, object description"),
+        replace(
+            _NAME, guesses="component description, material description, item description, object description, maktx"
+        ),
         replace(_PARENT, guesses="assembly, assembly number, parent material, parent item code, parent item number"),
         Field("level", "level", "a level", "bom level, indenture level, indenture, indent level, explosion level, lvl"),
         _PRICE,
@@ -139,11 +145,12 @@ PARTS = Schema(
         days("max_awp_days", "a wait", "max awp, maximum awp"),
         UNORDERED,
         pack("price_per", "price", _PRICE_PER),
-        pack("quantity_per", "quantity", "base quantity, base qty, basismenge"),
+        pack("quantity_per", "quantity", "base quantity, base qty, basismenge, bmeng, quantity denominator"),
         currency("price"),
         *statuses("part", _VARIANTS),
     ),
-    "part, parts list, part list, bom, boms, bill, bill of material, bill of materials, bills of materials, stückliste",
+    "part, parts list, part list, bom, boms, bill, bill of material, bill of materials, bills of materials, "
+    "stückliste, bom lines, production bom, mrp bom, cs11, cs12, cs13",
     either=("parent", "level"),
     needs_rows=True,
 )
@@ -159,24 +166,39 @@ def _guessing(schema: Schema, **guesses: str) -> tuple[Field, ...]:
 
 _ON_HAND = (
     "on hand, qty on hand, quantity on hand, on hand qty, on hand quantity, qoh, soh, in stock, stock qty, "
-    "stock quantity, unrestricted, unrestricted stock, unrestricted use, labst, total stock, current stock, bestand"
+    "stock quantity, unrestricted, unrestricted stock, unrestricted use, labst, total stock, current stock, bestand, "
+    "curbal, current balance, physical inventory"
+)
+# Beside a header that says "component", these are the assembly or the line's number.
+_OF_EITHER_END = ("item number", "item id", "item code", "material number")
+_COMPONENT = replace(
+    PARTS["part"],
+    aliases=", ".join(alias for alias in PART.aliases.split(", ") if alias not in _OF_EITHER_END),
+    guesses="bom lines component, bom lines product, components component, component, component item, component code, "
+    "component id, component item number, component part, child, child part, child item, child item number, idnrk, "
+    f"member item, item code items, {', '.join(_OF_EITHER_END)}, {ERP_PART}, number",
 )
 BOM = replace(
     PARTS,
     name="bom",
     stands_for="parts",
     fields=_guessing(
-        PARTS,
-        part=f"bom lines component, bom lines product, components component, {ERP_PART}",
-        parent="header material, bom header, finished good, end item, material, product",
-        quantity="component quantity, component qty, comp qty, bom qty, bom lines quantity, components quantity, menge",
+        replace(PARTS, fields=(_COMPONENT, *PARTS.fields[1:])),
+        parent="header material, bom header, finished good, end item, production bom number, manufactured item number, "
+        f"material, matnr, product, {', '.join(_OF_EITHER_END)}, item",
+        quantity="component quantity, component qty, comp qty, comp qty cun, bom qty, bom lines quantity, "
+        "components quantity, menge, member quantity, qty items, qty assy, quantity per parent, usage qty",
     ),
 ).requiring("part", "parent")
 _OF_A_LINE = ("parent", "level", "quantity_per")
 ITEMS = Schema(
     "items",
     (
-        *(field for field in _guessing(PARTS, part=ERP_PART, stock=_ON_HAND) if field.name not in _OF_A_LINE),
+        *(
+            field
+            for field in _guessing(PARTS, part=f"{ERP_PART}, number", stock=f"{_ON_HAND}, inventory")
+            if field.name not in _OF_A_LINE
+        ),
         Field(
             "preferred",
             "flag",
@@ -187,7 +209,8 @@ ITEMS = Schema(
         ),
     ),
     "item, item master, items master, master, material master, materials, part master, parts master, products, "
-    "product, articles, prices, price list, materialstamm",
+    "product, articles, prices, price list, materialstamm, item list, released products, product product, "
+    "product template, mm60, supplier prices, vendor prices, lead times",
     stands_for="parts",
     heads=("part",),
 ).requiring("part")
@@ -208,7 +231,7 @@ STOCK = Schema(
         *statuses("part", "condition, stock type, special stock, quarantine, as of, snapshot, period"),
     ),
     "stocks, inventory, on hand, stock on hand, stock levels, stock balance, stock by warehouse, warehouse stock, "
-    "quants, mb52, bestand, lagerbestand",
+    "quants, mb52, bestand, lagerbestand, stock quant, mard, invbalances, balances, inventory balances",
     stands_for="parts",
     may_be_empty=True,
 )

@@ -1,17 +1,28 @@
 """One rule for the columns that are not read.
 
-An unread column is a rival if its header and its cells resemble one of the table's columns, and reading it so would
-change something. It could then be a better reading of a column that was taken, say what one means, or be an optional
-one that is absent. Each gets a warning with the option that settles it, and none once that option is given.
+An unread column is a rival if it resembles one of the table's columns, by its header or by its cells alone, and
+reading it so would change something. It could then be a better reading of a column that was taken, say what one means,
+or be an optional one that is absent. Each gets a warning with the option that settles it, and none once that is given.
 """
 
 import math
 from collections.abc import Sequence
 from functools import cache
+from itertools import chain
 
 from tallpole.instances.errors import warn
 from tallpole.instances.reading.choosing import UNIT_WORDS
-from tallpole.instances.reading.contents import could_be, currency_named, is_period, is_written_date, sample
+from tallpole.instances.reading.contents import (
+    are_round_packs,
+    could_be,
+    currency_named,
+    is_period,
+    is_working_days,
+    is_written_date,
+    rules_rows_out,
+    sample,
+    tells_of_returns,
+)
 from tallpole.instances.reading.headers import (
     CHOSEN,
     LAST_RESORT,
@@ -42,6 +53,8 @@ from tallpole.instances.values.numbers import NumberReader, is_number, marks_sho
 from tallpole.instances.values.units import is_doubtful, unit_among, unit_of, words
 
 _LONGEST = 80
+_OF_A_PRICE = frozenset(("per", "price", "priced", "pricing", "cost", "costing", "pe"))
+_OF_A_PLACE_IN_LINE = frozenset(("line", "item", "position", "priority", "sequence", "discount", "tax", "revision"))
 _ONE_IF_BLANK = ("quantity", "step", "batch", "units", "contribution")
 
 
@@ -53,8 +66,14 @@ def note_rivals(raw: RawTable, options: Options) -> None:
         header, cells = str(raw.header[index])[:_LONGEST], sample(raw.columns[index])
         if index in raw.filtered or not cells:
             continue
-        field = next((field for field in _suspects(raw, header) if _resembles(raw, index, cells, field)), None)
+        suspects = _suspects(raw, header)
+        by_header = (field for field in suspects if _resembles(raw, index, cells, field))
+        by_cells = (field for field in suspects if _has_the_cells_of(raw, index, cells, field))
+        # A price's pieces have a header like a price's, so their cells come first.
+        packs = (field for field in suspects if field.name == "price_per" and _are_packs(raw, index, cells))
+        field = next(chain(packs, by_header, by_cells), None)
         if field and field.name not in settled and _matters(raw, index, cells, field):
+            raw.table.rivals.add(str(raw.header[index]))
             warn(f"{raw.table.name}: {_message(raw, header, cells, field)}")
 
 
@@ -72,7 +91,7 @@ def _resembles(raw: RawTable, index: int, cells: Sequence[Cell], field: Field) -
     if field.kind == "period":
         beside = raw.chosen[field.qualifies].index == index - 1
         is_unit = bool(UNIT_WORDS.intersection(words(header)))
-        return (beside or is_unit) and all(map(is_period, cells))
+        return (beside or is_unit) and all(map(is_period, cells)) and _goes_with(raw, index, field.qualifies)
     if field.kind == "currency" and all(len(text_of(cell)) != 2 and _is_currency(cell) for cell in cells):
         return True
     if field.kind not in ("status", "movement") and not could_be(field, cells):
@@ -90,6 +109,52 @@ def _resembles(raw: RawTable, index: int, cells: Sequence[Cell], field: Field) -
     if "*" in field.hints and taken and taken.rank == LAST_RESORT and all(map(is_written_date, cells)):
         return True  # a bare "Date" could be any of them
     return bool(as_guess(header, field)) or _is_hinted(header, cells, field)
+
+
+def _has_the_cells_of(raw: RawTable, index: int, cells: Sequence[Cell], field: Field) -> bool:
+    """Whether a column's cells give it away, under a header that says nothing."""
+    match field.kind:
+        case "status":
+            return rules_rows_out(cells, raw.table.schema.leaves_out)
+        case "movement":
+            return tells_of_returns(cells)
+        case "period":
+            has_unit = raw.chosen[field.qualifies].unit.name or raw.table.headers[field.qualifies].endswith("_days")
+            is_spelt = any(len(text_of(cell)) > 1 for cell in cells)  # a lone D or M may be a revision or a size
+            return is_spelt and not has_unit and all(map(is_period, cells)) and _goes_with(raw, index, field.qualifies)
+    is_done = field.name == "received_units" or (field.name, raw.table.schema.name) == ("units", "history")
+    return is_done and "units" in raw.chosen and _is_part_of_units(raw, index, field)
+
+
+def _goes_with(raw: RawTable, index: int, name: str) -> bool:
+    return any(cell != "" and figure != "" for cell, figure in zip(raw.columns[index], raw[name], strict=True))
+
+
+def _are_packs(raw: RawTable, index: int, cells: Sequence[Cell]) -> bool:
+    """Ones and hundreds, beside a price or under a header that speaks of one."""
+    if not are_round_packs(cells) or not all(map(is_number, cells)):
+        return False
+    if _OF_A_PRICE.intersection(words(str(raw.header[index]))):
+        return True
+    return raw.chosen["price"].index == index - 1 and {1, 100} <= {pieces_in(bare(cell)) for cell in cells}
+
+
+def _is_part_of_units(raw: RawTable, index: int, field: Field) -> bool:
+    """What was received or used is none of a line's quantity in some rows, all of it in others, and never more."""
+    spelt = words(str(raw.header[index]))
+    if _OF_A_PLACE_IN_LINE.union(listed(field.unlike)).intersection(spelt):
+        return False
+    figures = _figures(raw, index, field)
+    pairs = {
+        (figures[cell], units)
+        for cell, units in zip(raw.columns[index], raw.table["units"], strict=True)
+        if cell != "" and units
+    }
+    counts = [(figure, units) for figure, units in pairs if not isinstance(figure, Bad) and figure <= units]
+    is_bounded = len(counts) == len(pairs)
+    return (
+        is_bounded and any(figure == 0 for figure, _ in counts) and any(figure == units > 1 for figure, units in counts)
+    )
 
 
 def _is_currency(cell: Cell) -> bool:
@@ -133,7 +198,8 @@ def _matters(raw: RawTable, index: int, cells: Sequence[Cell], field: Field) -> 
         case "text" | "place" | "level":
             return field.name not in raw.chosen
         case "period":
-            return field.name not in raw.chosen and any(unit_among(text_of(c), "days").factor != 1 for c in cells)
+            not_days = (is_working_days(cell) or unit_among(text_of(cell), "days").factor != 1 for cell in cells)
+            return field.name not in raw.chosen and any(not_days)
         case "currency":
             return bool(mixture([currency for cell in cells if (currency := currency_named(cell))]))
         case "pack":
@@ -154,7 +220,7 @@ def _matters(raw: RawTable, index: int, cells: Sequence[Cell], field: Field) -> 
 
 
 def _marks_some_rows(raw: RawTable, index: int, cells: Sequence[Cell]) -> bool:
-    is_good = {"active", "valid"}.intersection(words(str(raw.header[index])))
+    is_good = {"active", "valid", "open"}.intersection(words(str(raw.header[index])))
     harmless = [cell for cell in cells if status_of(cell) == OPEN or read_flag(cell) is bool(is_good)]
     if len(harmless) == len(cells):
         return False

@@ -38,7 +38,7 @@ class Schema:
 
     def requiring(self, *names: str) -> "Schema":
         """The same table, where other tables may supply every column but these."""
-        fields = tuple(replace(field, required=field.name in names) for field in self.fields)
+        fields = tuple(replace(field, required=field.name in set(names) - set(self.either)) for field in self.fields)
         return replace(self, fields=fields, either=self.either if set(self.either) & set(names) else ())
 
 
@@ -86,10 +86,15 @@ def statuses(of: str, hints: str = "", finished: str = "") -> tuple[Field, Field
         "state, order status, line status, job status, work order status, wo status, po status, system status, "
         "item status, part status, document status"
     )
-    flags = "canceled, is cancelled, is canceled, void, voided, deleted, deletion flag, deletion indicator"
+    flags = (
+        "canceled, is cancelled, is canceled, void, voided, deleted, deletion flag, deletion indicator, del flag, "
+        "del ind, loekz, lvorm"
+    )
     doubts = "status, stat, cancelled, canceled, deleted, deletion, void, blocked, hold, obsolete, inactive, active"
+    doubts += ", loekz"
+    figures = "qty, quantity, value, amount"
     return (
-        Field("status", "status", "a status", words, hints=f"{doubts}, {hints}", unlike="qty, quantity", qualifies=of),
+        Field("status", "status", "a status", words, hints=f"{doubts}, {hints}", unlike=figures, qualifies=of),
         Field("cancelled", "flag", "a yes or no", f"{flags}, {finished}", qualifies=of),
     )
 
@@ -104,7 +109,7 @@ PART = Field(
 # What ERPs call a part. In a table that stands alone they could as well be what it is made of, or a line's number.
 ERP_PART = (
     "component, component item, component code, component id, child, child part, child item, internal reference, "
-    "default code, material, material code, material id, matnr, materialnummer, product code, product id, "
+    "default code, itemnum, material, material code, material id, matnr, materialnummer, product code, product id, "
     "product number, product, article number, article, artikelnummer, artikel, item"
 )
 QUANTITY_HINTS = "qty, quantity, menge"

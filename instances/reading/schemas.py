@@ -41,12 +41,13 @@ __all__ = [
     "Schema",
 ]
 
-_PART = replace(PART, required=True, guesses=f"order lines product, {ERP_PART}")
+_PART = replace(PART, required=True, guesses=f"order lines product, parts product, {ERP_PART}")
 _WRA = Field("wra", "text", "a WRA's id", "lru, wra id, wra niin, wra nsn, end item", required=True)
 _ANY_WRA = replace(  # in a table of jobs, the only part is the WRA
     _WRA,
     aliases=f"{_WRA.aliases}, part?, {PART.aliases.replace(',', '?,')}?",
-    guesses="assembly, model, product to repair, material, product, item, production item",
+    guesses="assembly, model, product to repair, material, product, item, production item, itemnum, matnr, "
+    "source number",
 )
 _USED_ON = Field("used_on", "place", "a place", "where used, parent?, next higher assembly?, nha?, wra?")
 _UNITS = replace(
@@ -67,7 +68,8 @@ SCHEDULE = Schema(
         replace(
             day("day", "induction day, induction date, inducted, date?"),
             required=True,
-            guesses="start date, start day, planned start, scheduled start, basic start date, scheduled date, start",
+            guesses="start date, start day, planned start, scheduled start, basic start date, scheduled date, start, "
+            "starting date, schedstart, targstartdate",
             hints="*, start, induction",
             unlike=f"{_PAPERWORK}, {_ORDER_DATE}, finish, end, due, completion, deadline, required",
         ),
@@ -81,8 +83,10 @@ SCHEDULE = Schema(
         replace(
             _UNITS,
             aliases="quantity, qty, jobs, number of jobs, job count, count, order quantity, order qty, planned qty, "
-            "planned quantity, target qty, target quantity, total order quantity, inductions",
-            hints=f"{_UNITS.hints}, jobs",
+            "planned quantity, target qty, target quantity, total order quantity, inductions, gamng, "
+            "number of units, pcs, pieces",
+            hints=f"{_UNITS.hints}, jobs, batch size, lot size, how many, number$",
+            unlike=_UNITS.unlike.replace(" lot,", ""),
             qualifies="wra",
         ),
         *statuses("wra", "closed, complete, completed, done, finished"),
@@ -94,12 +98,14 @@ _OPEN = (
     "open qty, open quantity, qty open, quantity open, open units, outstanding, outstanding qty, outstanding quantity, "
     "qty outstanding, quantity outstanding, remaining, remaining qty, remaining quantity, qty remaining, "
     "quantity remaining, balance, balance qty, balance due, qty due, quantity due, due qty, pending qty, "
-    "qty to receive, to be delivered, still to be delivered, still to be delivered qty, offene menge"
+    "qty to receive, to be delivered, still to be delivered, still to be delivered qty, offene menge, "
+    "open, deliver remainder, undelivered, qty left"
 )
 _RECEIVED = (
     "received, received qty, qty received, quantity received, received quantity, units received, rcvd, qty rcvd, "
     "rcvd qty, recd qty, qty recd, delivered, delivered qty, qty delivered, quantity delivered, delivered quantity, "
-    "gr qty, gr quantity, order lines received qty"
+    "gr qty, gr quantity, order lines received qty, wemng, received to date, already received, already delivered, "
+    "qty rcd, qty recv, receipted"
 )
 SUPPLY = Schema(
     "supply",
@@ -110,7 +116,8 @@ SUPPLY = Schema(
             day("day", "due day, due date, due, due in?, date?"),
             required=True,
             guesses="confirmed date, promised date, eta, expected arrival, expected date, expected delivery date, "
-            "expected receipt date, delivery date, deliv date, arrival date, scheduled date, required by, liefertermin",
+            "expected receipt date, delivery date, deliv date, arrival date, scheduled date, required by, "
+            "liefertermin, vendeliverydate, eindt",
             hints="*, eta, due, arrival, delivery",
             unlike=f"{_PAPERWORK}, {_ORDER_DATE}, expiry, expires, qty, quantity, number, note, cost, balance",
         ),
@@ -125,14 +132,14 @@ SUPPLY = Schema(
         UNORDERED,
         replace(
             count("open_units", "a count of units", _OPEN, 0),
-            hints="open, outstanding, remaining, balance, pending, backorder, backordered",
+            hints="open, outstanding, remaining, balance, pending, backorder, backordered, back order, remainder",
             unlike="value, amount, days, cost, invoiced",
             qualifies="units",
             loose=True,
         ),
         replace(
             count("received_units", "a count of units", _RECEIVED, 0),
-            hints="received, delivered, receipts, rcvd, recd",
+            hints="received, delivered, receipts, rcvd, recd, fulfilled",
             unlike="value, amount, days, cost, %",
             qualifies="units",
             loose=True,
@@ -140,8 +147,9 @@ SUPPLY = Schema(
         pack("units_per", "units"),
         *statuses(
             "part",
-            "closed, complete, completed, received, delivered, gr date, receipt date, % received",
-            "delivery completed, delivery complete, closed",
+            "closed, complete, completed, received, delivered, gr date, receipt date, % received, open$",
+            "delivery completed, delivery complete, closed, deliv compl, elikz, receipts complete, "
+            "completely received, fully received",
         ),
     ),
     "supplies",
@@ -175,8 +183,8 @@ _JOB = Field(
     "a job's id",
     "job id, job number, jcn, work order, work order number",
     required=True,
-    guesses="wo, wo number, wonum, work order id, repair order, maintenance order, service order, production order, "
-    "order, order number, aufnr, auftrag, repair reference, source document, reference",
+    guesses="wo, wo number, wonum, refwo, work order id, repair order, maintenance order, service order, "
+    "production order, order, order number, aufnr, auftrag, repair reference, source document, reference",
 )
 _INDUCTED = Field(
     "inducted",
@@ -186,21 +194,22 @@ _INDUCTED = Field(
     required=True,
     guesses="actual start, actual start date, start date, basic start date, bas start date, started, opened, "
     "date opened, open date, posting date, pstng date, issue date, transaction date, buchungsdatum, scheduled date, "
-    "created on, document date",
+    "created on, document date, starting date, actstart, actualdate, transdate, budat",
     hints="start, started, opened, inducted, induction, date in",
 )
 HISTORY = Schema(
     "history",
     (
         _JOB,
-        replace(_WRA, guesses="assembly, model, header material, order material, finished good"),
+        replace(_WRA, guesses="assembly, model, header material, order material, finished good, product to repair"),
         _INDUCTED,
         _PART,
         replace(
             _UNITS,
             guesses="qty issued, quantity issued, issued qty, issued quantity, issued, qty used, quantity used, "
             "used qty, consumed, qty change, actual qty, qty in unit of entry, qty in un of entry, qty out, out qty, "
-            "quantity done, done, menge",
+            "quantity done, done, menge, parts quantity, out",
+            hints=f"{_UNITS.hints}, withdrawn, used, issued, consumed",
             unlike=f"{_UNITS.unlike}, balance, after",
             loose=True,
         ),
@@ -220,7 +229,7 @@ HISTORY = Schema(
         ),
         replace(
             count("returned_units", "a count of units", "returned, qty returned, quantity returned, returned qty, "
-                  "returned quantity, return qty, returns, qty in, in qty", 0),
+                  "returned quantity, return qty, returns, qty in, in qty, in", 0),
             hints="returned, returns, return",
             qualifies="units",
             loose=True,
@@ -230,23 +239,32 @@ HISTORY = Schema(
             "movement",
             "a kind of movement",
             "movement type, mvt, mvt type, mvmt type, mv t, bwart, bewegungsart, issue type, transaction type, "
-            "trans type, txn type, transaction, entry type, posting type, type, direction, in out",
-            hints="movement, mvt, transaction type, reversal, reversed, return, returned, debit, credit, d c, storno",
+            "trans type, txn type, transaction, entry type, posting type, type, direction, in out, parts type",
+            hints="movement, mvt, transaction type, reversal, reversed, return, returned, debit, credit, d c, storno, "
+            "dr cr, cr dr, shkzg, sign$, txn$, tran type, trans code, from$, source location, destination location",
             qualifies="part",
         ),
         pack("units_per", "units"),
         *statuses("job"),
     ),
     "job history, jobs, ledger, stock ledger, issues, goods issues, movements, goods movements, material movements, "
-    "stock moves, transactions, usage, consumption, mb51",
+    "stock moves, transactions, usage, consumption, mb51, mseg, matusetrans, item ledger, "
+    "item ledger entries, stock move, stock move line, inventory transactions",
     needs_rows=True,
     leaves_out=(CANCELLED,),
     heads=("job", "wra", "inducted", "status", "cancelled"),
 )  # fmt: skip
 WORK_ORDERS = Schema(
     "work_orders",
-    (_JOB, _ANY_WRA, replace(_INDUCTED, required=False), *statuses("job")),
-    "work order, work order list, orders, repair orders, maintenance orders, service orders, jobs, job list, wo",
+    (
+        replace(_JOB, guesses=f"{_JOB.guesses}, number"),
+        _ANY_WRA,
+        replace(_INDUCTED, required=False),
+        replace(SCHEDULE["units"], hints="", loose=True),
+        *statuses("job"),
+    ),
+    "work order, work order list, orders, repair orders, maintenance orders, service orders, jobs, job list, wo, "
+    "production orders, repair order, iw38, iw39, coois",
     needs_rows=True,
     leaves_out=(CANCELLED,),
 )

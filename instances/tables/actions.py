@@ -2,7 +2,10 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from tallpole.instances.errors import warn
+from tallpole.instances.reading.columns import extra_figures
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.records import Action, Move, Position
 from tallpole.instances.tables.bundles import bundles, total_cost
@@ -19,6 +22,8 @@ def priced_actions(
     # Such a row may hold its bundle's cost, so only its move is left out.
     unknown = {row for row, part in enumerate(table["part"]) if skip_unknown and part and not places.is_child(part)}
     table.strangers = [(table.rows[row], table["part"][row]) for row in sorted(unknown)]
+    if due is not None and "from_day" not in {*table.headers, *table.settled}:
+        _note_due_days(table, places, due)
     actions = []
     for _, rows in sorted(bundles(table, "action").items()):
         id, cost = table["action"][rows[0]], total_cost(table, rows)
@@ -33,6 +38,21 @@ def priced_actions(
         if cost is not None:
             actions.append(Action(id, cost, wra, tuple(moves.values())))
     return tuple(actions)
+
+
+def _note_due_days(table: InputTable, places: Places, due: Due) -> None:
+    """With no from_day, every action adds new units. A column that holds days on which its parts are due may be it."""
+    for header in (header for header in table.extra if header not in table.rivals):
+        trial = replace(table, _faults={})
+        days = {row: day for row, day in enumerate(extra_figures(trial, header)) if day is not None}
+        found = {row: places.find(table["part"][row] or "") for row in days}
+        is_due = [any(day > 0 and day in due.get(place.index, ()) for place in found[row]) for row, day in days.items()]
+        if is_due and all(is_due) and not trial.faults:
+            warn(
+                f"{table.name}: {shown(header)} is not read, but it holds the days on which these parts are due. Every "
+                f"action adds new units unless you give --column {shown(f'from_day={header}')}. "
+                "If that is right, give --column from_day=."
+            )
 
 
 def _move(table: InputTable, row: int, places: Places) -> Move | None:

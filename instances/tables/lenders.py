@@ -4,15 +4,21 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from tallpole.instances.errors import warn
+from tallpole.instances.reading.contents import is_written_date
 from tallpole.instances.reading.input_table import InputTable, Lender, and_more
 from tallpole.instances.reading.rows import is_total
 from tallpole.instances.tables.counts import check_counts, round_down, round_up, zero_negatives
-from tallpole.instances.values.cells import fold, shown, some_shown
+from tallpole.instances.values.cells import fold, shown, some_shown, text_of
 from tallpole.instances.values.ids import KnownIds, differ_by_zeros
 from tallpole.instances.values.units import words
 
 _SUPPLIERS = frozenset(("supplier", "suppliers", "vendor", "vendors", "source", "lieferant", "manufacturer"))
-_WAREHOUSES = frozenset(("warehouse", "location", "bin", "site", "plant", "store", "storeroom", "sloc", "lagerort"))
+_WAREHOUSES = frozenset(
+    ("warehouse", "whse", "wh", "whs", "location", "loc", "bin", "site", "plant", "store", "storeroom", "sloc",
+     "lagerort", "werks", "lgort", "siteid", "binnum", "subinventory", "inventorywarehouseid")
+)  # fmt: skip
+_NOT_A_SHELF = frozenset(("virtual", "partners", "customers", "scrap", "quarantine", "blocked", "rejected", "transit"))
+_OF_A_LOT = frozenset(("expiry", "expires", "expiration", "received", "receipt", "incoming", "last", "manufactured"))
 
 
 def as_lender(table: InputTable, ids: KnownIds) -> Lender:
@@ -32,6 +38,8 @@ def as_lender(table: InputTable, ids: KnownIds) -> Lender:
     zero_negatives(table, "stock")
     if table.schema.name == "stock":
         taken = {key: own[0] for key, own in rows.items()}
+        _note_doubtful_rows(table, list(rows.values()))
+        _blank_subtotals(table, list(rows.values()))
         _add_up_stock(table, [(own[0], own) for own in rows.values()])
     else:
         taken = {key: _supplier(table, own) for key, own in rows.items()}
@@ -54,6 +62,48 @@ def _leave_out_totals(table: InputTable) -> None:
     totals = [row for row in range(len(table)) if any(is_total(cells[row]) for cells in labels)]
     table.caution(totals, "part", "this row is a total, and is left out.")
     table.leave_out(unnamed + totals, "a total")
+
+
+def _blank_subtotals(table: InputTable, groups: Sequence[list[int]]) -> None:
+    """A part's row that names no warehouse, and holds the sum of its other rows, is their total."""
+    places, stock = [table.extra[header].cells for header in _headers(table, _WAREHOUSES)], table["stock"]
+    totals = []
+    for rows in groups if places else ():
+        unplaced = [row for row in rows if all(text_of(cells[row]).lower() in ("", "all", "*") for cells in places)]
+        if len(unplaced) == 1 < len(rows) and 2 * (stock[unplaced[0]] or 0) == sum(stock[row] or 0 for row in rows) > 0:
+            totals += unplaced
+    table.caution(totals, "stock", "is the sum of the part's other rows, and is left out as their total.")
+    for row in totals:
+        stock[row] = None
+
+
+def _note_doubtful_rows(table: InputTable, groups: Sequence[list[int]]) -> None:
+    """Every row of a stock list adds up. Warn of those that may not be more stock."""
+    for header in _headers(table, _WAREHOUSES):
+        cells = table.extra[header].cells
+        odd = {cell for cell in set(cells) if _NOT_A_SHELF.intersection(words(text_of(cell)))}
+        if rows := [row for row, cell in enumerate(cells) if cell in odd and table["stock"][row]]:
+            advice = f"If it cannot be issued, give --where {shown(f'{header}!={cells[rows[0]]}')}."
+            table.caution(rows, "stock", f"what is in {shown(cells[rows[0]])} counts as stock. {advice}")
+    dated = [
+        header
+        for header, cells in table.samples.items()
+        if cells and all(map(is_written_date, cells)) and _OF_A_LOT.isdisjoint(words(header))
+    ]
+    others = [column.cells for header, column in table.extra.items() if header not in dated]
+    chosen = {condition.name.lower() for condition in table.conditions}
+    again = []
+    for rows in groups if table.extra and not chosen & {header.lower() for header in dated} else ():
+        seen = set()
+        for row in rows if len(rows) > 1 else ():
+            line = (*(cells[row] for cells in others), None if dated else table["stock"][row])
+            again += [row] if line in seen and table["stock"][row] else []
+            seen.add(line)
+    if dated:
+        advice = f"If these are counts on different days, choose one with --where {shown(f'{dated[0]}=DATE')}."
+        table.caution(sorted(again), "stock", f"is added to an earlier row for the same part and place. {advice}")
+    else:
+        table.caution(sorted(again), "stock", "repeats an earlier row exactly, and both are counted.")
 
 
 def _headers(table: InputTable, about: frozenset[str]) -> list[str]:

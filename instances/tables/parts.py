@@ -50,6 +50,10 @@ def _read_bill(source: Any, schema: Schema, options: Options) -> InputTable:
     for name in table.columns.keys() & {"part", "parent"} if schema.name == "bom" else ():
         codes = {id: id and without_label(id) for id in set(table[name])}
         table.columns[name] = list(map(codes.__getitem__, table[name]))
+    if schema is BOM and "level" not in table.columns:
+        notes = [row for row, part in enumerate(table["part"]) if part is None and not table.failed(row, "part")]
+        table.caution(notes, "part", "is blank, so the line is left out, as a note or a heading.")
+        table.leave_out(notes, "no part")
     if "level" in table.columns:
         derive_parents(table, options.top)
     elif "parent" in table.columns:

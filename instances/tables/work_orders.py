@@ -39,6 +39,9 @@ def join_work_orders(ledger: InputTable, orders: InputTable, *, skip_unknown: bo
     """Give the postings their order's WRA and date. An order with no posting is a job that used nothing."""
     orders.require("job", "wra")
     settle_jobs(orders)
+    several = [row for row, units in enumerate(orders["units"]) if units and units > 1]
+    advice = "If that is right, give --column work_orders.units=."
+    orders.caution(several, "units", f"is above 1, but the order counts as one job, with all of its parts. {advice}")
     listed: dict[str, int] = {}  # the first row of each order
     for row, job in enumerate(keys_of(orders["job"])):
         if job:

@@ -19,22 +19,25 @@ def _vocabulary(meanings: dict[str, str]) -> dict[str, frozenset[str]]:
 # Where a cell holds words of several meanings, the first listed wins. The short codes are SAP's and Maximo's.
 _STATUSES = _vocabulary(
     {
-        CANCELLED: "cancelled canceled cancel can canc cncl cxl void voided deleted rejected storniert dlfl dlt",
-        FINISHED: "closed close clsd complete completed comp done finished received delivered fulfilled teco erledigt",
+        CANCELLED: "cancelled canceled cancel can canc cncl cxl void voided deleted rejected aborted abandoned "
+        "storniert dlfl dlt",
+        FINISHED: "closed close clsd complete completed comp done finished received delivered fulfilled teco erledigt "
+        "repaired",
         OPEN: "open active released rel approved appr confirmed ordered purchase progress inprg wip started scheduled "
         "planned firm submitted posted pending waiting awaiting transit shipped due overdue late backorder backordered "
-        "receive new crtd offen ok available unrestricted serviceable hand stock",
+        "receive new crtd offen ok available unrestricted serviceable hand stock wappr wmatl wsch wpcond",
     }
 )
 _UNFINISHED = frozenset(("not", "partial", "partially", "partly", "part", "to", "be", "un", "non"))
 _MOVEMENTS = _vocabulary(
     {
         REVERSAL: "reversal reverse reversed reversing storno cancel cancellation undo",
-        RETURN: "return returns returned ret rtn rtrn unissue unconsume in 262 202 222 282 rückgabe",
+        RETURN: "return returns returned ret rtn rtrn unissue unconsume 262 202 222 282 rückgabe",
         ELSEWHERE: "receipt receipts purchase transfer adjustment adjust count output reconciliation reservation "
+        "remove recycle "
         "101 102 122 301 302 309 311 312 321 322 343 344 501 561 562 601 701 702",
         ISSUE: "issue issues issued iss gi consumption consume consumed usage used use out withdrawal pick picked "
-        "261 201 221 281 entnahme verbrauch",
+        "add 261 201 221 281 entnahme verbrauch",
     }
 )
 _PACKS = frozenset(
@@ -71,8 +74,16 @@ def movement_of(cell: Cell) -> str | None:
     """
     >>> movement_of("Goods issue"), movement_of(262), movement_of("GI reversal")
     ('issue', 'return', 'reversal')
+    >>> movement_of("Return reversal"), movement_of("Issued in full"), movement_of("Check in")
+    ('issue', 'issue', 'return')
     """
-    return _first_meaning(words(text_of(cell)), _MOVEMENTS)
+    spelt = words(text_of(cell))
+    meanings = [meaning for meaning, known in _MOVEMENTS.items() if known.intersection(spelt)]
+    if meanings[:2] == [REVERSAL, RETURN]:
+        return ISSUE
+    if meanings:
+        return meanings[0]
+    return RETURN if "in" in spelt else None
 
 
 def is_pack(cell: Cell) -> bool:

@@ -34,8 +34,12 @@ _DAY_ZERO = date(1899, 12, 30)  # of a spreadsheet's date numbers
 _LONGEST = 60
 SHIFT_1904 = 1462  # days between the two systems of date numbers
 # What systems write for "no date yet".
-_NO_DATES = {date(year, 12, 31) for year in (2049, 2099, 2199, 2999, 4712, 9999)} | {date(1970, 1, 1)}
-_NO_DATE = re.compile(r"(0{2,4}[-./:]?){3}|(0001|1753|1899|9999)[-./].*|.*[-./](0001|1753|1899)\b.*|99991231|2958465")
+_NO_DATES = {date(2049, 12, 31), date(1970, 1, 1)}
+_NO_DATE = re.compile(
+    r"(0{2,4}[-./:]?){3}|(0001|1753|1899|9999)[-./].*|.*[-./](0001|1753|1899)\b.*|99991231|2958465"
+    r"|\d\d?[-./]\d\d?[-./]1900\b.*|tb[acd]",
+    re.IGNORECASE,
+)
 
 Ways = dict[str, date]  # what a cell means under each order that can read it
 
@@ -54,7 +58,7 @@ def is_no_date(cell: Cell) -> bool:
     if _NO_DATE.fullmatch(text_of(cell)[:_LONGEST]):
         return True
     days = ways(cell).values()
-    return any(day in _NO_DATES or day.year <= 1904 or day.year == 9999 for day in list(days)[:2])
+    return any(day in _NO_DATES or not 1904 < day.year < 2099 for day in list(days)[:2])
 
 
 def _make(year: str, month: str, day: str) -> date | None:

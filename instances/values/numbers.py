@@ -216,7 +216,7 @@ class NumberReader:
         """The decimal mark of a cell such as 1,250, where the table gives no clue but the cell itself does."""
         if self.marks:
             return ""
-        if self.plain and _PLAIN.fullmatch(text):
+        if self.plain and (_PLAIN.fullmatch(text) or (self.grouped and "," not in text)):  # SAP writes 2 as 2.000-
             return "."
         if self.grouped:
             return max(typed.values, key=lambda mark: abs(typed.values[mark]))

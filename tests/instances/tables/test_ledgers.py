@@ -58,6 +58,9 @@ def test_work_orders_give_the_wra_and_date_and_the_jobs_that_used_nothing(saved,
         read_history(ledger)
     assert used(read_history(ledger, work_orders=saved(ORDERS, "iw39.csv"))) == USED
     saved(ORDERS, "Work orders 2026.csv")
+    with pytest.warns(InputWarning, match='"Work orders 2026.csv" is not read'):
+        read_history(ledger)
+    ledger.with_name("iw39.csv").unlink()
     assert used(read_history(ledger)) == used(read_history(ledger.parent)) == USED
     sheets = {"Jobs": ORDERS, "Issues": LEDGER}
     book = workbook(**{title: [line.split(",") for line in text.splitlines()] for title, text in sheets.items()})
