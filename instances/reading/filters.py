@@ -68,7 +68,8 @@ def _grouped_heads(raw: RawTable) -> tuple[list[int], dict[int, int]] | None:
     if key == "parent" and set(named) <= set(raw["part"]):  # the rows with no parent are then the WRAs
         return None
     others = [raw.chosen["part"].index] if key == "parent" else raw.unread
-    firsts, first = {}, 0
+    firsts: dict[int, int] = {}
+    first = 0
     for row, id in enumerate(ids):
         labels = [raw.columns[index][row] for index in others]
         if id != "":

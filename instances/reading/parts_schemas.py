@@ -84,7 +84,7 @@ _QUANTITY = replace(
 _PRICE_PER = (
     "per, price unit, price per, cost per, pricing unit, price qty, price quantity, per qty, peinh, preiseinheit, "
     "priced per, price basis, price base, pricing qty, pricing quantity, price uom, price divisor, unit of price, "
-    "purchase price quantity"
+    "purchase price quantity, price per qty, price per quantity, cost per qty, price unit qty, per quantity"
 )
 _VARIANTS = (
     "alternative, alternate, alt bom, substitute, valid to, valid until, effective to, end date, discontinued, phantom"

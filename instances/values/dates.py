@@ -34,7 +34,7 @@ _DAY_ZERO = date(1899, 12, 30)  # of a spreadsheet's date numbers
 _LONGEST = 60
 SHIFT_1904 = 1462  # days between the two systems of date numbers
 # What systems write for "no date yet".
-_NO_DATES = {date(2049, 12, 31), date(1970, 1, 1)}
+_NO_DATES = {date(1970, 1, 1), date(2079, 6, 6), *(date(year, 1, 1) for year in (2050, 2099, 2100, 2999, 3000))}
 _NO_DATE = re.compile(
     r"(0{2,4}[-./:]?){3}|(0001|1753|1899|9999)[-./].*|.*[-./](0001|1753|1899)\b.*|99991231|2958465"
     r"|\d\d?[-./]\d\d?[-./]1900\b.*|tb[acd]",
@@ -57,8 +57,12 @@ def is_no_date(cell: Cell) -> bool:
     """
     if _NO_DATE.fullmatch(text_of(cell)[:_LONGEST]):
         return True
-    days = ways(cell).values()
-    return any(day in _NO_DATES or not 1904 < day.year < 2099 for day in list(days)[:2])
+    return any(map(_stands_for_none, list(ways(cell).values())[:2]))
+
+
+def _stands_for_none(day: date) -> bool:
+    ends_a_far_year = day.year >= 2049 and (day.month, day.day) == (12, 31)
+    return day in _NO_DATES or ends_a_far_year or not 1904 < day.year < 9999
 
 
 def _make(year: str, month: str, day: str) -> date | None:

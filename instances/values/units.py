@@ -68,7 +68,6 @@ _NEUTRAL: dict[str, set[str]] = {
     "share": {"0", "1", "to", "fraction"},
     "money": {*CURRENCIES, "each", "ea", "per", "unit"},
     "count": {"units", "unit", "each", "ea", "pcs", "pc", "pce", "piece", "pieces", "st", "stk", "nos", "qty"},
-    "pack": {"qty", "quantity"},
     "day": {"day", "days", "calendar"},
     "flag": {"y", "n", "yes", "number", "or", "flag"},  # `words` takes "no" for "number"
 }

@@ -48,6 +48,7 @@ def in_weeks(text=CLEAN):
         beside("Inductions per year", 73, "", ""),
         beside("Status", "", "Active", "Active"),
         beside("Stocked", 0, 1, 1),
+        beside("Price per qty", 1, 10, 1, text=CLEAN.replace(",40,", ",400,")),
         beside("inventory cost", "", 80, 1200),
         beside("min. order quantity", "", 10, 5),
         beside("Safety stock", "", 10, 5),
@@ -176,7 +177,7 @@ def test_rivals_in_supply(saved, header, cells):
         assert len(supply(saved, beside(header, *cells, text="part,Due date,Qty\nP,2026-03-05,2\nQ,2026-03-05,1"))) == 2
 
 
-@pytest.mark.parametrize("blank", ["", "31.12.9999", "1900-01-01", "00.00.0000"])
+@pytest.mark.parametrize("blank", ["", "31.12.9999", "1900-01-01", "00.00.0000", "12/31/2154", "2100-01-01"])
 def test_an_order_with_no_date_is_left_out_or_given_one(saved, blank):
     text = f"part,day,units\nP,4,2\nQ,{blank},1"
     with pytest.warns(InputWarning) as heard:
