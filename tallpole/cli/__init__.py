@@ -5,15 +5,10 @@ import pkgutil
 from importlib import import_module
 
 from tallpole.cli import commands
-from tallpole.cli.shell import app, expedite_app, stock_app
+from tallpole.cli.shell import app
 
 for _module in pkgutil.iter_modules(commands.__path__):
     import_module(f"{commands.__name__}.{_module.name}")
-
-# The help lists each problem's main job first, whichever module it came from.
-_FIRST = ["solve", "compare", "evaluate", "curve"]
-for _group in (stock_app, expedite_app):
-    _group.registered_commands.sort(key=lambda entry: [*_FIRST, entry.name].index(entry.name))
 
 
 def main() -> None:

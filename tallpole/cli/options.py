@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeVar, cast
 
 from typer import Argument, Option
 
+from tallpole.cli.figures import figure
 from tallpole.formulas.stock.wait_models import STORE, WAIT_MODELS
 from tallpole.instances.arguments import amount
 from tallpole.instances.errors import InputError
@@ -20,37 +21,67 @@ F = TypeVar("F", bound=Callable[..., Any])
 DepotArgument = Annotated[
     str, Argument(metavar="DEPOT", help="A parts table, a folder of tables, a workbook, or example:NAME.")
 ]
-_WAIT_MODELS = "; ".join(f"{model.name}: {model.summary}" for model in WAIT_MODELS.values())
-Assume = Annotated[str, Option(metavar="NAME", help=f"The model of waiting. {_WAIT_MODELS}.")]
+_SEARCH = "The search"
+_WAIT_MODELS = " ".join(f"{model.name}: {model.summary}." for model in WAIT_MODELS.values())
+Assume = Annotated[str, Option(metavar="NAME", help=f"The model of waiting. {_WAIT_MODELS}")]
 DemandCv = Annotated[
     float | None,
-    Option(metavar="CV", help="Store: the doubt about each demand rate.", show_default=f"{STORE.demand_cv}"),
+    figure("SHARE", "With --assume store, how far each demand rate may be out.", default=f"{STORE.demand_cv:.0%}"),
 ]
 LeadCv = Annotated[
-    float | None, Option(metavar="CV", help="Store: the doubt about each lead time.", show_default=f"{STORE.lead_cv:g}")
+    float | None,
+    figure("SHARE", "With --assume store, how far each lead time may be out.", default=f"{STORE.lead_cv:.0%}"),
 ]
-MethodName = Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")]
-Ties = Annotated[str, Option(metavar="|".join(TIES), help="Greedy: the remedy when parts with rf = 1 tie.")]
-Overshoot = Annotated[bool, Option("--overshoot", help="Greedy: stop once the budget is passed, as Hodges prints it.")]
-Gap = Annotated[float | None, Option(help="Exact: the relative gap to prove.", show_default="1e-6, or 1e-4 for store")]
-TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Exact: the time to spend.")]
-Threads = Annotated[int | None, Option(help="Cores to use. The answer is the same on any number.", show_default="all")]
-Points = Annotated[int, Option(help="The most points on each curve.")]
+MethodName = Annotated[
+    str, Option(metavar="NAME", help=f"How to find the plan: {', '.join(METHODS)}.", rich_help_panel=_SEARCH)
+]
+Ties = Annotated[
+    str,
+    Option(
+        metavar="|".join(TIES),
+        help="What the greedy rule does when parts that every job needs wait equally long.",
+        rich_help_panel=_SEARCH,
+    ),
+]
+Overshoot = Annotated[
+    bool,
+    Option(
+        "--overshoot",
+        help="Let the greedy rule's last pick pass the budget, as it does in Hodges (1993).",
+        rich_help_panel=_SEARCH,
+    ),
+]
+_GAP = "Stop once the plan is proved to be this near the best."
+Gap = Annotated[float | None, figure("SHARE", _GAP, default="1e-6", panel=_SEARCH)]
+StockGap = Annotated[float | None, figure("SHARE", _GAP, default="1e-6, or 1e-4 with --assume store", panel=_SEARCH)]
+TimeLimit = Annotated[float, figure("SECONDS", "Stop after this long, with the best result so far.", panel=_SEARCH)]
+Threads = Annotated[
+    int | None, figure("N", "The cores to use. The answer is the same on any number.", default="all", panel=_SEARCH)
+]
+Points = Annotated[int, figure("N", "The most points on each curve.")]
 Plan = Annotated[
-    Path | None, Option(metavar="FILE", help="A plan as --out wrote it. Without it, things as they stand.")
+    Path | None, Option(metavar="FILE", help="A plan that --out wrote. Without it, things are taken as they stand.")
 ]
-Seed = Annotated[int, Option(help="The random seed.")]
+Seed = Annotated[int, figure("N", "The random seed.")]
+Precision = Annotated[float, figure("SHARE", "Run until the 95% interval is this near the result.")]
+SimulationTime = Annotated[float, figure("SECONDS", "Stop after this long, even if the precision is not reached.")]
 Solver = Annotated[
-    str, Option(metavar="NAME", help="Exact: any MILP solver that Pyomo knows, or merge to do without one.")
+    str,
+    Option(
+        metavar="NAME",
+        help="The MILP solver for the exact method: any that Pyomo knows, or merge to do without one.",
+        rich_help_panel=_SEARCH,
+    ),
 ]
 Limit = Annotated[
     list[str] | None,
-    Option(metavar="COLUMN=AMOUNT", help="The most that a column may add up to, over what is added. Repeatable."),
+    Option(metavar="COLUMN=AMOUNT", help="The most that a column may add up to, over what the plan adds."),
 ]
-Salvage = Annotated[
-    float | None, Option(metavar="SHARE", help="Stock in hand may be given up, for this share of its price.")
+Salvage = Annotated[float | None, figure("SHARE", "Let the plan give up stock in hand, for this share of its price.")]
+WriteModel = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Save the exact method's knapsack as an .lp or .mps file.", rich_help_panel=_SEARCH),
 ]
-WriteModel = Annotated[Path | None, Option(metavar="FILE", help="Save the knapsack as an .lp or .mps file.")]
 
 
 def model_options(assume: Assume = "U", demand_cv: DemandCv = None, lead_cv: LeadCv = None) -> None: ...
@@ -66,13 +97,13 @@ def with_limits(given: dict[str, Any]) -> dict[str, Any]:
     """A command's options, with each `--limit` in the one mapping that the Python functions take."""
     limits: dict[str, float] = {}
     for text in given.get("limit", ()):
-        column, _, figure = (part.strip() for part in text.rpartition("="))
-        if not column or not figure:
+        column, _, most = (part.strip() for part in text.rpartition("="))
+        if not column or not most:
             raise InputError(f"--limit: found {text!r}, but it must be COLUMN=AMOUNT, such as volume=40.")
         if column in limits:
             raise InputError(f"--limit: {column!r} is given twice.")
         try:
-            limits[column] = amount(figure)
+            limits[column] = amount(most)
         except InputError as error:
             raise InputError(f"--limit {column}: {error}") from error
     return {name: value for name, value in given.items() if name != "limit"} | {"limits": limits}
@@ -82,9 +113,8 @@ def method_option(method: MethodName = EXACT.name) -> None: ...
 
 
 def search_options(
-    overshoot: Overshoot = False,
-    gap: Gap = None,
     time_limit: TimeLimit = 60.0,
+    overshoot: Overshoot = False,
     write_model: WriteModel = None,
     solver: Solver = "highs",
 ) -> None: ...
@@ -93,8 +123,7 @@ def search_options(
 def stop_options(problem: str) -> list[inspect.Parameter]:
     options = []
     for rule in stop_rules(problem):
-        kind, parser = (int, None) if rule.is_count else (float, amount)
-        annotation = Annotated[kind | None, Option(metavar=rule.metavar, help=rule.help, parser=parser)]  # type: ignore[valid-type]
+        annotation = Annotated[float | None, figure("N" if rule.is_count else rule.metavar, rule.help)]
         options.append(
             inspect.Parameter(rule.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
         )

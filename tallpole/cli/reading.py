@@ -12,9 +12,11 @@ def _option(metavar: str, help: str) -> Any:
 
 
 def reading_options(
-    column: Annotated[list[str] | None, _option("NAME=HEADER", "Take a column from another header.")] = None,
-    default: Annotated[list[str] | None, _option("COLUMN=VALUE", "Fill a column's blanks.")] = None,
-    where: Annotated[list[str] | None, _option("HEADER=VALUE", "Keep only these rows. != leaves them out.")] = None,
+    column: Annotated[list[str] | None, _option("NAME=HEADER", "Read a column from under another header.")] = None,
+    default: Annotated[
+        list[str] | None, _option("COLUMN=VALUE", "Fill a column's blank cells with this value.")
+    ] = None,
+    where: Annotated[list[str] | None, _option("HEADER=VALUE", "Keep only these rows, or with != drop them.")] = None,
     top: Annotated[str | None, _option("NAME", "The WRA of an explosion that has no top row.")] = None,
     skip_unknown: Annotated[
         bool, Option("--skip-unknown", help="Leave out the rows for parts on no bill.", rich_help_panel=_PANEL)

@@ -3,19 +3,19 @@
 import inspect
 import shutil
 import sys
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from tallpole.cli.help import CommandWithHelp, GroupWithHelp
 from tallpole.cli.progress import showing_progress
 from tallpole.cli.reading import reading_options
-from tallpole.cli.streams import stdout_to_stderr, tell, write_line
-from tallpole.instances.errors import InputError, InputWarning
+from tallpole.cli.streams import stdout_to_stderr, tell, telling_warnings, write_line
+from tallpole.instances.errors import InputError
 from tallpole.reports.files import check_target
-from tallpole.reports.formats import to_json
+from tallpole.reports.formats import PICTURES, WRITERS, to_json
 from tallpole.reports.report import Report
 from tallpole.reports.terminal import encoding_of, render
 from tallpole.results.solution import UnreachableError
@@ -23,14 +23,29 @@ from tallpole.solvers.clock import Interrupts
 
 UNREACHABLE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
-app = typer.Typer(
-    help="Choose what to stock and what to expedite at a repair depot, with proof.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
-stock_app = typer.Typer(help="The long run: which parts to hold for a budget.", no_args_is_help=True)
-expedite_app = typer.Typer(help="The short run: which supply actions to take this week.", no_args_is_help=True)
+EVERY_FORMAT = tuple(WRITERS)
+NO_PICTURES = tuple(ending for ending in WRITERS if ending not in PICTURES)
+
+
+def _group(help: str, example: str) -> typer.Typer:
+    return typer.Typer(
+        cls=GroupWithHelp,
+        help=help,
+        epilog=example,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+
+
+_STOCK_EXAMPLE = "tallpole stock solve example:radar --assume store --budget 250k --out plan.html"
+_EXPEDITE_EXAMPLE = "tallpole expedite solve example:radar --horizon 21 --budget 8,000 --out week.html"
+
+app = _group("Choose what to stock and what to expedite at a repair depot.", f"{_STOCK_EXAMPLE}\n{_EXPEDITE_EXAMPLE}")
+stock_app = _group("Choose which parts to hold in the long run.", _STOCK_EXAMPLE)
+expedite_app = _group("Choose which supply actions to take this week.", _EXPEDITE_EXAMPLE)
 app.add_typer(stock_app, name="stock")
 app.add_typer(expedite_app, name="expedite")
 
@@ -49,56 +64,75 @@ def _root(
 ) -> None: ...
 
 
-def _output_options(
-    json: Annotated[bool, typer.Option("--json", help="Print JSON instead of the summary.")] = False,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also write a .csv, .json, .xlsx, .html, .png or .svg file.")
-    ] = None,
-) -> None: ...
+class _Command(CommandWithHelp):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        self._refuse_repeats(ctx, args)
+        with telling_warnings():
+            return super().parse_args(ctx, args)
+
+    def _refuse_repeats(self, ctx: Any, args: list[str]) -> None:
+        """The parser would keep an option's last value, and drop the others in silence."""
+        options = {flag: each for each in self.params if not getattr(each, "is_flag", True) for flag in each.opts}
+        first_values: dict[str, str] = {}
+        words = iter(args)
+        while (word := next(words, "--")) != "--":
+            flag, equals, value = word.partition("=")
+            if flag in options:
+                value = value if equals else next(words, "")
+                if not options[flag].multiple and (first := first_values.setdefault(flag, value)) != value:
+                    ctx.fail(f"{flag} is given as both {first!r} and {value!r}, but it takes one value.")
+
+
+def _output_options(formats: Sequence[str]) -> list[inspect.Parameter]:
+    as_json = Annotated[bool, typer.Option("--json", help="Print JSON instead of the summary.")]
+    options = [inspect.Parameter("json", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=as_json)]
+    if formats:
+        help = f"Also write the result to a {', '.join(formats[:-1])} or {formats[-1]} file."
+        out = Annotated[list[Path] | None, typer.Option(metavar="FILE", help=help)]
+        options.append(inspect.Parameter("out", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=out))
+    return options
 
 
 def command(
-    group: typer.Typer, name: str, *, out: bool = True
+    group: typer.Typer, name: str, example: str, *, formats: Sequence[str] = EVERY_FORMAT
 ) -> Callable[[Callable[..., Report]], Callable[..., Report]]:
-    """Register a function that returns a report.
+    """Register a function that returns a report. `example` is the rest of a command line, for its help.
 
-    It gains `--json` and, unless it has a use of its own for that name (`out=False`), `--out`. If it takes
-    `**reading`, it gains the reading options too, and receives them as keywords of `tallpole.read`.
+    It gains `--json`, and `--out` if it has any `formats`. If it takes `**reading`, it gains the reading options too,
+    and receives them as keywords of `tallpole.read`.
     """
+    path = {stock_app: "tallpole stock", expedite_app: "tallpole expedite"}.get(group, "tallpole")
 
     def register(work: Callable[..., Report]) -> Callable[..., Report]:
         parameters = list(inspect.signature(work).parameters.values())
         own = [parameter for parameter in parameters if parameter.kind is not parameter.VAR_KEYWORD]
-        output = [p for p in inspect.signature(_output_options).parameters.values() if out or p.name != "out"]
         reading = list(inspect.signature(reading_options).parameters.values()) if own != parameters else []
 
         def run(**given: Any) -> None:
             as_json = given.pop("json")
-            target = given.pop("out") if out else None
+            targets = list(dict.fromkeys(given.pop("out") or ())) if formats else []
             settings = {parameter.name: given.pop(parameter.name) for parameter in reading}
             keywords = given | reading_options(**settings)
-            raise typer.Exit(_run(lambda: work(**keywords), as_json, target))
+            raise typer.Exit(_run(lambda: work(**keywords), as_json, targets, formats))
 
-        shown = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own + output + reading]
+        shown = [each.replace(kind=each.KEYWORD_ONLY) for each in own + _output_options(formats) + reading]
         run.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in shown}
-        group.command(name, help=work.__doc__)(run)
+        group.command(name, cls=_Command, help=work.__doc__, epilog=f"{path} {name} {example}")(run)
         return work
 
     return register
 
 
-def _run(work: Callable[[], Report], as_json: bool, target: Path | None) -> int:
-    with warnings.catch_warnings(), Interrupts.watching() as interrupts:
-        warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: tell(message, "warning: ")
+def _run(work: Callable[[], Report], as_json: bool, targets: Sequence[Path], formats: Sequence[str]) -> int:
+    with telling_warnings(), Interrupts.watching() as interrupts:
         try:
-            if target:
-                check_target(target)
+            for target in targets:
+                check_target(target, endings=formats)
             with stdout_to_stderr(), showing_progress():
                 report = work()
             _show(report, as_json)
-            if target:
+            for target in targets:
                 with stdout_to_stderr(), showing_progress():
                     report.write(target)
                 tell(f"Wrote {target}")

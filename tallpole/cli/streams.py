@@ -2,10 +2,12 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import TextIO
 
+from tallpole.instances.errors import InputWarning
 from tallpole.reports.terminal import encodable, encoding_of, printable
 
 _STDOUT, _STDERR = 1, 2
@@ -15,6 +17,14 @@ def tell(message: object, prefix: str = "") -> None:
     """Print a warning, an error or a remark on standard error."""
     for line in str(message).split("\n"):
         write_line(encodable(prefix + printable(line), encoding_of(sys.stderr)), sys.stderr)
+
+
+@contextmanager
+def telling_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: tell(message, "warning: ")
+        yield
 
 
 def write_line(text: str, stream: TextIO | None) -> None:

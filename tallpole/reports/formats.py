@@ -51,11 +51,11 @@ def write_rows(path: Path, rows: Iterable[Iterable[Any]], *, append: bool = Fals
         csv.writer(file).writerows([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
 
 
+PICTURES = (".png", ".svg")
 WRITERS: dict[str, Callable[[Described, Path], None]] = {
     ".csv": _write_csv,
     ".json": _write_json,
     ".xlsx": write_workbook,
     ".html": write_page,
-    ".png": write_picture,
-    ".svg": write_picture,
+    **dict.fromkeys(PICTURES, write_picture),
 }

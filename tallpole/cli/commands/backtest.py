@@ -5,20 +5,21 @@ from typing import Annotated, Any
 from typer import Option
 
 from tallpole.cli.commands.fit import HistoryArgument, PartsFiles
+from tallpole.cli.figures import figure
 from tallpole.cli.options import Seed, Threads, TimeLimit
 from tallpole.cli.shell import command, stock_app
 from tallpole.reports.report import Report
 
 
 def _doubt(what: str) -> Any:
-    return Option(metavar="CV", help=f"The doubt about every {what}.", show_default="as fitted")
+    return figure("SHARE", f"How far every {what} may be out.", default="as fitted")
 
 
-@command(stock_app, "backtest")
+@command(stock_app, "backtest", "jobs.csv --parts prices.csv --budget 25k")
 def backtest(
     history: HistoryArgument,
     parts: PartsFiles,
-    budget: Annotated[float, Option(metavar="AMOUNT", help="The money for each plan.")],
+    budget: Annotated[float, figure("AMOUNT", "The money for each plan.")],
     split: Annotated[
         str | None, Option(metavar="DATE", help="The first day of the later jobs.", show_default="the middle")
     ] = None,

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 from typer import Option
 
 from tallpole.cli.options import DepotArgument
-from tallpole.cli.shell import app, command
+from tallpole.cli.shell import NO_PICTURES, app, command
 from tallpole.reports.report import Report
 
 
-@command(app, "check")
+@command(app, "check", "example:radar", formats=NO_PICTURES)
 def check(
     depot: DepotArgument,
     save_options: Annotated[

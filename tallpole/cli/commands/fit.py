@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from tallpole.cli.shell import app, command
+from tallpole.cli.shell import NO_PICTURES, app, command
 from tallpole.reports.report import Report
 
 HistoryArgument = Annotated[
@@ -13,17 +13,17 @@ HistoryArgument = Annotated[
 ]
 PartsFiles = Annotated[
     list[str] | None,
-    Option(metavar="FILE", help="A price list or parts table, for what the history lacks. Repeat it to join several."),
+    Option(metavar="FILE", help="A price list or parts table, for what the history lacks."),
 ]
 
 
-@command(app, "fit")
+@command(app, "fit", "jobs.csv --parts prices.csv --out parts.csv", formats=NO_PICTURES)
 def fit(
     history: HistoryArgument,
     parts: PartsFiles = None,
     **reading: Any,
 ) -> Report:
-    """Estimate a parts table from past jobs: rates, replacement factors, quantities, lead times and their doubt."""
+    """Estimate a parts table from past jobs: rates, replacement factors, quantities and lead times."""
     from tallpole import fitting
 
     return fitting.fit(history, parts=parts, **reading)

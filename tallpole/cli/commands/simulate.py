@@ -5,28 +5,26 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from tallpole.cli.options import Assume, DepotArgument, Plan, Seed
+from tallpole.cli.figures import figure
+from tallpole.cli.options import Assume, DepotArgument, Plan, Precision, Seed, SimulationTime
 from tallpole.cli.shell import command, stock_app
 from tallpole.reports.report import Report
 
-Precision = Annotated[float, Option(metavar="SHARE", help="Run until the 95% interval is this near the result.")]
-TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop here, even if the precision is not reached.")]
 
-
-@command(stock_app, "simulate")
+@command(stock_app, "simulate", "example:radar --assume store --precision 2%")
 def simulate_stock(
     depot: DepotArgument,
     plan: Plan = None,
     assume: Assume = "U",
     precision: Precision = 0.01,
     seed: Seed = 0,
-    time_limit: TimeLimit = 60.0,
+    time_limit: SimulationTime = 60.0,
     history: Annotated[
         Path | None, Option(metavar="FILE", help="Replay these past jobs instead of drawing jobs.")
     ] = None,
     write_history: Annotated[Path | None, Option(metavar="FILE", help="Save drawn jobs as a .csv history.")] = None,
     history_days: Annotated[
-        int | None, Option(metavar="DAYS", help="The length of that history.", show_default="about 200,000 rows")
+        int | None, figure("DAYS", "The length of that history.", default="about 200,000 rows")
     ] = None,
     **reading: Any,
 ) -> Report:

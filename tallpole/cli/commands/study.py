@@ -1,19 +1,20 @@
-"""tallpole study"""
+"""`tallpole study`."""
 
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from tallpole.cli.figures import figure
 from tallpole.cli.shell import app, command
 from tallpole.reports.report import Report
 
 
-@command(app, "study", out=False)
+@command(app, "study", "study.toml --out results", formats=())
 def study(
-    file: Annotated[Path, Argument(metavar="FILE", help="A TOML file of factors.")],
-    out: Annotated[Path, Option(metavar="FOLDER", help="Where the results go. Give it again to resume.")],
-    workers: Annotated[int | None, Option(help="Local processes.", show_default="one for each core")] = None,
+    file: Annotated[Path, Argument(metavar="FILE", help="A TOML file that says which depots and budgets to try.")],
+    out: Annotated[Path, Option(metavar="FOLDER", help="Where the results go. Name the same one to resume.")],
+    workers: Annotated[int | None, figure("N", "The processes to run here.", default="one for each core")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Use the Dask cluster at this address.")] = None,
     retry: Annotated[bool, Option("--retry", help="Repeat the runs that failed or timed out.")] = False,
     **reading: Any,
