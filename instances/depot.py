@@ -19,6 +19,7 @@ from tallpole.instances.tables.figures import parts_frame
 from tallpole.instances.tables.places import Places
 from tallpole.instances.tables.supply import shelf
 from tallpole.instances.values.cells import shown
+from tallpole.instances.values.codes import shown_currency
 
 if TYPE_CHECKING:
     import networkx
@@ -148,7 +149,11 @@ def read_with_tables(source: TablesSource, **reading: Unpack[ReadOptions]) -> tu
 def as_depot(source: DepotSource, **reading: Unpack[ReadOptions]) -> Depot:
     if not isinstance(source, Depot):
         return read(source, **reading)
-    today = Options.of(reading).today
+    options = Options.of(reading)
+    today = options.today
     if today and source.week and source.week.today not in (None, today):
         raise InputError(f"today: found {today}, but the depot's days count from {source.week.today}. Read it again.")
+    if options.currency:
+        origin = replace(source._origin, currency=shown_currency(source.currency, options.currency))
+        return replace(source, _origin=origin)
     return source

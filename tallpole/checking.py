@@ -1,18 +1,26 @@
 """`tallpole check`: every fault in a depot's files, or else what was read and how."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 
 from tallpole.docstrings import COMMON, shared_args
+from tallpole.fitting.counts import Counts
+from tallpole.fitting.given import Given
+from tallpole.fitting.rows import fitted_rows
 from tallpole.formulas.stock.wait_models import STORE, U, WaitModel
 from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot, read_with_tables
 from tallpole.instances.errors import InputError, InputWarning, warn
+from tallpole.instances.files.sources import to_path
 from tallpole.instances.reading.input_table import InputTable
+from tallpole.instances.reading.listing import needs_fitting
 from tallpole.instances.reading.options import Options
 from tallpole.instances.reading.saved_options import options_file, options_text
+from tallpole.instances.tables.history import join_history
+from tallpole.instances.values.cells import shown
 from tallpole.reports.check import Checkup
 from tallpole.reports.files import whole_file
 from tallpole.solvers.planner import Request
@@ -29,6 +37,8 @@ class _EveryFault(InputError):
 def check(depot: DepotSource, *, save_options: bool = False, **reading: Unpack[ReadOptions]) -> Checkup:
     """Say what a depot holds, and how each column was read. Faults raise an `InputError` that lists them all.
 
+    A folder or a workbook that has a ledger in place of replacement factors is checked as `fit` would read it.
+
     Args:
         save_options: Whether to keep the reading options in the depot's folder, where every later command finds them.
     """
@@ -37,8 +47,11 @@ def check(depot: DepotSource, *, save_options: bool = False, **reading: Unpack[R
     try:
         with warnings.catch_warnings(record=True) as heard:
             warnings.simplefilter("always", InputWarning)
-            if isinstance(depot, Depot):
-                sound, read = as_depot(depot, **reading), list[InputTable]()
+            is_fitted = needs_fitting(depot, options)
+            if is_fitted:
+                sound, read = _fitted(depot, options)
+            elif isinstance(depot, Depot):
+                sound, read = as_depot(depot, **reading), []
             else:
                 sound, read = read_with_tables(depot, **reading)
             if undated := [table.undated for table in read if table.undated]:
@@ -59,7 +72,26 @@ def check(depot: DepotSource, *, save_options: bool = False, **reading: Unpack[R
         messages,
         refusals={model.name: reason for model in (U, STORE) if (reason := _refusal(sound, model))},
         options_file=_save(depot, options) if save_options else options.file,
+        needs_fit=is_fitted,
     )
+
+
+def _fitted(source: Any, options: Options) -> tuple[Depot, list[InputTable]]:
+    """The depot that `fit` would make of a ledger and the parts beside it, and the tables that it came from."""
+    (usages, rows, files), tables = join_history(source, source, options)
+    if not usages:
+        raise InputError(f"{source}: the history has no jobs.")
+    given = Given(rows)
+    parts = fitted_rows(Counts(usages, given), given)
+    lacking = dict.fromkeys((row["part"], name) for row in parts for name in row["missing"])
+    if lacking:
+        raise InputError(
+            f"{source}: no table gives the {name} of {shown(part)}. --default {name}=VALUE fills blanks."
+            for part, name in lacking
+        )
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # about rows that no file has
+        depot = Depot.from_tables(parts)
+    return replace(depot, name=to_path(source).resolve().stem, sources=files), tables
 
 
 def _refusal(depot: Depot, model: WaitModel) -> str | None:
@@ -85,9 +117,10 @@ def _save(depot: DepotSource, options: Options) -> Path:
 
 
 def _describe(table: InputTable) -> dict[str, Any]:
+    in_file = [row for row, number in enumerate(table.rows) if number > 0]
     columns = []
     for name, read_as in table.readings.items():
-        values = [value for value in table[name] if value is not None]
+        values = [table[name][row] for row in in_file if table[name][row] is not None]
         numbers = [value for value in values if isinstance(value, int | float)]
         columns.append(
             {
@@ -103,8 +136,8 @@ def _describe(table: InputTable) -> dict[str, Any]:
         "table": table.schema.name,
         "file": table.name,
         "form": table.form,
-        "rows": sum(number > 0 for number in table.rows),
-        "rows_added": sum(number < 0 for number in table.rows),
+        "rows": len(in_file),
+        "added": table.added,
         "columns": columns,
         "unused": table.unused,
         "left_out": table.left_out,

@@ -1,5 +1,6 @@
 """The files of a folder or the sheets of a workbook, and what their headers say that they are."""
 
+import os
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -8,7 +9,7 @@ from typing import Any
 
 from tallpole.instances.errors import InputError
 from tallpole.instances.files.grids import Grid
-from tallpole.instances.files.sources import Sheet, open_file, table_files
+from tallpole.instances.files.sources import Sheet, open_file, table_files, to_path
 from tallpole.instances.files.workbooks import Workbook
 from tallpole.instances.reading.headers import ROWS_SEARCHED, compact, find_header
 from tallpole.instances.reading.opening import open_grid
@@ -62,3 +63,14 @@ def files_in(folder: Path, options: Options) -> list[Candidate]:
 
 def sheets_in(book: Workbook, options: Options) -> list[Candidate]:
     return [Candidate(title, title, Sheet(book, title), options, title in book.visible) for title in book.sheets]
+
+
+def tables_in(source: object, options: Options) -> list[Candidate]:
+    """The files of a folder, or the sheets of a workbook. Any other source has none."""
+    if not isinstance(source, str | PathLike):
+        return []
+    path = to_path(source)
+    if os.path.isdir(path):
+        return files_in(path, options)
+    opened = open_file(path) if os.path.isfile(path) else None  # a pipe can be read only once
+    return sheets_in(opened, options) if isinstance(opened, Workbook) else []

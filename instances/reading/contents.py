@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 
+from tallpole.instances.reading.headers import listed
 from tallpole.instances.values.cells import Bad, Cell, bare, is_placeholder, text_of
 from tallpole.instances.values.codes import (
     ELSEWHERE,
@@ -25,6 +26,10 @@ from tallpole.instances.values.flags import read_flag
 from tallpole.instances.values.numbers import is_figure, is_number
 from tallpole.instances.values.units import period_in, words
 
+FIND_NUMBERS = frozenset(
+    ("find", "fn", "item", "itm", "pos", "posnr", "position", "line", "seq", "sequence", "balloon", "bubble", "number")
+)
+_PADDED = re.compile(r"0\d+")
 _SAMPLE = 200
 _MOST_CODES = 20  # distinct cells in a column of codes
 _WORKING_DAYS = re.compile(r"(work(ing)?|business) ?days?|wd|bd", re.IGNORECASE)
@@ -124,9 +129,14 @@ def could_be(field: Field, cells: Sequence[Cell]) -> bool:
     return mostly(lambda cell: is_figure(cell, field.kind), cells)
 
 
-def could_hold(field: Field, cells: Sequence[Cell]) -> bool:
-    """Whether a column is worth offering. Its header may give a unit, so a share may run to 100."""
-    if field.kind == "share" and any(text_of(cell).isdecimal() and float(text_of(cell)) > 100 for cell in cells):
+def could_hold(field: Field, header: str, cells: Sequence[Cell]) -> bool:
+    """Whether a column is worth offering for one that is missing. A share may be a percentage, and run to 100."""
+    if field.is_text or field.kind in ("day", "date"):
+        return could_be(field, cells)
+    spelt, texts = set(words(header)), [text_of(cell) for cell in cells]
+    numbers_rows = spelt <= FIND_NUMBERS or any(_PADDED.fullmatch(text) for text in texts)
+    is_too_large = field.kind == "share" and any(text.isdecimal() and float(text) > 100 for text in texts)
+    if numbers_rows or is_too_large or spelt.intersection(listed(field.unlike)):
         return False
     return could_be(field, cells)
 

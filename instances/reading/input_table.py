@@ -58,6 +58,7 @@ class InputTable:
     currencies: list[Currency] = field(default_factory=list)  # of its money
     conditions: list[Setting] = field(default_factory=list)  # the `--where` options that it answered to
     left_out: dict[str, int] = field(default_factory=dict)  # how many rows, for each reason
+    added: dict[str, int] = field(default_factory=dict)  # likewise
     jobs_left_out: set[str] = field(default_factory=set)  # the folded jobs of those rows
     strangers: list[tuple[int, str]] = field(default_factory=list)  # the number and id of each row for no known part
     lenders: list[Lender] = field(default_factory=list)
@@ -140,7 +141,7 @@ class InputTable:
         """The unread headers whose cells are of a column's kind."""
         if name not in self.schema:
             return []
-        return [header for header in self.unused if could_hold(self.schema[name], self.samples.get(header, []))]
+        return [header for header in self.unused if could_hold(self.schema[name], header, self.samples[header])]
 
     def require(self, *names: str) -> None:
         for name in names:
@@ -176,8 +177,10 @@ class InputTable:
             self.columns[name] = [None] * len(self)
         return self.columns[name]
 
-    def add_rows(self, records: Sequence[Mapping[str, Any]]) -> None:
-        """Rows that the file does not have."""
+    def add_rows(self, records: Sequence[Mapping[str, Any]], why: str = "") -> None:
+        """Rows that the file does not have. With a reason, `check` tells of them."""
+        if records and why:
+            self.added[why] = self.added.get(why, 0) + len(records)
         for name in dict.fromkeys(name for record in records for name in record):
             self.column(name)
         for name, cells in self.columns.items():

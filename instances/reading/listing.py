@@ -10,13 +10,13 @@ from tallpole.instances.errors import InputError, warn
 from tallpole.instances.files.grids import is_list
 from tallpole.instances.files.sources import Sheet, open_file, source_files, to_path
 from tallpole.instances.files.workbooks import Workbook
-from tallpole.instances.reading.candidates import Candidate, files_in, sheets_in
+from tallpole.instances.reading.candidates import Candidate, files_in, sheets_in, tables_in
 from tallpole.instances.reading.locating import ITEM_FIGURES, PartsSources, locate
 from tallpole.instances.reading.opening import open_grid, sheet_for
 from tallpole.instances.reading.options import Options
 from tallpole.instances.reading.schemas import BOM, HISTORY, ITEMS, PARTS, STOCK, WORK_ORDERS
 from tallpole.instances.reading.titles import DECORATED, TITLED, best_named, title_rank
-from tallpole.instances.values.cells import fold, shown
+from tallpole.instances.values.cells import fold, shown, some_shown
 
 LEDGER = HISTORY.requiring("job", "part")  # beside a list of work orders
 
@@ -101,6 +101,25 @@ def locate_history(source: Any, options: Options) -> tuple[Any, Any, list[Path]]
             orders = _work_orders(str(path), ledger, beside)
         files += source_files(orders)
     return ledger.source, orders, files
+
+
+def needs_fitting(source: Any, options: Options) -> bool:
+    """Whether a folder or a workbook holds a ledger beside its parts, and nothing that gives replacement factors."""
+    tables = [each for each in tables_in(source, options) if each.is_visible]
+    if len(tables) < 2 or "rf" in options.defaults(PARTS) or any("rf" in each.columns(PARTS) for each in tables):
+        return False
+    return any(title_rank(each.stem, HISTORY) <= DECORATED or each.fits(HISTORY) for each in tables)
+
+
+def note_parts_unread(history: Any, options: Options) -> None:
+    """A history's folder or workbook may hold its parts too, but only `--parts` reads them."""
+    titled = [
+        each.name
+        for each in tables_in(history, options)
+        if any(title_rank(each.stem, schema) <= DECORATED for schema in (PARTS, ITEMS, STOCK)) and not each.is_plan
+    ]
+    if titled:
+        warn(f"{history}: the parts in {some_shown(titled)} are not read. To join them, give --parts {history}.")
 
 
 def _ledger(where: str, candidates: list[Candidate]) -> Candidate | None:

@@ -33,6 +33,7 @@ class ReadOptions(TypedDict, total=False):
         encoding: The encoding of a text file.
         sheet: The sheet of a workbook that holds the table.
         today: The date of day 0, for tables that give dates in place of days.
+        currency: The sign or code to show with money, such as `$` or `EUR`. Nothing is converted.
     """
 
     column: Mapping[str, str] | Sequence[str] | None
@@ -46,6 +47,7 @@ class ReadOptions(TypedDict, total=False):
     encoding: str | None
     sheet: str | None
     today: date | str | None
+    currency: str | None
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     today: date | None = None
+    currency: str | None = None
     file: Path | None = None
 
     @classmethod
@@ -115,7 +118,9 @@ class Options:
             checked("encoding", _encoding, "it takes a code page's name, such as cp1252, cp1251 or shift_jis"),
             checked("sheet", str.strip, "it takes a sheet's name"),
             checked("today", lambda day: _date(day, dates), "it takes a date, such as 2026-03-31"),
+            checked("currency", _currency, "it takes a sign or a code, such as $ or EUR"),
         )
+        faults += [*_repeated("column", options.column), *_repeated("default", options.default)]
         if faults:
             raise InputError(faults)
         return options
@@ -152,6 +157,7 @@ class Options:
 
 
 _NOT_SAVED = ("today", "work_orders", "file")
+_LONGEST_CURRENCY = 8
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _ORDERS = {order: order for order in ORDERS} | {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 _IDS = ("part", "parent", "level", "name", "job", "action", "change", "column", "value", "added", "ordered", "received")
@@ -224,6 +230,25 @@ def _defaults(given: Any) -> tuple[Setting, ...]:
 
 def _conditions(given: Any) -> tuple[Setting, ...]:
     return tuple(_settings(given))
+
+
+def _repeated(option: str, settings: Sequence[Setting]) -> list[str]:
+    """A column has one header and one default. With no table named, each table may have its own header."""
+    firsts: dict[tuple[str, str], Setting] = {}
+    faults = []
+    for setting in settings:
+        first = firsts.setdefault((setting.table, setting.name), setting)
+        one_for_each_table = option == "column" and not setting.table and first.value and setting.value
+        if first.value != setting.value and not one_for_each_table:
+            faults.append(f"--{option}: found both {shown(str(first))} and {shown(str(setting))}. Give one of them.")
+    return faults
+
+
+def _currency(sign: str) -> str:
+    sign = sign.strip()
+    if not 0 < len(sign) <= _LONGEST_CURRENCY or not sign.isprintable() or any(map(str.isdigit, sign)):
+        raise ValueError(sign)
+    return sign
 
 
 def _encoding(name: str) -> str:

@@ -25,7 +25,7 @@ from tallpole.instances.tables.positions import expand, is_plainly_sound
 from tallpole.instances.tables.schedule import counts_jobs, scheduled_jobs
 from tallpole.instances.tables.supply import add_unordered, deliveries, shelf, shipments_due, units_due, with_shelf
 from tallpole.instances.values.cells import some_shown
-from tallpole.instances.values.codes import one_currency
+from tallpole.instances.values.codes import one_currency, shown_currency
 
 _SHARED_WIDELY = 10  # positions for each row: beyond it, they are made only if they are needed
 
@@ -81,7 +81,7 @@ def assemble(sources: DepotSources, options: Options) -> tuple[DepotData, list[I
         _count_skipped(every)
 
     assert bill is not None
-    origin = _origin(joined[0], tables, bill)
+    origin = _origin(joined[0], tables, bill, options)
     if "schedule" not in tables or origin.no_week:
         week = None
     expanded: Any = None if positions is None else tuple(positions)
@@ -142,9 +142,10 @@ def _week(
     return Week(jobs, deliveries(due), actions, options.today, shipments, unweighted)
 
 
-def _origin(parts: InputTable, tables: Mapping[str, InputTable], bill: Bill) -> TableOrigin:
+def _origin(parts: InputTable, tables: Mapping[str, InputTable], bill: Bill, options: Options) -> TableOrigin:
     for_stocking = replace(parts, _faults={})
     require_rates(for_stocking)
+    currencies = [currency for table in (parts, *tables.values()) for currency in table.currencies]
     return TableOrigin(
         bill=bill,
         no_rates=tuple(for_stocking.faults),
@@ -152,5 +153,5 @@ def _origin(parts: InputTable, tables: Mapping[str, InputTable], bill: Bill) -> 
         shelf_is_stock="supply" not in tables,
         parts=with_ids_only(parts),
         actions=with_ids_only(tables["actions"]) if "actions" in tables else None,
-        currency=one_currency([currency for table in (parts, *tables.values()) for currency in table.currencies]),
+        currency=shown_currency(one_currency(currencies), options.currency),
     )

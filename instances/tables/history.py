@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Unpack
 
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.reading.input_table import InputTable
-from tallpole.instances.reading.listing import LEDGER, locate_history
+from tallpole.instances.reading.listing import LEDGER, locate_history, note_parts_unread
 from tallpole.instances.reading.options import Options, ReadOptions
 from tallpole.instances.reading.reader import check_options_used, read_table
 from tallpole.instances.reading.schemas import HISTORY, WORK_ORDERS
@@ -16,10 +16,11 @@ from tallpole.instances.tables.ledger import net_postings
 from tallpole.instances.tables.parts import partial_parts
 from tallpole.instances.tables.work_orders import join_work_orders, settle_jobs
 from tallpole.instances.values.cells import fold, shown
-from tallpole.instances.values.codes import one_currency
+from tallpole.instances.values.codes import one_currency, shown_currency
 from tallpole.instances.values.ids import KnownIds, differ_by_zeros
 
 _COLUMNS = ("job", "wra", "inducted", "part", "units", "ordered", "received")
+_NETTED = "netted out"
 
 
 class HistoryWithParts(NamedTuple):
@@ -49,9 +50,15 @@ def read_history_of(source: Any, depot: DepotData, **reading: Unpack[ReadOptions
 
 def read_history_with_parts(history: Any, parts: Any, **reading: Unpack[ReadOptions]) -> HistoryWithParts:
     """A history, and what `parts` says of its parts. That is None, a source, or a list of sources to be joined."""
-    given = Options.of(reading)
+    return join_history(history, parts, Options.of(reading))[0]
+
+
+def join_history(history: Any, parts: Any, given: Options) -> tuple[HistoryWithParts, list[InputTable]]:
+    """A history with its parts, and the tables that they came from."""
     options = given.beside(history)
     tables, files = _read(history, options)
+    if parts is None:
+        note_parts_unread(history, options)
     table = tables[0]
     wras = [wra for wra in dict.fromkeys(table["wra"]) if wra]
     used = [*wras, *(part for part in dict.fromkeys(table["part"]) if part)]
@@ -59,6 +66,9 @@ def read_history_with_parts(history: Any, parts: Any, **reading: Unpack[ReadOpti
     check_options_used([*tables, *found.tables], options)
     ids = {fold(id): id for row in reversed(found.rows) for id in (row.get("parent"), row["part"]) if id}
     _match_ids(table, ids)
+    postings = [part for part, number in zip(table["part"], table.rows, strict=True) if number > 0]
+    known = found.on_bill or ids
+    table.matched = sum(part is None or fold(part) in known for part in postings) + table.left_out.get(_NETTED, 0)
     listed = {fold(id) for each in found.tables for id in each["part"] if id}
     if options.skip_unknown and found.tables:
         _skip_unknown(table, found.on_bill or listed)
@@ -68,8 +78,9 @@ def read_history_with_parts(history: Any, parts: Any, **reading: Unpack[ReadOpti
         note = "is on no bill, so it is taken to go on the job's WRA. --skip-unknown leaves such rows out."
         table.caution(strangers, "part", f"{shown(table['part'][strangers[0]])} {note}")
     currency = one_currency([currency for each in found.tables for currency in each.currencies])
+    currency = shown_currency(currency, options.currency)
     rows = [row | {"currency": currency} for row in found.rows] if currency else found.rows
-    return HistoryWithParts(_usages(table), rows, (*files, *found.files))
+    return HistoryWithParts(_usages(table), rows, (*files, *found.files)), [*found.tables, *tables]
 
 
 def _read(source: Any, options: Options) -> tuple[list[InputTable], list[Path]]:
@@ -86,7 +97,7 @@ def _read(source: Any, options: Options) -> tuple[list[InputTable], list[Path]]:
     _check_orders(table)
     if faults := [fault for each in tables for fault in each.faults]:
         raise InputError(faults)
-    _drop_spent(table, net_postings(table))
+    _drop_spent(table, net_postings(table), _NETTED)
     table.check()
     return tables, files
 
@@ -112,7 +123,7 @@ def _check_orders(table: InputTable) -> None:
     table.caution(unordered, "ordered", "is blank, so the receipt gives no lead time.")
 
 
-def _drop_spent(table: InputTable, spent: Collection[int]) -> None:
+def _drop_spent(table: InputTable, spent: Collection[int], why: str) -> None:
     """Leave out rows that have lost their part. A job that has no other keeps one, as a job that used nothing."""
     gone = set(spent)
     kept = {fold(job) for row, job in enumerate(table["job"]) if row not in gone} if gone else set()
@@ -120,7 +131,7 @@ def _drop_spent(table: InputTable, spent: Collection[int]) -> None:
         if (job := fold(table["job"][row])) not in kept:
             kept.add(job)
             gone.remove(row)
-    table.leave_out(list(gone), "netted out")
+    table.leave_out(list(gone), why)
 
 
 def _match_ids(table: InputTable, spelling: Mapping[str, str]) -> None:
@@ -143,7 +154,7 @@ def _skip_unknown(table: InputTable, known: Collection[str]) -> None:
     for name in table.columns.keys() & _COLUMNS[3:]:
         for row in rows:
             table[name][row] = None
-    _drop_spent(table, rows)
+    _drop_spent(table, rows, "on no bill")
     if count := len(others) + len(rows):
         warn(f"{table.name}: --skip-unknown left out {count:,} of the rows, whose part or WRA is on no bill.")
 

@@ -44,7 +44,7 @@ def add_wras(table: InputTable, items: Sequence[Lender]) -> None:
         )
         for key, row in rated.items() if not bought else ():  # if bought parts have one, it is no rate of inductions
             new.setdefault(key, spelling.get(key, master["part"][row]))
-    table.add_rows([{"part": id} for id in new.values()])
+    table.add_rows([{"part": id} for id in new.values()], "a WRA that only an item master lists")
 
 
 def lend(table: InputTable, lender: Lender, roles: Roles) -> None:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
+from tallpole.instances.reading.contents import FIND_NUMBERS
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.tables.counts import check_counts, round_up
 from tallpole.instances.values.cells import PLACEHOLDERS, fold, shown
@@ -10,11 +11,8 @@ from tallpole.instances.values.ids import KnownIds
 from tallpole.instances.values.units import words
 
 _NO_PARENT = ("false", "falsch", "faux", "0", "-1")
-_FIND_NUMBERS = frozenset(
-    ("find", "fn", "item", "itm", "pos", "posnr", "position", "line", "seq", "sequence", "balloon", "bubble", "number")
-)
 # Columns in which two lines for one part may differ, and still be two uses in one assembly.
-_OF_A_LINE = _FIND_NUMBERS | {"ref", "reference", "refdes", "designator", "designators", "operation", "op", "id"}
+_OF_A_LINE = FIND_NUMBERS | {"ref", "reference", "refdes", "designator", "designators", "operation", "op", "id"}
 _OF_A_LINE |= {"note", "notes", "comment", "comments", "remark", "remarks", "text", "location"}
 _OF_A_LINE |= {"total", "extended", "ext", "amount", "cost", "value", "weight", "qty", "quantity"}
 
@@ -54,7 +52,7 @@ def add_top(table: InputTable, top: str) -> None:
             if parents[row] is None and part != key:
                 parents[row] = top
     if key not in parts:
-        table.add_rows([{"part": top}])
+        table.add_rows([{"part": top}], "--top")
 
 
 def repeated_lines(table: InputTable, under: Sequence[Hashable]) -> list[int]:
@@ -92,7 +90,7 @@ def repeated_lines(table: InputTable, under: Sequence[Hashable]) -> list[int]:
 
 
 def _find_numbers(table: InputTable) -> list[str]:
-    return [header for header in table.extra if _FIND_NUMBERS.intersection(words(header))]
+    return [header for header in table.extra if FIND_NUMBERS.intersection(words(header))]
 
 
 def _line(table: InputTable, row: int) -> tuple[object, ...]:

@@ -94,4 +94,5 @@ def _add_idle(ledger: InputTable, orders: InputTable, rows: list[int], posted: l
                 f"{orders.name}: {len(outside):,} of the work orders lie outside the ledger's dates, {first} to "
                 f"{last}. They count as jobs that used nothing, which lowers every rf. Export the same span of both."
             )
-    ledger.add_rows([{name: orders[name][row] for name in ("job", "wra", "inducted")} for row in dated])
+    jobs = [{name: orders[name][row] for name in ("job", "wra", "inducted")} for row in dated]
+    ledger.add_rows(jobs, "a work order that used nothing")

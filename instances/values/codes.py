@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from tallpole.instances.errors import warn
 from tallpole.instances.values.cells import Cell, text_of
 from tallpole.instances.values.units import CURRENCIES, words
 
@@ -141,6 +142,14 @@ def one_currency(currencies: Sequence[Currency]) -> str | None:
         return None
     sign = currencies[0].sign
     return max(currency.code for currency in currencies) or (sign.upper() if len(sign) == 3 else sign)
+
+
+def shown_currency(found: str | None, given: str | None) -> str | None:
+    """The currency that `--currency` gives, or else the files' own."""
+    both = [currency for text in (found, given) if text and (currency := currency_in(tuple(words(text))))]
+    if mixture(both):
+        warn(f"--currency: the prices are in {found}, and are shown as {given} without being converted.")
+    return given or found
 
 
 def mixture(currencies: Sequence[Currency]) -> str | None:

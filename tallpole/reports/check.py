@@ -50,10 +50,12 @@ class Checkup(CheckupData, Report):
         return blocks
 
     def _stocking(self) -> str:
-        if any(wra.rate is None for wra in self.depot.wras):
+        if not self._has_rates:
             return "needs a rate for each WRA"
         if "U" in self.refusals:
             return "may be refused, as said below"
+        if self.needs_fit:
+            return "needs tallpole fit first, to estimate rf and rate from the ledger"
         return "ready, except under --assume store" if self.refusals else "ready"
 
     def _title(self) -> str:
@@ -76,15 +78,20 @@ class Checkup(CheckupData, Report):
 
 def _join_in_words(table: dict[str, Any]) -> str:
     rows = table["rows"] + sum(table["left_out"].values())
-    return f"{table['file']}, as {table['table']}: {table['matched']:,} of {counted(rows, 'row')} matched the bill"
+    other = "the ledger" if table["table"] == "work_orders" else "the bill"
+    return f"{table['file']}, as {table['table']}: {table['matched']:,} of {counted(rows, 'row')} matched {other}"
 
 
 def _notes(table: dict[str, Any]) -> list[str]:
     lists = {
         "Not read": table["unused"],
-        "Left out": [f"{counted(count, 'row')} ({why})" for why, count in table["left_out"].items()],
-        "Added": [f"{counted(table['rows_added'], 'row')} for WRAs that have none"] if table["rows_added"] else [],
+        "Left out": _with_reasons(table["left_out"]),
+        "Added": _with_reasons(table["added"]),
         "Taken, of several rows": table["rows_taken"],
         "Filled by --default": [f"{name} in {counted(count, 'row')}" for name, count in table["defaults"].items()],
     }
     return [f"{title}: {', '.join(items)}" for title, items in lists.items() if items]
+
+
+def _with_reasons(rows: dict[str, int]) -> list[str]:
+    return [f"{counted(count, 'row')} ({why})" for why, count in rows.items()]

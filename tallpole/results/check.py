@@ -19,6 +19,11 @@ class CheckupData:
     warnings: Sequence[str]
     refusals: Mapping[str, str] = field(default_factory=dict)  # why stocking would not start, by wait model
     options_file: Path | None = None
+    needs_fit: bool = False  # whether the depot's rates and replacement factors are estimates from a ledger
+
+    @property
+    def _has_rates(self) -> bool:
+        return all(wra.rate is not None for wra in self.depot.wras)
 
     def to_dict(self) -> dict[str, Any]:
         positions, week = self.depot.positions, self.depot.week
@@ -35,7 +40,8 @@ class CheckupData:
             "stock_value": sum(position.stock * position.price for position in positions),
             "jobs": sum(map(len, week.jobs.values())) if week else None,
             "actions": len(week.actions) if week else None,
-            "can_stock": all(wra.rate is not None for wra in self.depot.wras) and "U" not in self.refusals,
+            "can_stock": self._has_rates and not self.needs_fit and "U" not in self.refusals,
+            "needs_fit": self.needs_fit,
             "can_expedite": week is not None,
             "refusals": dict(self.refusals),
             "options_file": self.options_file and str(self.options_file),

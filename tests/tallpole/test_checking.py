@@ -55,3 +55,17 @@ def test_a_depot_that_fits_neither_problem_is_a_fault(tmp_path):
     (tmp_path / "schedule.csv").write_text("wra,day,contribution\nW,2026-03-04,1\n")
     assert "--today" in run(tmp_path).stderr
     assert run(tmp_path, "--today", "2026-03-01").exit_code == 0
+
+
+@pytest.mark.filterwarnings("ignore:.*Cancelled")
+def test_a_ledger_beside_its_parts_is_checked_as_fit_reads_it():
+    found = tallpole.check("example:pumps")
+    figures = found.to_dict()
+    assert (figures["can_stock"], figures["needs_fit"]) == (False, True)
+    matched = {table["table"]: table["matched"] for table in figures["tables"]}
+    assert matched == {"bom": None, "items": 11, "stock": 5, "history": 1126, "work_orders": 313}
+    assert found.depot == tallpole.Depot.from_tables(tallpole.fit("example:pumps", parts="example:pumps"))
+
+
+def test_a_column_has_one_default():
+    assert 'both "rf=0.1" and "rf=0.2"' in run("example:radar", "--default", "rf=0.1", "--default", "rf=0.2").stderr

@@ -4,7 +4,8 @@ import pickle
 
 import pytest
 
-from tallpole import Depot, fit, read
+from tallpole import Depot, InputError, InputWarning, fit, read
+from tallpole.instances.depot import as_depot
 
 pytestmark = pytest.mark.filterwarnings("error::tallpole.InputWarning")
 
@@ -49,3 +50,13 @@ def test_a_fitted_table_keeps_it(tmp_path, name):
     jobs = [{"job": n, "wra": "W", "inducted": f"2026-01-0{n}", "part": "SEAL"} for n in (1, 2)]
     fit(jobs, parts=parts("$9,000")).write(tmp_path / name)
     assert read(tmp_path / name).currency == "$"
+
+
+def test_an_option_gives_it_and_converts_nothing():
+    plain = Depot.from_tables(parts())
+    assert Depot.from_tables(parts(), currency="€").currency == as_depot(plain, currency="€").currency == "€"
+    assert Depot.from_tables(parts("$9,000"), currency="USD").currency == "USD"
+    with pytest.warns(InputWarning, match=r"in \$, and are shown as EUR"):
+        assert Depot.from_tables(parts("$9,000"), currency="EUR") == plain
+    with pytest.raises(InputError, match="--currency"):
+        Depot.from_tables(parts(), currency="100")
