@@ -5,7 +5,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from benchmarks import commands, contests, limits
+from benchmarks import commands, contests, joins, limits
 from benchmarks.protocol import ROOT, command
 
 PAGE = ROOT / "docs" / "benchmarks.md"
@@ -15,6 +15,7 @@ SECTIONS = {
         commands.stocking,
         commands.store,
         limits.limits,
+        joins.joins,
         commands.ratios,
         commands.expediting,
         contests.knapsacks,
