@@ -4,20 +4,22 @@ With NUMBA_DISABLE_JIT=1 in the environment, kernels run as plain Python, and a 
 """
 
 import logging
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import NullCache
-from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 from numba.core.types import unliteral
 from numpy.typing import NDArray
 
-from tallpole.formulas.kernel_cache import disk_cache, register
+from tallpole.formulas.kernel_cache import DiskCache, register
+from tallpole.formulas.kernel_compiler import KernelCompiler
+from tallpole.formulas.kernel_workers import KernelCall, compile_all
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = NDArray[Any]
@@ -40,17 +42,42 @@ def kernel(function: F) -> F:
     """Compile on first use. A kernel releases the interpreter lock, so threads can run it side by side."""
     if INTERPRETED:
         return np.errstate(all="ignore")(function)  # compiled code divides by zero in silence
-    return _compiled(function, nogil=True)
+    return _compiled(_Kernel, function, nogil=True)
 
 
 def inner(function: F) -> F:
     """A kernel that only other kernels call, which is quicker to compile."""
-    return function if INTERPRETED else _compiled(function, no_cpython_wrapper=True)
+    return function if INTERPRETED else _compiled(_InnerKernel, function, no_cpython_wrapper=True)
 
 
 def inlined(function: F) -> F:
-    """A step of one other kernel, compiled as part of it. Numba compiles all else again for each caller above it."""
-    return function if INTERPRETED else _compiled(function, no_cpython_wrapper=True, inline="always")
+    """A step of one other kernel, compiled as part of it."""
+    return function if INTERPRETED else _compiled(_InnerKernel, function, no_cpython_wrapper=True, inline="always")
+
+
+def compile_ahead(toy_run: Callable[[], object], processes: int, progress: Callable[[str], None]) -> None:
+    """Load the kernels that a toy run calls, and compile any that are not on disk, in several processes at once.
+
+    Those run as plain Python in the toy run, which shows the types of their arguments.
+    """
+    missing: list[KernelCall] = []
+    with _noting_calls_in(missing):
+        toy_run()
+    if missing:
+        with compiling.timed():
+            compile_all(list(dict.fromkeys(missing)), processes, progress)
+
+
+_uncompiled_calls: ContextVar[list[KernelCall] | None] = ContextVar("uncompiled_calls", default=None)
+
+
+@contextmanager
+def _noting_calls_in(calls: list[KernelCall]) -> Iterator[None]:
+    token = _uncompiled_calls.set(calls)
+    try:
+        yield
+    finally:
+        _uncompiled_calls.reset(token)
 
 
 class _Compiling:
@@ -58,49 +85,71 @@ class _Compiling:
 
     def __init__(self) -> None:
         self.seconds = 0.0
-        self._announced = self._running = False
+        self._announced = False
+        self._outermost = threading.Lock()
 
     @contextmanager
     def timed(self) -> Iterator[None]:
         """Numba compiles on one thread at a time, and a kernel's callees within it."""
-        if self._running:
+        if not self._outermost.acquire(blocking=False):
             yield
             return
-        if not self._announced:
-            logging.getLogger("tallpole").warning("Compiling for this machine. Only a first run waits for this.")
-        self._announced = self._running = True
         start = time.perf_counter()
         try:
+            if not self._announced:
+                self._announced = True
+                logging.getLogger("tallpole").warning("Compiling for this machine. Only a first run waits for this.")
             yield
         finally:
-            self._running = False
             self.seconds += time.perf_counter() - start
+            self._outermost.release()
 
 
 compiling = _Compiling()
 
 
-class _TimedCompiler(Compiler):
+class _TimedCompiler(KernelCompiler):
     def compile_extra(self, func: Any) -> Any:
         with compiling.timed():
-            return super().compile_extra(func)  # type: ignore[no-untyped-call]
+            return super().compile_extra(func)
 
 
 class _Kernel(CPUDispatcher):
     _cache: Any
 
-    def compile(self, sig: Any) -> Any:
-        # Only now has the kernel's module defined all that the cache's name depends on.
-        if isinstance(self._cache, NullCache):
-            self._cache = disk_cache(self.py_func)
-        return super().compile(sig)
+    def _compile_for_args(self, *arguments: Any, **named: Any) -> Any:
+        """What to call for arguments of new types."""
+        calls = _uncompiled_calls.get()
+        if calls is not None:
+            signature = tuple(map(self.typeof_pyval, arguments))
+            if not self._cache.holds(signature, self.targetctx):
+                calls.append(KernelCall(self, signature))
+                return self._interpreted
+        return super()._compile_for_args(*arguments, **named)  # type: ignore[misc]
+
+    def _interpreted(self, *arguments: Any) -> Any:
+        # The kernels that it calls are compiled along with it, so those calls are not kept.
+        with _noting_calls_in([]), np.errstate(all="ignore"):
+            return self.py_func(*arguments)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Numba would compile a kernel again for each literal, such as 0, that another kernel passes to it.
         return super().get_call_template(tuple(map(unliteral, args)), kws)
 
 
-def _compiled(function: F, **more: Any) -> F:
+class _InnerKernel(_Kernel):
+    """It has no machine code of its own, so a call from Python runs it as written."""
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.py_func(*arguments, **named)
+
+    def add_overload(self, cres: Any) -> None:
+        self.overloads[tuple(cres.signature.args)] = cres
+
+
+def _compiled(kind: type[_Kernel], function: F, **more: Any) -> F:
     flags = _FLAGS | more
     register(function, flags)
-    return cast(F, _Kernel(function, locals={}, targetoptions=flags, pipeline_class=_TimedCompiler))
+    compiled = kind(function, locals={}, targetoptions=flags, pipeline_class=_TimedCompiler)
+    compiled._cache = DiskCache(function)
+    return cast(F, compiled)

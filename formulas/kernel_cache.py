@@ -8,17 +8,25 @@ import hashlib
 import os
 import sys
 import tempfile
+import uuid
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, cached_property
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+import llvmlite
+import numba
 import numpy as np
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
+from numba.core.dispatcher import Dispatcher
+
+from tallpole.formulas.kernel_compiler import packed, unpacked
 
 _HERE = Path(__file__).parent
 _CONSTANTS = (int, float, complex, str, bytes, tuple, np.dtype, np.generic)
+_COMPILER_FILES = ("compiled.py", "kernel_compiler.py")
+_CHECKSUM_BYTES = 32
 
 _sources: dict[str, bytes] = {}  # by module, as it was when imported
 _kernels: dict[str, list[tuple[Callable[..., Any], dict[str, Any]]]] = {}  # by module: each function and its flags
@@ -35,7 +43,7 @@ def register(function: Callable[..., Any], flags: dict[str, Any]) -> None:
 @cache
 def fingerprint(module: str) -> str:
     """A hash of all that a module's kernels bake in."""
-    facts = [repr(_sources[module]), (_HERE / "compiled.py").read_text(encoding="utf-8")]
+    facts = [repr(_sources[module]), *((_HERE / name).read_text(encoding="utf-8") for name in _COMPILER_FILES)]
     for function, flags in _kernels[module]:
         names = _names(function.__code__)
         facts.append(repr(sorted(flags.items())))
@@ -43,6 +51,18 @@ def fingerprint(module: str) -> str:
     # A named tuple that arrives as an argument is not among the names that the code reads.
     facts += [repr(value._fields) for value in vars(sys.modules[module]).values() if _is_named_tuple(value)]
     return hashlib.sha256("\n".join(facts).encode()).hexdigest()[:16]
+
+
+def code_size(function: Callable[..., Any]) -> int:
+    """The bytes of code in a kernel and in all that it calls: a guide to how long it takes to compile."""
+    reached, waiting = {function}, [function]
+    while waiting:
+        caller = waiting.pop()
+        values = [caller.__globals__.get(name) for name in _names(caller.__code__)]
+        callees = {value.py_func for value in values if isinstance(value, Dispatcher)} - reached
+        reached |= callees
+        waiting += callees
+    return sum(len(each.__code__.co_code) for each in reached)
 
 
 def _names(code: CodeType) -> list[str]:
@@ -85,40 +105,53 @@ def cache_root() -> Path | None:
     return None
 
 
-class _Locator:
-    """Tells Numba a kernel's folder. Its setting CACHE_DIR would do so too, but for the whole process."""
+class DiskCache:
+    """One kernel's files, in the shape that Numba's dispatcher asks of a cache.
+
+    Each signature has a file of its own, which appears whole or not at all, so processes can compile side by side.
+    Numba's own cache numbers its files through an index, where two processes can take the same number.
+    """
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._py_file, self._line = function.__code__.co_filename, function.__code__.co_firstlineno
-        self._stamp = fingerprint(function.__module__)
+        self._function = function
 
-    @classmethod
-    def from_function(cls, function: Callable[..., Any], _file: str) -> "_Locator":
-        return cls(function)
+    @cached_property
+    def cache_path(self) -> Path | None:
+        """None if no folder can be written, or if the kernel has no source to tell when it is stale."""
+        root, module = cache_root(), self._function.__module__
+        return root / f"kernels-{fingerprint(module)}" if root and _sources[module] else None
 
-    def get_cache_path(self) -> str:
-        return f"{cache_root()}{os.sep}kernels-{self._stamp}"
+    def holds(self, signature: Any, context: Any) -> bool:
+        file = self._file(signature, context)
+        return file is not None and os.path.isfile(file)
 
-    def ensure_cache_path(self) -> None:
-        os.makedirs(self.get_cache_path(), exist_ok=True)
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """None if the file is missing or damaged."""
+        file = self._file(signature, context)
+        try:
+            stored = file.read_bytes() if file else b""
+        except OSError:
+            return None
+        checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+        return unpacked(content, context) if hashlib.sha256(content).digest() == checksum else None
 
-    def get_source_stamp(self) -> str:
-        return self._stamp
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        file = self._file(signature, compiled.target_context)
+        if file is None or compiled.library.has_dynamic_globals:  # which are addresses in this process
+            return
+        content, draft = packed(compiled), file.with_suffix(f".{uuid.uuid4().hex}")
+        with suppress(OSError):  # a full disk costs the next run its time, but must not end this one
+            try:
+                file.parent.mkdir(parents=True, exist_ok=True)
+                draft.write_bytes(hashlib.sha256(content).digest() + content)
+                draft.replace(file)
+            finally:
+                draft.unlink(missing_ok=True)
 
-    def get_disambiguator(self) -> str:
-        return str(self._line)
-
-
-class _LocatedFiles(CompileResultCacheImpl):
-    _locator_classes = [_Locator]  # type: ignore[list-item]  # noqa: RUF012
-
-
-class _KernelCache(FunctionCache):
-    _impl_class = _LocatedFiles
-
-
-def disk_cache(function: Callable[..., Any]) -> Any:
-    """The cache for a kernel whose module has been imported whole. It keeps nothing if it could go stale."""
-    if cache_root() is None or not _sources[function.__module__] or os.environ.get("NUMBA_CACHE_LOCATOR_CLASSES"):
-        return NullCache()
-    return _KernelCache(function)  # type: ignore[no-untyped-call]
+    def _file(self, signature: Any, context: Any) -> Path | None:
+        if self.cache_path is None:
+            return None
+        code = self._function.__code__
+        versions = numba.__version__, llvmlite.__version__, np.__version__, sys.implementation.cache_tag
+        facts = code.co_firstlineno, [str(kind) for kind in signature], context.codegen().magic_tuple(), versions
+        return self.cache_path / f"{code.co_name.strip('<>')}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:16]}"

@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from llvmlite.binding import add_symbol  # type: ignore[import-untyped]
+from llvmlite.binding import add_symbol
 from numba.core import types
 from numpy.typing import ArrayLike
 

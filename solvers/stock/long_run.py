@@ -7,11 +7,11 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tallpole.formulas.compiled import Array
+from tallpole.formulas.compiled import Array, compile_ahead
 from tallpole.formulas.money import Money
 from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.depot import Depot
-from tallpole.solvers.clock import Clock
+from tallpole.solvers.clock import Clock, progress
 from tallpole.solvers.goals import Budget, Goal, Rule, Until
 from tallpole.solvers.greedy import greedy
 from tallpole.solvers.knapsack.choice import load_highs
@@ -106,7 +106,7 @@ class LongRunPlanner(ABC):
         return float(sum(price * units * (1 if units > 0 else share) for price, units in changed))
 
     def prepare(self, request: Request, *, with_model: bool) -> None:
-        self._load_kernels()
+        compile_ahead(self._load_kernels, request.threads, progress)
         if with_model:
             load_highs(request.time_limit / 3)  # unless the limit is short
 

@@ -8,7 +8,7 @@ import pytest
 from numba.core.registry import CPUDispatcher
 
 import tallpole
-from tallpole.formulas import compiled, kernel_cache
+from tallpole.formulas import compiled, kernel_cache, kernel_workers
 from tallpole.solvers.stock.exact import load_kernels
 
 
@@ -38,7 +38,7 @@ def test_kernels_are_kept_elsewhere_when_the_package_cannot_be_written(tmp_path,
 @pytest.mark.parametrize("example", ["table-1", "radar"])
 def test_no_kernel_is_compiled_twice_or_while_a_clock_runs(example):
     def variants():
-        return {kernel: len(kernel.signatures) for kernel in gc.get_objects() if is_ours(kernel)}
+        return {kernel: len(kernel.signatures) for kernel in gc.get_objects() if is_ours(kernel) and kernel.signatures}
 
     def is_ours(thing):
         return issubclass(type(thing), CPUDispatcher) and thing.py_func.__module__.startswith("tallpole.")
@@ -149,3 +149,51 @@ def test_the_fingerprint_covers_constants_callees_named_tuples_and_flags(tmp_pat
         assert fingerprint(old, new) != usual
     monkeypatch.setitem(compiled._FLAGS, "fastmath", True)
     assert fingerprint() != usual
+
+
+AHEAD = """
+import sys, time
+from caller import Pair, total
+from tallpole.formulas import kernel_workers
+from tallpole.formulas.compiled import compile_ahead
+from twice import twice
+
+def wait_for_a_worker(message):
+    print(message)
+    for _ in range(3000 if WAITS else 0):
+        if not any(kernel_workers.cache_root().glob("*/twice-*")):
+            time.sleep(0.02)
+
+WAITS = True
+{change}
+compile_ahead(lambda: print(total(Pair(10, 0)), twice(1.5)), 2, wait_for_a_worker)
+print(total(Pair(10, 0)), twice(1.5), len(total.stats.cache_misses), len(twice.stats.cache_misses))
+"""
+
+
+def compiled_ahead(folder, change=""):
+    twice = "from tallpole.formulas.compiled import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
+    for name, source in (KERNELS | {"twice": twice}).items():
+        (folder / f"{name}.py").write_text(source)
+    return python(AHEAD.format(change=change), folder, NUMBA_CACHE_DIR=str(folder / "cache")).splitlines()
+
+
+def test_a_worker_compiles_for_a_script_without_a_main_guard_and_a_damaged_file_is_compiled_again(tmp_path):
+    assert compiled_ahead(tmp_path) == ["21 3.0", "Compiling kernel 1 of 2", "21 3.0 1 0"]
+    [file] = tmp_path.glob("cache/*/total-*")
+    file.write_bytes(file.read_bytes()[:-9])
+    assert compiled_ahead(tmp_path) == ["21 3.0", "21 3.0 1 0"]  # from the stored intermediate code of its callee
+
+
+@pytest.mark.parametrize("change", ["sys.executable += '-missing'", "kernel_workers._START = 'raise SystemExit'"])
+def test_kernels_are_compiled_even_if_no_worker_starts(tmp_path, change):
+    assert compiled_ahead(tmp_path, f"WAITS = False; {change}")[-1] == "21 3.0 1 1"
+
+
+def test_a_frozen_or_embedding_application_is_never_started_again(monkeypatch):
+    assert kernel_workers._can_use_workers()
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "executable", "/opt/qgis/bin/qgis")
+        assert not kernel_workers._can_use_workers()
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
+    assert not kernel_workers._can_use_workers()
