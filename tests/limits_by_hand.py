@@ -1,15 +1,16 @@
-"""Small depots and weeks under every mix of limits, and their optima by trying every plan."""
+"""Small depots and weeks under every mix of limits, with the figures of every plan."""
 
 import itertools
 import math
 import random
+from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import tallpole
-from tallpole import UnreachableError, expedite, stock
+from tallpole import expedite, stock
 from tests.expedite_by_hand import HORIZON, every_plan, random_week
 from tests.stock_by_hand import longest, random_depot, wait
 
@@ -28,6 +29,37 @@ class Tried(NamedTuple):
     days: np.ndarray  # by plan and WRA
     cost: np.ndarray
     used: dict
+    holds_min_stock: np.ndarray
+
+
+class Rule(NamedTuple):
+    """A stop rule, with the plans that meet it and what it asks to be least."""
+
+    keywords: dict
+    meets: np.ndarray
+    objective: np.ndarray
+
+
+class Case(NamedTuple):
+    """A problem under limits, and the figures of all its plans in real units."""
+
+    module: Any  # `stock` or `expedite`
+    depot: tallpole.Depot
+    options: dict
+    rules: list  # the first is a budget
+    keeps: dict  # the plans within each limit, by a pattern that finds it in a message
+    cost: np.ndarray
+    used: dict
+    named: dict  # the public model's expressions, by their names and keys
+    place: Callable  # of a result's plan
+    noise: float
+
+    @property
+    def allowed(self):
+        return np.all([np.ones(len(self.cost), dtype=bool), *self.keeps.values()], axis=0)
+
+    def solve(self, rule, **options):
+        return self.module.solve(self.depot, **rule.keywords, **self.options | {"gap": 1e-9} | options)
 
 
 def awp(rows, part, p, rate, levels, assume):
@@ -45,9 +77,7 @@ def awp(rows, part, p, rate, levels, assume):
 def choices(row, salvage):
     held = row.get("stock", 0)
     bought = range(held, row["max_stock"] + 1, row.get("step", row.get("quantity", 1)))
-    return [
-        level for level in (*range(held if salvage is not None else 0), *bought) if level >= row.get("min_stock", 0)
-    ]
+    return [*range(held if salvage is not None else 0), *bought]
 
 
 def wras_of(rows):
@@ -89,7 +119,7 @@ def _with_totals(parts, keys, levels, days, salvage):
     prices = np.array([int(typed(row["price"]) * 100) for row in parts])
     cost = np.where(added > 0, 100, int(typed(salvage or 0) * 100)) * added @ prices
     used = {column: added @ [int(typed(row.get(column, 0)) * 100) for row in parts] for column in COLUMNS}
-    return Tried(keys, levels, days, cost, used)
+    return Tried(keys, levels, days, cost, used, (levels >= [row.get("min_stock", 0) for row in parts]).all(axis=1))
 
 
 def _figure(draw, negative):
@@ -118,52 +148,50 @@ def _near(draw, amount, unit):
     return int(amount) + draw.choice([0, 0, -1, 1, 3 * unit])
 
 
-def stock_disagreements(seed, most_plans=20_000, assume=None, **size):
-    """Solve one random depot under a random mix of limits and each stop rule. Lists where the package is wrong."""
+def stock_case(seed, most_plans=5_000, assume=None, **size):
+    """A random depot under a random mix of limits."""
     draw = random.Random(seed)
     rows, salvage = limited_depot(seed, most_plans, **size)
     assume = assume or draw.choice(["NU", "SU", "U", "palm"])
     tried = every_store_plan(rows, salvage) if assume == "store" else every_stock_plan(rows, assume, salvage)
-    anchor, allowed, limits = draw.randrange(len(tried.cost)), np.ones(len(tried.cost), dtype=bool), {}
+    anchor = draw.choice(np.flatnonzero(tried.holds_min_stock | (draw.random() < 0.2)).tolist())
+    keeps, limits = {"min_stock": tried.holds_min_stock}, {}
     for column in (column for column in COLUMNS if draw.random() < 0.6):
         most = _near(draw, tried.used[column][anchor], 100)
         most = most if tried.used[column].min() < 0 else max(0, most)
-        limits[column], allowed = most / 100, allowed & (tried.used[column] <= most)
+        limits[column], keeps[column] = most / 100, tried.used[column] <= most
     for k, wra in enumerate(wras_of(rows)):
         if draw.random() < 0.35:
             wra["max_awp_days"] = float(tried.days[draw.choice([anchor, -1, 0]), k]) * (1 + 1e-9) + 1e-9
-            allowed &= tried.days[:, k] <= wra["max_awp_days"]
+            keeps[rf'max_awp_days of \S+ on "{wra["part"]}"'] = tried.days[:, k] <= wra["max_awp_days"]
 
     rates, prices = (np.array([wra[key] for wra in wras_of(rows)]) for key in ("rate", "price"))
     pipeline, mean_days, cost = tried.days @ (rates * prices), tried.days @ rates / (rates.sum() or 1), tried.cost / 1e4
     budget, ratio = max(0, _near(draw, tried.cost[anchor] // 100, 1000)), 10 ** draw.uniform(-1, 2)
-    target, awp_target = pipeline[anchor] * (1 + 1e-9) + 1e-9, mean_days[anchor] * (1 + 1e-9) + 1e-9
-    questions = [
-        ({"budget": budget / 100}, tried.cost <= 100 * budget, pipeline),
-        draw.choice(
-            [
-                ({"target_pipeline": target}, pipeline <= target, cost),
-                ({"target_awp": awp_target}, mean_days <= awp_target, cost),
-            ]
-        ),
-        ({"min_return": ratio}, True, pipeline + ratio * cost),
+    name, figure, objective = draw.choice([("target_pipeline", pipeline, cost), ("target_awp", mean_days, cost)])
+    target = figure[anchor] * (1 + 1e-9) + 1e-9
+    rules = [
+        Rule({"budget": budget / 100}, tried.cost <= 100 * budget, pipeline),
+        Rule({name: target}, figure <= target, objective),
+        Rule({"min_return": ratio}, np.isfinite(cost), pipeline + ratio * cost),
     ]
-    depot, faults = tallpole.Depot.from_tables(parts=rows), []
-    for rule, meets, objective in questions:
-        asked = {"assume": assume, "limits": limits, "salvage": salvage, "gap": 1e-9, "time_limit": 30, "threads": 1}
-        try:
-            best = stock.solve(depot, **rule, **asked)
-        except UnreachableError as error:
-            found = ["refused"] if (allowed & meets).any() or "in time" in str(error) else []
-        else:
-            held = {row.part: row.stock for row in best.shelves} or {
-                (r.part, r.used_on[-1]): r.stock for r in best.plan
-            }
-            place = np.flatnonzero((tried.levels == [held[key] for key in tried.keys]).all(axis=1))
-            used = {column: figures / 100 for column, figures in tried.used.items()}
-            found = _faults(best, place, allowed & meets, objective, cost, used, 1e-11 * pipeline.max())
-        faults += [f"seed {seed}, {assume}, {rule}: {fault}" for fault in found]
-    return faults
+
+    depot = tallpole.Depot.from_tables(parts=rows)
+    parts = [at for at in depot.positions if at.parent is not None]
+    keys = [at.part if assume == "store" else (at.part, at.used_on[-1]) for at in parts]
+    named = {
+        "stock": {at.index: tried.levels[:, tried.keys.index(key)] for at, key in zip(parts, keys, strict=True)},
+        "awp_days": {wra["part"]: tried.days[:, k] for k, wra in enumerate(wras_of(rows))},
+    }
+
+    def place(result):
+        held = {r.part: r.stock for r in result.shelves} or {(r.part, r.used_on[-1]): r.stock for r in result.plan}
+        [found] = np.flatnonzero((tried.levels == [held[key] for key in tried.keys]).all(axis=1))
+        return found
+
+    options = {"assume": assume, "limits": limits, "salvage": salvage}
+    used = {column: figures / 100 for column, figures in tried.used.items()}
+    return Case(stock, depot, options, rules, keeps, cost, used, named, place, 1e-11 * pipeline.max())
 
 
 def limited_week(seed, **size):
@@ -203,45 +231,41 @@ def every_week_plan(depot, figures):
     return plans, np.array(value), np.array(cents), {column: np.array(totals) for column, totals in used.items()}
 
 
-def week_disagreements(seed, **size):
+def week_case(seed, **size):
+    """A random week under limits on one or two columns."""
     draw, (depot, figures) = random.Random(seed), limited_week(seed, **size)
     plans, value, cents, used = every_week_plan(depot, figures)
-    anchor, allowed, limits = draw.randrange(len(plans)), np.ones(len(plans), dtype=bool), {}
+    anchor, keeps, limits = draw.randrange(len(plans)), {}, {}
     for column in draw.sample(COLUMNS, draw.randint(1, 2)):
         most = max(min(0, used[column].min()), _near(draw, used[column][draw.choice([anchor, anchor, 0])], 100))
-        limits[column], allowed = most / 100, allowed & (used[column] <= most)
+        limits[column], keeps[column] = most / 100, used[column] <= most
     budget, count, target = max(0, _near(draw, cents[anchor], 100)), draw.randint(0, 4), value[anchor] * (1 - 1e-9)
-    questions = [
-        ({"budget": budget / 100}, cents <= budget, -value),
-        ({"max_actions": count}, np.array([len(plan) <= count for plan in plans]), -value),
-        ({"min_availability": target}, value >= target, cents / 100),
+    rules = [
+        Rule({"budget": budget / 100}, cents <= budget, -value),
+        Rule({"min_availability": target}, value >= target, cents / 100),
+        Rule({"max_actions": count}, np.array([len(plan) <= count for plan in plans]), -value),
     ]
-    faults = []
-    for rule, meets, objective in questions:
-        try:
-            best = expedite.solve(depot, horizon=HORIZON, limits=limits, gap=1e-9, time_limit=30, **rule)
-        except UnreachableError as error:
-            found = ["refused"] if (allowed & meets).any() or "in time" in str(error) else []
-        else:
-            place = np.flatnonzero([plan == set(best.actions) for plan in plans])
-            real = {column: totals / 100 for column, totals in used.items()}
-            found = _faults(best, place, allowed & meets, objective, cents / 100, real, 1e-11, sign=-1)
-        faults += [f"seed {seed}, {rule}: {fault}" for fault in found]
-    return faults
+    named = {"take": {each.id: np.array([each.id in plan for plan in plans], int) for each in depot.week.actions}}
+    options, used = {"horizon": HORIZON, "limits": limits}, {column: totals / 100 for column, totals in used.items()}
+    return Case(
+        expedite, depot, options, rules, keeps, cents / 100, used, named, lambda r: plans.index(set(r.actions)), 1e-11
+    )
 
 
-def _faults(best, place, allowed, objective, cost, used, noise, sign=1):
-    if not len(place) or not allowed[place[0]]:
-        return ["not allowed"]
-    [place], optimum = place, objective[allowed].min()
-    noise += 1e-9 * abs(optimum)
-    bound = best.bound if best._stops[0].goal.minimises_cost else sign * best.bound
-    checks = {
-        f"not proved ({best.gap})": best.status == "optimal",
-        f"{objective[place]} is not the optimum {optimum}": objective[place] <= optimum + noise,
-        "bound passes the optimum": bound <= optimum + noise,
-        "wrong cost": best.cost == cost[place],
-        "wrong use": all(row.used == used[row.column][place] and row.price >= 0 for row in best.limits),
-        f"picked by {best.picked_by}": best.picked_by == "highs",
-    }
-    return [fault for fault, holds in checks.items() if not holds]
+def check_plan(case, result, allowed):
+    """The plan is allowed, and is reported with its true figures. Returns its place."""
+    place = case.place(result)
+    assert allowed[place] and not result.limits_passed
+    assert result.cost == case.cost[place]
+    assert [row.used for row in result.limits] == [case.used[column][place] for column in case.options["limits"]]
+    return place
+
+
+def check_optimum(case, rule, result, allowed):
+    """The plan is the best of those allowed, and is proved to be."""
+    place, optimum = check_plan(case, result, allowed), rule.objective[allowed].min()
+    most = optimum + case.noise + 1e-9 * abs(optimum)
+    is_negated = case.module is expedite and "min_availability" not in rule.keywords
+    assert result.status == "optimal"
+    assert rule.objective[place] <= most
+    assert (-result.bound if is_negated else result.bound) <= most

@@ -9,6 +9,7 @@ from tallpole.solvers.clock import Clock
 from tallpole.solvers.knapsack.milp import MilpSolver
 from tallpole.solvers.knapsack.picking import MERGE, current_picking
 from tallpole.solvers.limits.clashes import clashing, is_out_of_reach, nearest
+from tallpole.solvers.limits.prices import limit_price
 from tallpole.solvers.limits.question import Question
 from tallpole.solvers.limits.search import BranchAndPrice
 from tallpole.solvers.limits.tidying import tidied
@@ -27,8 +28,8 @@ def best_within_limits(question: Question, gap: float, solver: MilpSolver, clock
     current_picking().picked_by = solver.name if found.best.by_solver else MERGE
     per_objective = question.cost[1].amount(1) if question.goal.minimises_cost else 1.0
     prices = [
-        float(price) * per_objective / unit.amount(1)
-        for price, (_, unit) in zip(found.prices[1:], question.columns, strict=False)
+        limit_price(found.root, found.best, row, clock) * per_objective / unit.amount(1)
+        for row, (_, unit) in enumerate(question.columns, 1)
     ]
     added = program.added(tidied(program, found.best.plans, gap))
     return replace(question.answer(added, found.bound), prices=tuple(prices))

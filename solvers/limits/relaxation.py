@@ -59,7 +59,8 @@ def relax(node: Node, best: BestPlan, clock: Clock, *, is_root: bool) -> None:
                 best.offer([table.plans[0] for table in mix.tables])
         enough = _enough(mix, best, is_root=is_root)
         gap = mix.value - node.bound if mix.fits else mix.value
-        if clock.expired or (is_root and gap <= enough and mix.fits):
+        is_priced = np.allclose(mix.multipliers, node.multipliers, rtol=1e-9, atol=0)
+        if clock.expired or (is_root and is_priced and gap <= enough):
             return
         if is_root:
             progress(f"Exact: pricing {len(program.rows)} limits")
@@ -71,7 +72,11 @@ def relax(node: Node, best: BestPlan, clock: Clock, *, is_root: bool) -> None:
             tolerance = max(enough / 2, min(tolerance, last_tolerance / 16))
         lower, found = _price(node, best, mix, tolerance, clock)
         _raise_bound(node, best, mix.multipliers, lower)
-        if node.bound == math.inf or (not is_root and _is_settled(node, mix, best, enough)):
+        if is_root:  # its duals are reported, so they must give the bound themselves
+            is_done = mix.fits and mix.value - program.dual_bound(mix.multipliers, lower) <= enough
+        else:
+            is_done = _is_settled(node, mix, best, enough)
+        if is_done or node.bound == math.inf:
             return
         new = [_better_rows(mix, c, found[c], known[c]) for c in range(len(tables))]
         last_tolerance, stalled = tolerance, _most_gain(mix, new) <= enough / 2

@@ -3,18 +3,17 @@
 import heapq
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tallpole.solvers.clock import Clock, progress
-from tallpole.solvers.knapsack.frontiers import Array
 from tallpole.solvers.knapsack.milp import MilpSolver
 from tallpole.solvers.limits.best_plan import BestPlan
 from tallpole.solvers.limits.branching import halves
 from tallpole.solvers.limits.enumeration import plans_that_matter
 from tallpole.solvers.limits.listing import ListedMerge
-from tallpole.solvers.limits.program import OBJECTIVE, USES, PlanTable, Program
+from tallpole.solvers.limits.program import OBJECTIVE, PlanTable, Program
 from tallpole.solvers.limits.relaxation import Node, relax
 from tallpole.solvers.limits.steps import offer_steps
 
@@ -32,7 +31,7 @@ _KEPT_SHARE, _MOST_KEPT = 0.15, 5.0  # of the time, and in seconds: what is kept
 class Searched:
     best: BestPlan
     bound: float  # on the objective of every plan within the limits. Infinite if it is proved that there is none.
-    prices: Array  # of each limit: the master's duals at the root
+    root: Node  # as it was first relaxed
 
 
 class _EarlierClock(Clock):
@@ -64,7 +63,7 @@ class BranchAndPrice:
 
     def run(self) -> Searched:
         best, clock = self._best, self._clock
-        self._start()
+        relaxed_root = self._start()
         explored, next_pick = 0, 4
         while self._open and self._open[0][0] < best.cutoff and not clock.expired and self._can_gain():
             _, _, node = heapq.heappop(self._open)
@@ -77,11 +76,11 @@ class BranchAndPrice:
             self._close_or_split(node, _NODE_EFFORT)
             if best.plans is not None:
                 gap = (best.objective - self._bound) / (self._program.aim.gap_scale(best.objective) or 1.0)
-                progress(f"Exact: the gap is {max(0.0, gap):.4%}")
+                progress(f"Exact: the gap is {max(0.0, gap):.4%}" if gap < 1 else "Exact: improving the plan")
         bound = self._bound
         if best.plans is not None and not best.by_solver:
             self._let_solver_pick(self._root, acceptable=bound + best.tolerance(best.objective))
-        return Searched(best, bound, self._root.prices[USES])
+        return Searched(best, bound, relaxed_root)
 
     def _can_gain(self) -> bool:
         """Whether to go on. Splits cannot tighten the loose bound of a large class, so they only seek a first plan."""
@@ -96,8 +95,8 @@ class BranchAndPrice:
     def _bound(self) -> float:
         return min(self._best.objective, self._closed_bound, self._open[0][0] if self._open else math.inf)
 
-    def _start(self) -> None:
-        """Solve the root, from the plans that change least and that hold most."""
+    def _start(self) -> Node:
+        """Solve the root, from the plans that change least and that hold most. Returns it as it was relaxed."""
         program, best, root = self._program, self._best, self._root
         unchanged = [group.levels(np.zeros(len(group.positions))) for group in program.classes]
         best.offer(unchanged)
@@ -105,9 +104,11 @@ class BranchAndPrice:
             best.meet(c, program.table(c, np.array([unchanged[c], group.whole.high])))
         self._list_classes(root)
         relax(root, best, self._clock, is_root=True)
+        relaxed = replace(root, listed=list(root.listed))
         if root.bound < best.cutoff:
             self._improve(root)
         self._close_or_split(root, _ROOT_EFFORT)
+        return relaxed
 
     def _list_classes(self, node: Node) -> None:
         """List every class if that is quick, and otherwise those with the fewest plans."""

@@ -1,32 +1,76 @@
 """Under every mix of limits and each stop rule, the exact plan is the best of all plans, and is proved to be."""
 
+import re
+
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.limits_by_hand import stock_disagreements, week_disagreements
+from tallpole import InputError, UnreachableError
+from tests.limits_by_hand import check_optimum, check_plan, stock_case, week_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::tallpole.InputWarning", "error::RuntimeWarning")
 
 SEEDS = st.integers(0, 10**6)
+STOP_RULE = "budget of|mean of at most|pipeline of at most|availability of at least|at most \\d+ action"
+
+
+def check_clash(case, rule, error):
+    """No plan meets the limits that are named, and each of them is needed for that."""
+    reason = str(error).partition(" The nearest")[0].replace("the target", "budget of")
+    named = [plans for words, plans in (case.keeps | {STOP_RULE: rule.meets}).items() if re.search(words, reason)]
+    assert named and not np.all(named, axis=0).any(), reason
+    assert all(np.all(named[:k] + named[k + 1 :], axis=0).any() for k in range(len(named))), reason
+
+
+def check_greedy(case, rule, method):
+    allowed = case.allowed & rule.meets
+    try:
+        check_plan(case, case.solve(rule, method=method), allowed)
+    except InputError as error:
+        assert "does not keep to" in str(error) and "Use the method exact" in str(error)
+    except UnreachableError as error:
+        if "runs out of picks" not in str(error):
+            check_clash(case, rule, error)
+
+
+def check(case, solver="highs"):
+    for rule in case.rules:
+        try:
+            best = case.solve(rule, solver=solver)
+        except UnreachableError as error:
+            check_clash(case, rule, error)
+        else:
+            check_optimum(case, rule, best, case.allowed & rule.meets)
+            assert best.picked_by == solver
+        check_greedy(case, rule, "greedy")
+        check_greedy(case, rule, "greedy-fill")
 
 
 @settings(max_examples=30)
 @given(SEEDS)
 def test_stocking_with_sras_matches_brute_force(seed):
-    assert not stock_disagreements(seed, most_plans=5_000)
+    check(stock_case(seed))
 
 
 @settings(max_examples=10)
 @given(SEEDS)
 def test_a_store_matches_brute_force(seed):
-    assert not stock_disagreements(seed, most_plans=600, assume="store")
+    check(stock_case(seed, most_plans=600, assume="store"))
 
 
 @settings(max_examples=20)
 @given(SEEDS)
 def test_expediting_matches_brute_force(seed):
-    assert not week_disagreements(seed)
+    check(week_case(seed))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_scip_picks_in_place_of_highs(seed):
+    pytest.importorskip("pyscipopt")
+    check(stock_case(seed), "scip")
+    check(week_case(seed), "scip")
 
 
 @pytest.fixture
@@ -38,6 +82,6 @@ def short_lists(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_generated_rows_and_their_bounds_match_brute_force(seed, short_lists):
-    assert not stock_disagreements(seed, most_plans=600)
-    assert not stock_disagreements(seed, most_plans=100, assume="store")
-    assert not week_disagreements(seed)
+    check(stock_case(seed, most_plans=600))
+    check(stock_case(seed, most_plans=100, assume="store"))
+    check(week_case(seed))
