@@ -1,6 +1,7 @@
 """Which header each of a table's columns is read from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 from tallpole.instances.errors import InputError
@@ -29,6 +30,7 @@ def choose_columns(table: InputTable, grid: Grid, top: int, options: Options) ->
         parents = _ids(body, found["parent"][0])
         found["part"] = [claim for claim in found["part"] if parents <= _ids(body, claim)] or found["part"]
     chosen = {name: rivals[0] for name, rivals in sorted(found.items(), key=lambda item: item[1][0].index)}
+    chosen |= _nested_columns(header, chosen, schema, options)
     chosen |= _unit_columns(header, body, chosen, schema, options)
     chosen |= _movement_column(header, body, chosen, schema, options)
     taken = {claim.index for claim in chosen.values()}
@@ -77,6 +79,28 @@ def _is_borne_out(claim: Claim, header: Sequence[Cell], cells: list[Cell]) -> bo
     if spelt == "open" and set(map(text_of, cells)) <= {"0", "1"}:  # a quantity, or a yes and a no
         return False
     return could_be(claim.field, cells)
+
+
+def _nested_columns(
+    header: Sequence[Cell], chosen: dict[str, Claim], schema: Schema, options: Options
+) -> dict[str, Claim]:
+    """Odoo names a line's columns "Lines/Product" and "Lines/Quantity". A bare "Quantity" is then the whole bill's."""
+    prefix, slash, _ = str(header[chosen["part"].index]).partition("/") if "part" in chosen else ("", "", "")
+    if not slash or len(prefix) < 3:  # P/N
+        return {}
+    taken, named, found = {claim.index for claim in chosen.values()}, options.named(schema), {}
+    for index, cell in enumerate(header):
+        if index in taken or not str(cell).startswith(prefix + slash):
+            continue
+        claim = recognise(str(cell).removeprefix(prefix + slash), schema)
+        if claim is None or claim.field.is_text or claim.field.name in named:
+            continue
+        outer = chosen.get(claim.field.name)
+        if outer is None or not str(header[outer.index]).startswith(prefix + slash):
+            found[claim.field.name] = replace(claim, index=index)
+    if "quantity" in found.keys() & chosen.keys() and "quantity_per" in schema and "quantity_per" not in named:
+        found["quantity_per"] = Claim(GUESS, schema["quantity_per"], NO_UNIT, chosen["quantity"].index)
+    return found
 
 
 def _movement_column(

@@ -113,7 +113,7 @@ def _is_grouped(field: Field, cells: set[Cell], grid: Grid) -> bool:
     if grid.separator == ",":
         return True
     doubtful = [str(bare(cell)) for cell in cells if is_ambiguous(cell)]
-    has_three_decimals = len(doubtful) == len(cells) and any(re.search(r"[.,]000", cell) for cell in doubtful)
+    has_three_decimals = len(doubtful) == len(cells - {"0"}) and any(re.search(r"[.,]000", cell) for cell in doubtful)
     return not has_three_decimals and field.name != "quantity"
 
 

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 
-from tallpole.instances.reading.headers import listed
 from tallpole.instances.values.cells import Bad, Cell, bare, is_placeholder, text_of
 from tallpole.instances.values.codes import (
     ELSEWHERE,
@@ -29,11 +28,10 @@ from tallpole.instances.values.units import period_in, words
 FIND_NUMBERS = frozenset(
     ("find", "fn", "item", "itm", "pos", "posnr", "position", "line", "seq", "sequence", "balloon", "bubble", "number")
 )
-_PADDED = re.compile(r"0\d+")
 _SAMPLE = 200
 _MOST_CODES = 20  # distinct cells in a column of codes
 _WORKING_DAYS = re.compile(r"(work(ing)?|business) ?days?|wd|bd", re.IGNORECASE)
-_RULED_OUT = frozenset(("cancelled", "canceled", "cancel", "void", "voided", "deleted", "obsolete", "discontinued"))
+_RULED_OUT = frozenset(("cancelled", "canceled", "cancel", "voided", "deleted", "obsolete", "discontinued"))
 
 
 def sample(cells: Iterable[Cell]) -> list[Cell]:
@@ -76,7 +74,7 @@ def tells_of_returns(cells: Sequence[Cell]) -> bool:
 
 def rules_rows_out(cells: Sequence[Cell], leaves_out: Sequence[str]) -> bool:
     """Whether a column says that some rows are cancelled, or that some are done while others are open."""
-    if any(_RULED_OUT.intersection(_first_words(cell)) for cell in cells):
+    if any(_RULED_OUT.intersection(_first_words(cell)) or text_of(cell).lower() == "void" for cell in cells):
         return True
     return FINISHED in leaves_out and len(cells) <= _MOST_CODES and {OPEN, FINISHED} <= set(map(status_of, cells))
 
@@ -129,16 +127,9 @@ def could_be(field: Field, cells: Sequence[Cell]) -> bool:
     return mostly(lambda cell: is_figure(cell, field.kind), cells)
 
 
-def could_hold(field: Field, header: str, cells: Sequence[Cell]) -> bool:
-    """Whether a column is worth offering for one that is missing. A share may be a percentage, and run to 100."""
-    if field.is_text or field.kind in ("day", "date"):
-        return could_be(field, cells)
-    spelt, texts = set(words(header)), [text_of(cell) for cell in cells]
-    numbers_rows = spelt <= FIND_NUMBERS or any(_PADDED.fullmatch(text) for text in texts)
-    is_too_large = field.kind == "share" and any(text.isdecimal() and float(text) > 100 for text in texts)
-    if numbers_rows or is_too_large or spelt.intersection(listed(field.unlike)):
-        return False
-    return could_be(field, cells)
+def is_padded(text: str) -> bool:
+    """Whether a number has leading zeros, as only an id has."""
+    return len(text) > 1 and text[0] == "0" and text.isdecimal()
 
 
 def _is_flag(cell: Cell) -> bool:

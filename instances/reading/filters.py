@@ -1,19 +1,16 @@
-"""Which of a table's rows count, and what stands in their blanks. A row that is left out is never checked."""
+"""Which of a table's rows count. A row that is left out is never checked."""
 
 from collections.abc import Callable, Sequence
 from datetime import date
 
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.reading.cell_checks import rows_where
-from tallpole.instances.reading.headers import CHOSEN, Claim, same_header
+from tallpole.instances.reading.headers import same_header
 from tallpole.instances.reading.options import Options, Setting
 from tallpole.instances.reading.raw_table import RawTable
-from tallpole.instances.reading.rows import is_total
 from tallpole.instances.values.cells import (
     Bad,
     Cell,
-    Measure,
-    bare,
     fold,
     id_in,
     is_placeholder,
@@ -22,90 +19,9 @@ from tallpole.instances.values.cells import (
     text_of,
 )
 from tallpole.instances.values.codes import ELSEWHERE, FINISHED, OPEN, movement_of, status_of
-from tallpole.instances.values.dates import is_no_date, ways
-from tallpole.instances.values.fields import TIMES
+from tallpole.instances.values.dates import ways
 from tallpole.instances.values.flags import read_flag
 from tallpole.instances.values.levels import depth_of, is_outline, outline_depth
-from tallpole.instances.values.numbers import is_number
-from tallpole.instances.values.units import NO_UNIT
-
-
-def carry_down(raw: RawTable) -> None:
-    """Give a row the cells that stand only on the first row of its job, order or assembly."""
-    heads, firsts = _nested_heads(raw) or _grouped_heads(raw) or _schema_heads(raw)
-    for index in heads if firsts else ():
-        cells = raw.columns[index] = list(raw.columns[index])
-        for row, first in firsts.items():
-            if cells[row] == "":
-                cells[row] = cells[first]
-
-
-def _nested_heads(raw: RawTable) -> tuple[list[int], dict[int, int]] | None:
-    """Odoo names a line's columns "Lines/Product", and leaves all the others blank below a record's first line."""
-    prefix, slash, _ = raw.table.headers.get("part", "").partition("/")
-    heads = [index for index, header in enumerate(raw.header) if not str(header).startswith(prefix + slash)]
-    if not slash or len(raw.header) - len(heads) < 2:
-        return None
-    firsts, first = {}, 0
-    for row in range(len(raw.table)):
-        if any(raw.columns[index][row] != "" for index in heads):
-            first = row
-        else:
-            firsts[row] = first
-    return heads, firsts
-
-
-def _grouped_heads(raw: RawTable) -> tuple[list[int], dict[int, int]] | None:
-    """A report may name an assembly only on its first line, and a part only on its first warehouse's row."""
-    key = {"bom": "parent", "stock": "part"}.get(raw.table.schema.name, "")
-    may_be_a_price_list = "price" in raw.chosen and not raw.table.schema.either  # whose rows need no parent
-    if key not in raw.chosen or may_be_a_price_list:
-        return None
-    ids = raw[key]
-    named = [id for id in ids if id != ""]
-    if not named or ids[0] == "" or len(named) == len(ids) or len(named) > len(set(named)):
-        return None
-    if key == "parent" and set(named) <= set(raw["part"]):  # the rows with no parent are then the WRAs
-        return None
-    others = [raw.chosen["part"].index] if key == "parent" else raw.unread
-    firsts: dict[int, int] = {}
-    first = 0
-    for row, id in enumerate(ids):
-        labels = [raw.columns[index][row] for index in others]
-        if id != "":
-            first = row
-        elif any(label != "" and (key == "parent" or not is_number(label)) for label in labels):
-            firsts |= {} if any(map(is_total, labels)) else {row: first}
-    raw.table.caution(list(firsts), key, "is blank, and is taken from the row above.")
-    return [raw.chosen[key].index], firsts
-
-
-def _schema_heads(raw: RawTable) -> tuple[list[int], dict[int, int]]:
-    """The columns to carry down, and for each later row the first row of its id."""
-    if not raw.table.schema.heads or (key := raw.table.schema.heads[0]) not in raw.chosen:
-        return [], {}
-    ids, wras, days, parts = raw[key], raw["wra"], raw["inducted"], raw["part"]
-    named = [id for id in ids if id != ""]
-    only_once = len(named) == len(set(named))  # or else a row with no id belongs to none
-    firsts: dict[int, int] = {}
-    first_rows: dict[Cell, int] = {}
-    latest = None
-    for row, id in enumerate(ids):
-        if id != "":
-            latest = first_rows.setdefault(id, row)
-            follows = latest != row and "wra" in raw.chosen
-        elif key == "part":
-            follows = raw["name"][row] == "" if "name" in raw.chosen else True
-        else:
-            follows = parts[row] != "" and (only_once or (days[row] == "" and "inducted" in raw.chosen))
-        if follows and latest is not None and wras[row] == "":
-            firsts[row] = latest
-    dated = [row for row in firsts if ids[row] == "" and days[row] != ""]
-    raw.table.caution(dated, key, "is blank, so the row is taken to belong to the job above it.")
-    heads = [raw.chosen[name].index for name in raw.table.schema.heads[:3] if name in raw.chosen]
-    # Any other column is the job's only if no later row has it.
-    others = [raw.chosen[name].index for name in raw.table.schema.heads[3:] if name in raw.chosen] + raw.unread
-    return heads + [index for index in others if all(raw.columns[index][row] == "" for row in firsts)], firsts
 
 
 def keep_where(raw: RawTable, options: Options) -> None:
@@ -213,31 +129,3 @@ def keep_known(raw: RawTable, is_known: Callable[[str], bool]) -> None:
     rows = [row for row, cell in enumerate(ids) if cell in strangers and rates[row] in ("", 0, "0")]
     raw.table.strangers = [(raw.table.rows[row], id_in(ids[row])) for row in rows]
     _leave_out(raw, rows, "on no bill")
-
-
-def fill_defaults(raw: RawTable, options: Options) -> None:
-    """`--default`. A part's own figures wait until its other rows and tables have had their say."""
-    schema = raw.table.schema
-    for name, text in options.defaults(schema).items():
-        field = schema[name]
-        if "parts" in (schema.name, schema.stands_for) and not field.qualifies:
-            continue
-        value = text if field.is_text else _figure(text, in_days=field.kind in TIMES)
-        blanks = {cell for cell in set(raw[name]) if cell == "" or is_placeholder(cell)}
-        if field.kind in ("day", "date"):
-            blanks.update(filter(is_no_date, set(raw[name])))
-        cells = [value if cell in blanks else cell for cell in raw[name]]
-        if name not in raw.chosen:
-            raw.chosen[name] = Claim(CHOSEN, field, NO_UNIT, len(raw.columns))
-            raw.table.headers[name] = "--default"
-            raw.columns.append(())
-        raw.columns[raw.chosen[name].index] = cells
-
-
-def _figure(text: str, *, in_days: bool) -> Cell:
-    """A number from the command line owes nothing to the file's decimal mark, nor to its header's unit."""
-    try:
-        number = bare(int(text) if text.isdecimal() else float(text))
-    except ValueError:
-        return text
-    return Measure(number, ("days",)) if in_days and isinstance(number, int | float) else number

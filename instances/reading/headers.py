@@ -14,9 +14,12 @@ from tallpole.instances.values.units import NO_UNIT, Unit, unit_among, unit_of, 
 
 ROWS_SEARCHED = 100
 CHOSEN, OWN_NAME, ALIAS, LAST_RESORT, GUESS = range(5)
-_LONGEST = 80
+LONGEST_HEADER = 80
 _OF_A_COMPONENT = ("material", "matnr", "product", "item")  # these name the parent only beside one of the next
-_COMPONENT_WORDS = frozenset(("component", "components", "child", "lines", "items", "member", "idnrk"))
+_COMPONENT_WORDS = frozenset(
+    ("component", "components", "komponente", "child", "line", "lines", "items", "member", "idnrk")
+)
+_COMPONENTS = ("component", "componentnumber", "componentpart", "componentpartnumber", "child", "mtlpartnumber")
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ def _guesses(field: Field) -> Spellings:
 
 def _match(header: str, known: Spellings) -> Claim | None:
     """A known spelling, and beside it nothing but a unit."""
-    spelt = words(header) if len(header) <= _LONGEST else []
+    spelt = words(header) if len(header) <= LONGEST_HEADER else []
     for length in range(min(len(spelt), 6), 0, -1):
         for start in range(len(spelt) - length + 1):
             if found := known.get("".join(spelt[start : start + length])):
@@ -85,7 +88,7 @@ def recognise(header: str, schema: Schema) -> Claim | None:
 @lru_cache(maxsize=4096)
 def as_qualifier(header: str, schema: Schema) -> Claim | None:
     """The qualifying column that a header names. "Price/unit" and "Price per unit" are prices, unlike "Price unit"."""
-    spelt = " ".join(words(header[:_LONGEST].replace("/", " per ")))
+    spelt = " ".join(words(header[:LONGEST_HEADER].replace("/", " per ")))
     if "per unit" in spelt or (header.endswith(")") and recognise(header, schema)):
         return None
     return _match(header, _spellings(schema, qualifiers=True))
@@ -139,6 +142,7 @@ def claims(
     for field in schema.fields:
         if field.guesses and field.name not in best:
             guess(field, free)
+    _turn_bill(best, free, schema, options)
     # With nothing to qualify, "Open quantity" is the quantity itself, and "Price unit" the price.
     for index, qualifier in list(qualifying.items()):
         subject = schema[qualifier.field.qualifies]
@@ -148,6 +152,16 @@ def claims(
         if subject.name in best or qualifier.field.kind != "pack":
             offer(index, qualifier)
     return best
+
+
+def _turn_bill(best: Claims, free: Mapping[int, str], schema: Schema, options: Options) -> None:
+    """In a bill with no other parent, "Part number" beside "Component" is the assembly."""
+    if schema.name != "bom" or "part" not in best or best.keys() & {"parent", "level", "price"} or options.top:
+        return
+    components = [index for index, header in free.items() if compact(header) in _COMPONENTS]
+    if len(components) == len(best["part"]) == 1 and best["part"][0].rank in (OWN_NAME, ALIAS):
+        best["parent"] = [Claim(GUESS, schema["parent"], NO_UNIT, best["part"][0].index)]
+        best["part"] = [Claim(GUESS, schema["part"], NO_UNIT, components[0])]
 
 
 def _as_chosen(header: str, field: Field, schema: Schema) -> Claim:
@@ -161,7 +175,8 @@ def _may_guess(field: Field, header: str, best: Claims, headers: Mapping[int, st
     if "level" in best or "part" not in best:
         return False
     is_component = _COMPONENT_WORDS.intersection(words(headers[best["part"][0].index]))
-    return bool(is_component) or not compact(header).startswith(_OF_A_COMPONENT)
+    is_vague = compact(header).startswith(_OF_A_COMPONENT) and "bom" not in words(header)
+    return bool(is_component) or not is_vague
 
 
 def same_header(wanted: str, header: str, headers: Sequence[Cell]) -> bool:
@@ -187,6 +202,6 @@ def find_header(rows: Iterable[Sequence[Cell]], schema: Schema, options: Options
 
 def alike(one: str, other: str) -> bool:
     """Whether two compact names differ by no more than a slip of the hand."""
-    if min(len(one), len(other)) < 3 or max(len(one), len(other)) > _LONGEST or abs(len(one) - len(other)) > 2:
+    if min(len(one), len(other)) < 3 or max(len(one), len(other)) > LONGEST_HEADER or abs(len(one) - len(other)) > 2:
         return one == other
     return sorted(one) == sorted(other) or SequenceMatcher(None, one, other).ratio() >= 0.8

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from tallpole.instances.errors import InputError, warn
-from tallpole.instances.reading.contents import could_hold
+from tallpole.instances.reading.hints import advice_for
 from tallpole.instances.reading.options import Setting
 from tallpole.instances.reading.schemas import Schema
 from tallpole.instances.values.cells import Cell, fold, shown
@@ -110,13 +110,10 @@ class InputTable:
 
     def _unlisted(self, row: int, name: str) -> str:
         lenders = [lender for lender in self.lenders if name in lender.table.headers]
-        if (
-            not lenders
-            or not self["part"][row]
-            or any(fold(self["part"][row] or "") in lender.rows for lender in lenders)
-        ):
+        part = self["part"][row]
+        if not lenders or not part or any(fold(part) in lender.rows for lender in lenders):
             return ""
-        return f" {lenders[0].table.name} has no row for {shown(self['part'][row])}."
+        return f" {lenders[0].table.name} has no row for {shown(part)}."
 
     def _default_advice(self, name: str) -> str:
         is_figure = name in self.schema and self.schema[name].kind not in ("text", "level", "any")
@@ -124,9 +121,8 @@ class InputTable:
 
     def no_column(self, name: str, why: str = "") -> str:
         tables = [self, *(lender.table for lender in self.lenders)]
-        unused = list(dict.fromkeys(header for table in tables for header in table._could_hold(name)))
-        others = ", ".join(map(shown, unused[:12]))
-        advice = f"If it is one of {others}, give --column {name}=HEADER." if others else "Add it."
+        samples = {header: table.samples.get(header, []) for table in tables for header in table.unused}
+        advice = advice_for(self.schema[name], samples) if name in self.schema else "Add it."
         if name == "price" and self.schema.name == "parts":
             advice += " To join an item master, keep both in a folder or workbook, as bom and items, and name that."
         if name == "wra" and self.schema.name == "history":
@@ -136,12 +132,6 @@ class InputTable:
         if name == "parent":
             advice += " If every row is a part of one WRA, name that with --top NAME."
         return f"{self.name}: the column {name} is missing{why}. {advice}{self._default_advice(name)}"
-
-    def _could_hold(self, name: str) -> list[str]:
-        """The unread headers whose cells are of a column's kind."""
-        if name not in self.schema:
-            return []
-        return [header for header in self.unused if could_hold(self.schema[name], header, self.samples[header])]
 
     def require(self, *names: str) -> None:
         for name in names:

@@ -30,7 +30,9 @@ from tallpole.instances.reading.schemas import (
 )
 from tallpole.instances.reading.titles import DECORATED, TITLED, best_named, is_nearly_named, title_rank
 from tallpole.instances.values.cells import fold, shown, some_shown
+from tallpole.instances.values.units import words
 
+SUPPLIERS = frozenset(("supplier", "suppliers", "supplierinfo", "vendor", "vendors", "lieferant"))
 _MOST_LOOKED_INTO = 30  # files or sheets that are not read
 ITEM_FIGURES = {"price", "lead_days", "process_days", "rate", "rf"}
 
@@ -132,11 +134,18 @@ def _companions(
         masters = [decorated]
     if needs_prices:
         masters += [each for each in candidates if title_rank(each.stem, PARTS) <= TITLED and not each.fits(BOM)]
+        masters += [each for each in candidates if each not in masters and _lists_suppliers(each)]
     items = [each for each in masters if not each.is_plan and (needs_prices or len(each.columns(ITEMS)) > 1)]
     items.sort(key=lambda each: title_rank(each.stem, ITEMS))
     lists = [each for each in candidates if title_rank(each.stem, STOCK) <= worst and not each.is_plan]
     stock = _named(where, [each for each in lists if needs_prices or each.fits(STOCK)], STOCK, worst)
     return items, [stock] if stock else []
+
+
+def _lists_suppliers(each: Candidate) -> bool:
+    """Whether it has parts' prices or lead times by supplier. A table of that name may hold only addresses."""
+    is_named = not SUPPLIERS.isdisjoint(words(each.stem))
+    return is_named and each.fits(ITEMS) and bool(each.columns(ITEMS) & ITEM_FIGURES)
 
 
 def _note_unread(where: str, unread: Sequence[Candidate], found: set[str], *, is_whole: bool) -> None:

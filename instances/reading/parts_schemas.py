@@ -40,7 +40,8 @@ _PRICE = Field(
     "unit price, unit cost, price each, cost each, standard price?, standard cost?, cost?",
     required=True,
     guesses="std price, std cost, moving average price, moving price, average cost, valuation rate, valuation price, "
-    "net price, purchase price, cost price, standardpreis, preis, vendors price, avg cost, stprs, verpr",
+    "net price, purchase price, cost price, standardpreis, preis, vendors price, avg cost, stprs, verpr, "
+    "item cost, gleitender preis",
     hints="price, preis, unit cost, standard cost, std cost, average cost, avg cost, purchase cost, landed cost, "
     "last cost, current cost, new cost, replacement cost, valuation rate",
     unlike="total, extended, ext, sales, sale, selling, retail, repair, scrap, control, date, old, previous, change",
@@ -66,7 +67,8 @@ _LEAD = replace(
     ),
     guesses="planned delivery time, planned deliv time, pl deliv time, plifz, planlieferzeit, delivery lead time, "
     "purchase lead time, supplier lead time, vendor lead time, vendors delivery lead time, "
-    "procurement lead time, lead time calculation, delivery time",
+    "procurement lead time, lead time calculation, delivery time, procurement lead time days, full lead time, "
+    "seller ids delay",
 )
 _QUANTITY = replace(
     count(
@@ -84,10 +86,13 @@ _QUANTITY = replace(
 _PRICE_PER = (
     "per, price unit, price per, cost per, pricing unit, price qty, price quantity, per qty, peinh, preiseinheit, "
     "priced per, price basis, price base, pricing qty, pricing quantity, price uom, price divisor, unit of price, "
-    "purchase price quantity, price per qty, price per quantity, cost per qty, price unit qty, per quantity"
+    "purchase price quantity, price per qty, price per quantity, cost per qty, price unit qty, per quantity, "
+    "unit cost quantity, prun, unité de prix"
 )
+_QUANTITY_PER = "base quantity, base qty, basismenge, bmeng, quantity denominator, per series"
 _VARIANTS = (
-    "alternative, alternate, alt bom, substitute, valid to, valid until, effective to, end date, discontinued, phantom"
+    "alternative, alternate, alt bom, substitute, valid to, valid until, effective to, end date, discontinued, "
+    "phantom, disable date, disabled, ending date, effective until, valid till, to date$"
 )
 _NAME = Field("name", "text", "a name", "part name, item name, nomenclature, description, part description")
 _PARENT = Field(
@@ -145,7 +150,7 @@ PARTS = Schema(
         days("max_awp_days", "a wait", "max awp, maximum awp"),
         UNORDERED,
         pack("price_per", "price", _PRICE_PER),
-        pack("quantity_per", "quantity", "base quantity, base qty, basismenge, bmeng, quantity denominator"),
+        pack("quantity_per", "quantity", _QUANTITY_PER),
         currency("price"),
         *statuses("part", _VARIANTS),
     ),
@@ -167,7 +172,7 @@ def _guessing(schema: Schema, **guesses: str) -> tuple[Field, ...]:
 _ON_HAND = (
     "on hand, qty on hand, quantity on hand, on hand qty, on hand quantity, qoh, soh, in stock, stock qty, "
     "stock quantity, unrestricted, unrestricted stock, unrestricted use, labst, total stock, current stock, bestand, "
-    "curbal, current balance, physical inventory"
+    "curbal, current balance, physical inventory, qty available, frei verwendbar"
 )
 # Beside a header that says "component", these are the assembly or the line's number.
 _OF_EITHER_END = ("item number", "item id", "item code", "material number")
@@ -176,6 +181,7 @@ _COMPONENT = replace(
     aliases=", ".join(alias for alias in PART.aliases.split(", ") if alias not in _OF_EITHER_END),
     guesses="bom lines component, bom lines product, components component, component, component item, component code, "
     "component id, component item number, component part, child, child part, child item, child item number, idnrk, "
+    "bom line ids product id, komponente, "
     f"member item, item code items, {', '.join(_OF_EITHER_END)}, {ERP_PART}, number",
 )
 BOM = replace(
@@ -185,9 +191,10 @@ BOM = replace(
     fields=_guessing(
         replace(PARTS, fields=(_COMPONENT, *PARTS.fields[1:])),
         parent="header material, bom header, finished good, end item, production bom number, manufactured item number, "
-        f"material, matnr, product, {', '.join(_OF_EITHER_END)}, item",
+        f"father, product tmpl id, material, matnr, product, {', '.join(_OF_EITHER_END)}, item",
         quantity="component quantity, component qty, comp qty, comp qty cun, bom qty, bom lines quantity, "
-        "components quantity, menge, member quantity, qty items, qty assy, quantity per parent, usage qty",
+        "components quantity, menge, member quantity, qty items, qty assy, quantity per parent, usage qty, "
+        "bom line ids product qty",
     ),
 ).requiring("part", "parent")
 _OF_A_LINE = ("parent", "level", "quantity_per")
@@ -221,7 +228,8 @@ STOCK = Schema(
         needed(
             replace(
                 STOCK_LEVEL,
-                guesses=f"{_ON_HAND}, actual qty, balance qty, balance, quantity, qty, units, available, inventory",
+                guesses=f"{_ON_HAND}, actual qty, balance qty, balance, quantity, qty, units, available, inventory, "
+                "transaction quantity",
                 hints=f"{STOCK_LEVEL.hints}, {QUANTITY_HINTS}, reserved, allocated, free, balance",
                 unlike=f"{STOCK_LEVEL.unlike}, order, ordered, transit, inspection, pack",
                 loose=True,

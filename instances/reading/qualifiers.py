@@ -1,5 +1,6 @@
 """Columns that change what another's figures mean: a time's unit, a price's pieces, and a currency."""
 
+import re
 from fractions import Fraction
 
 from tallpole.instances.reading.cell_checks import rows_where
@@ -12,6 +13,8 @@ from tallpole.instances.values.codes import Currency, currency_in, mixture, piec
 from tallpole.instances.values.fields import Field
 from tallpole.instances.values.numbers import currencies, is_number
 from tallpole.instances.values.units import period_in, words
+
+_THREE_DECIMALS = re.compile(r"(?P<number>[0-9.,]+)(?P<mark>[.,])000( \w+)?")
 
 
 def attach_periods(raw: RawTable) -> None:
@@ -38,15 +41,16 @@ def attach_periods(raw: RawTable) -> None:
             raw.table.caution(unknown, name, f"{odd}. Use hours, days, weeks, months or years.")
 
 
-def apply_packs(raw: RawTable) -> None:
+def apply_packs(raw: RawTable, decimal: str | None) -> None:
     """A price for 100 becomes a price for one, and a count of boxes a count of pieces."""
     table = raw.table
+    marks = {decimal} if decimal else table.marks or ({"."} if table.plain else set())
     for name, claim in raw.chosen.items():
         subject = claim.field.qualifies
         if claim.field.kind != "pack" or subject not in table.columns:
             continue
         packs, figures = table[name], table[subject]
-        pieces = _pieces(set(packs) - {None})
+        pieces = _pieces(set(packs) - {None}, marks)
         for row, pack in enumerate(packs):
             if figures[row] is not None and (size := pieces.get(pack) or 1) != 1:
                 exact = Fraction(repr(figures[row])) * (size if name == "units_per" else Fraction(1, size))
@@ -60,9 +64,13 @@ def apply_packs(raw: RawTable) -> None:
         _note_if_a_price(raw, name, [size for size in pieces.values() if size])
 
 
-def _pieces(packs: set[Cell]) -> dict[Cell | None, int | None]:
+def _pieces(packs: set[Cell], marks: set[str]) -> dict[Cell | None, int | None]:
     """Beside E and C, an M is a thousand. Alone it could be a metre."""
     pieces: dict[Cell | None, int | None] = {pack: pieces_in(bare(pack)) for pack in packs}
+    for pack in packs if len(marks) == 1 else ():
+        whole = _THREE_DECIMALS.fullmatch(text_of(bare(pack)))
+        if whole and whole["mark"] in marks:  # which is how SAP writes a quantity
+            pieces[pack] = pieces_in(whole["number"])
     letters = {text_of(pack).upper(): pack for pack in packs}
     if "M" in letters and letters.keys() & {"C", "E"}:
         pieces[letters["M"]] = 1000

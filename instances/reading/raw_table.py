@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from tallpole.instances.reading.headers import Claim
+from tallpole.instances.reading.headers import LONGEST_HEADER, Claim
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.values.cells import Cell
 
@@ -20,6 +20,10 @@ class RawTable:
 
     def __getitem__(self, name: str) -> Sequence[Cell]:
         return self.columns[self.chosen[name].index] if name in self.chosen else ("",) * len(self.table)
+
+    def name_of(self, index: int) -> str:
+        """A column's header, cut to a length that is quick to match and fit to show."""
+        return str(self.header[index])[:LONGEST_HEADER]
 
     @property
     def unread(self) -> list[int]:

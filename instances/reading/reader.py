@@ -7,16 +7,20 @@ from typing import Any
 from tallpole.instances import limits
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.files.grids import Grid, check_extent
+from tallpole.instances.reading.carrying import carry_down
 from tallpole.instances.reading.choosing import choose_columns
 from tallpole.instances.reading.columns import fill_columns
-from tallpole.instances.reading.filters import carry_down, fill_defaults, keep_known, keep_live, keep_where
+from tallpole.instances.reading.defaults import fill_defaults
+from tallpole.instances.reading.filters import keep_known, keep_live, keep_where
+from tallpole.instances.reading.header_units import note_units
 from tallpole.instances.reading.headers import ROWS_SEARCHED, compact, find_header
 from tallpole.instances.reading.input_table import ExtraColumn, InputTable
+from tallpole.instances.reading.movements import spell_out_movements
 from tallpole.instances.reading.opening import open_grid
 from tallpole.instances.reading.options import Options, Setting
 from tallpole.instances.reading.qualifiers import apply_packs, attach_periods, check_currencies
 from tallpole.instances.reading.raw_table import RawTable
-from tallpole.instances.reading.rivals import note_rivals, note_units
+from tallpole.instances.reading.rivals import note_rivals
 from tallpole.instances.reading.rows import data_rows, note_titles, take_units, unmerge
 from tallpole.instances.reading.schemas import HISTORY, Schema
 from tallpole.instances.values.cells import Cell, shown, some_shown
@@ -46,6 +50,7 @@ def read_table(
     raw = _raw_table(table, grid, top, options)
     carry_down(raw)
     keep_where(raw, options)
+    spell_out_movements(raw)
     keep_live(raw)
     if is_known:
         keep_known(raw, is_known)
@@ -64,7 +69,7 @@ def read_table(
             table.readings[name] += f", or as {unit_header} says"
     note_units(raw)
     note_rivals(raw, options)
-    apply_packs(raw)
+    apply_packs(raw, options.decimal)
     return table
 
 

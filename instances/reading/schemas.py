@@ -41,13 +41,13 @@ __all__ = [
     "Schema",
 ]
 
-_PART = replace(PART, required=True, guesses=f"order lines product, parts product, {ERP_PART}")
+_PART = replace(PART, required=True, guesses=f"order lines product, parts product, {ERP_PART}, number")
 _WRA = Field("wra", "text", "a WRA's id", "lru, wra id, wra niin, wra nsn, end item", required=True)
 _ANY_WRA = replace(  # in a table of jobs, the only part is the WRA
     _WRA,
     aliases=f"{_WRA.aliases}, part?, {PART.aliases.replace(',', '?,')}?",
     guesses="assembly, model, product to repair, material, product, item, production item, itemnum, matnr, "
-    "source number",
+    "source number, equipment",
 )
 _USED_ON = Field("used_on", "place", "a place", "where used, parent?, next higher assembly?, nha?, wra?")
 _UNITS = replace(
@@ -56,7 +56,8 @@ _UNITS = replace(
     unlike=f"{NOT_A_QUANTITY}, invoiced, billed, hand, stock",
 )
 _SD_DAYS = days("sd_days", "a standard deviation", "sd*, std dev*, standard deviation*", "sd, stdev, std dev, sigma")
-_COST = Field("cost", "money", "a cost", "action cost, total cost, price?", hints="cost, price, fee, charge, premium")
+_CHARGES = "cost, price, fee, charge, premium, freight, surcharge"
+_COST = Field("cost", "money", "a cost", "action cost, total cost, price?", hints=_CHARGES)
 _ACTION = Field("action", "text", "an action's id", "action id, action number, action name", required=True)
 _PAPERWORK = "created, creation, entered, entry, changed, modified, updated, printed, exported, document, doc, invoice"
 _ORDER_DATE = "order date, ordered, po date, placed, raised"
@@ -84,8 +85,9 @@ SCHEDULE = Schema(
             _UNITS,
             aliases="quantity, qty, jobs, number of jobs, job count, count, order quantity, order qty, planned qty, "
             "planned quantity, target qty, target quantity, total order quantity, inductions, gamng, "
-            "number of units, pcs, pieces",
-            hints=f"{_UNITS.hints}, jobs, batch size, lot size, how many, number$",
+            "number of units, pcs, pieces, menge, anzahl, stückzahl, quantity to produce, qty to repair, "
+            "quantity to repair, start quantity, order quantity gmein",
+            hints=f"{_UNITS.hints}, jobs, batch size, lot size, how many, number$, batch$, lot$, output",
             unlike=_UNITS.unlike.replace(" lot,", ""),
             qualifies="wra",
         ),
@@ -99,13 +101,14 @@ _OPEN = (
     "qty outstanding, quantity outstanding, remaining, remaining qty, remaining quantity, qty remaining, "
     "quantity remaining, balance, balance qty, balance due, qty due, quantity due, due qty, pending qty, "
     "qty to receive, to be delivered, still to be delivered, still to be delivered qty, offene menge, "
-    "open, deliver remainder, undelivered, qty left"
+    "open, deliver remainder, undelivered, qty left, unreceived, offen, to come, still due, qty os, bal"
 )
 _RECEIVED = (
     "received, received qty, qty received, quantity received, received quantity, units received, rcvd, qty rcvd, "
     "rcvd qty, recd qty, qty recd, delivered, delivered qty, qty delivered, quantity delivered, delivered quantity, "
     "gr qty, gr quantity, order lines received qty, wemng, received to date, already received, already delivered, "
-    "qty rcd, qty recv, receipted"
+    "qty rcd, qty recv, receipted, qty recvd, rec qty, grn qty, receipt qty, geliefert, booked in, "
+    "quantity fulfilled received"
 )
 SUPPLY = Schema(
     "supply",
@@ -115,31 +118,33 @@ SUPPLY = Schema(
         replace(
             day("day", "due day, due date, due, due in?, date?"),
             required=True,
-            guesses="confirmed date, promised date, eta, expected arrival, expected date, expected delivery date, "
+            guesses="confirmed date, confirmed delivery date, confirmed receipt date, promised date, eta, "
+            "expected arrival, expected date, expected delivery date, "
             "expected receipt date, delivery date, deliv date, arrival date, scheduled date, required by, "
-            "liefertermin, vendeliverydate, eindt",
-            hints="*, eta, due, arrival, delivery",
+            "liefertermin, vendeliverydate, eindt, need by date",
+            hints="*, eta, due, arrival, delivery, revised day, new day, promised day, confirmed day, expected day",
             unlike=f"{_PAPERWORK}, {_ORDER_DATE}, expiry, expires, qty, quantity, number, note, cost, balance",
         ),
         replace(
             _UNITS,
             required=True,
             guesses="order quantity, order qty, ordered qty, ordered quantity, qty ordered, quantity ordered, ordered, "
-            f"po quantity, po qty, scheduled quantity, order lines quantity, {_OPEN}",
+            f"po quantity, po qty, scheduled quantity, order lines quantity, menge, {_OPEN}",
             loose=True,
         ),
         _SD_DAYS,
         UNORDERED,
         replace(
             count("open_units", "a count of units", _OPEN, 0),
-            hints="open, outstanding, remaining, balance, pending, backorder, backordered, back order, remainder",
+            hints="open, outstanding, remaining, balance, pending, backorder, backordered, back order, remainder, "
+            "backlog, rest",
             unlike="value, amount, days, cost, invoiced",
             qualifies="units",
             loose=True,
         ),
         replace(
             count("received_units", "a count of units", _RECEIVED, 0),
-            hints="received, delivered, receipts, rcvd, recd, fulfilled",
+            hints="received, delivered, receipts, rcvd, recd, recvd, fulfilled, accepted, shipped",
             unlike="value, amount, days, cost, %",
             qualifies="units",
             loose=True,
@@ -208,9 +213,9 @@ HISTORY = Schema(
             _UNITS,
             guesses="qty issued, quantity issued, issued qty, issued quantity, issued, qty used, quantity used, "
             "used qty, consumed, qty change, actual qty, qty in unit of entry, qty in un of entry, qty out, out qty, "
-            "quantity done, done, menge, parts quantity, out",
+            "quantity done, done, menge, parts quantity, out, transaction quantity",
             hints=f"{_UNITS.hints}, withdrawn, used, issued, consumed",
-            unlike=f"{_UNITS.unlike}, balance, after",
+            unlike=f"{_UNITS.unlike}, balance, after, remaining",
             loose=True,
         ),
         Field(

@@ -12,6 +12,7 @@ from tallpole.instances.tables.bundles import bundles, total_cost
 from tallpole.instances.tables.places import Places
 from tallpole.instances.tables.supply import Due
 from tallpole.instances.values.cells import shown
+from tallpole.instances.values.units import words
 
 
 def priced_actions(
@@ -24,6 +25,7 @@ def priced_actions(
     table.strangers = [(table.rows[row], table["part"][row]) for row in sorted(unknown)]
     if due is not None and "from_day" not in {*table.headers, *table.settled}:
         _note_due_days(table, places, due)
+    _note_unit_costs(table)
     actions = []
     for _, rows in sorted(bundles(table, "action").items()):
         id, cost = table["action"][rows[0]], total_cost(table, rows)
@@ -38,6 +40,16 @@ def priced_actions(
         if cost is not None:
             actions.append(Action(id, cost, wra, tuple(moves.values())))
     return tuple(actions)
+
+
+def _note_unit_costs(table: InputTable) -> None:
+    header = table.headers.get("cost", "")
+    if "cost" not in table.settled and {"unit", "each", "ea"}.intersection(words(header)):
+        several = [row for row, units in enumerate(table["units"]) if units and units > 1 and table["cost"][row]]
+        advice = (
+            f"Multiply it by {shown(table.headers['units'])}, or confirm it with --column {shown(f'cost={header}')}."
+        )
+        table.caution(several, "cost", f"is read as the cost of the whole row, and not of each unit. {advice}")
 
 
 def _note_due_days(table: InputTable, places: Places, due: Due) -> None:

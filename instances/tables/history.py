@@ -9,6 +9,7 @@ from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.reading.listing import LEDGER, locate_history, note_parts_unread
 from tallpole.instances.reading.options import Options, ReadOptions
 from tallpole.instances.reading.reader import check_options_used, read_table
+from tallpole.instances.reading.rows import is_total
 from tallpole.instances.reading.schemas import HISTORY, WORK_ORDERS
 from tallpole.instances.records import Usage
 from tallpole.instances.tables.depot_data import DepotData
@@ -88,6 +89,7 @@ def _read(source: Any, options: Options) -> tuple[list[InputTable], list[Path]]:
     ledger, orders, files = locate_history(source, options)
     table = read_table(ledger, HISTORY if orders is None else LEDGER, options)
     tables = [table]
+    _leave_out_subtotals(table)
     _leave_out_jobless(table, options)
     if orders is not None:
         tables.append(read_table(orders, WORK_ORDERS, options))
@@ -100,6 +102,18 @@ def _read(source: Any, options: Options) -> tuple[list[InputTable], list[Path]]:
     _drop_spent(table, net_postings(table), _NETTED)
     table.check()
     return tables, files
+
+
+def _leave_out_subtotals(table: InputTable) -> None:
+    """A report may follow each job's rows with one such as "4711 Total", which names no part."""
+    rows = zip(table["job"], table["part"], table["wra"], strict=True)
+    totals = [row for row, (job, part, wra) in enumerate(rows) if job and not (part or wra) and _says_total(job)]
+    table.caution(totals, "job", "this row is a total, and is left out.")
+    table.leave_out(totals, "a total")
+
+
+def _says_total(label: str) -> bool:
+    return is_total(label) or is_total(label.rpartition(" ")[2])
 
 
 def _leave_out_jobless(table: InputTable, options: Options) -> None:

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from tallpole.instances.errors import warn
 from tallpole.instances.reading.contents import is_written_date
 from tallpole.instances.reading.input_table import InputTable, Lender, and_more
+from tallpole.instances.reading.locating import SUPPLIERS
 from tallpole.instances.reading.rows import is_total
 from tallpole.instances.tables.counts import check_counts, round_down, round_up, zero_negatives
 from tallpole.instances.values.cells import fold, shown, some_shown, text_of
 from tallpole.instances.values.ids import KnownIds, differ_by_zeros
 from tallpole.instances.values.units import words
 
-_SUPPLIERS = frozenset(("supplier", "suppliers", "vendor", "vendors", "source", "lieferant", "manufacturer"))
+_SUPPLIERS = SUPPLIERS | {"source", "manufacturer"}
 _WAREHOUSES = frozenset(
     ("warehouse", "whse", "wh", "whs", "location", "loc", "bin", "site", "plant", "store", "storeroom", "sloc",
      "lagerort", "werks", "lgort", "siteid", "binnum", "subinventory", "inventorywarehouseid")

@@ -9,6 +9,7 @@ from tallpole.instances.reading.headers import compact
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.tables.lines import keys_of
 from tallpole.instances.values.cells import fold, shown
+from tallpole.instances.values.codes import OPEN, status_of
 from tallpole.instances.values.ids import KnownIds, differ_by_zeros
 
 _SLACK = timedelta(31)  # a job may wait this long for its first posting, with nothing amiss
@@ -87,6 +88,7 @@ def _add_idle(ledger: InputTable, orders: InputTable, rows: list[int], posted: l
     undated = [row for row in rows if days[row] is None]
     orders.caution(undated, "job", "has no date and no posting, so it is left out.")
     dated = [row for row in rows if days[row] is not None]
+    _note_unstarted(orders, dated)
     if posted:
         first, last = min(posted), max(posted)
         if outside := [row for row in dated if max(first - days[row], days[row] - last) > _SLACK]:
@@ -96,3 +98,12 @@ def _add_idle(ledger: InputTable, orders: InputTable, rows: list[int], posted: l
             )
     jobs = [{name: orders[name][row] for name in ("job", "wra", "inducted")} for row in dated]
     ledger.add_rows(jobs, "a work order that used nothing")
+
+
+def _note_unstarted(orders: InputTable, idle: list[int]) -> None:
+    """An open order with no posting may not have drawn its parts yet."""
+    header, statuses = orders.headers.get("status", ""), orders["status"]
+    rows = [row for row in idle if statuses[row] and status_of(statuses[row]) == OPEN]
+    if rows and not any(fold(condition.name) in ("status", fold(header)) for condition in orders.conditions):
+        advice = f"If it has not begun, give --where {shown(f'work_orders.{header}!={statuses[rows[0]]}')}."
+        orders.caution(rows, "status", f"the order is open and has no posting, but counts as a job. {advice}")

@@ -21,9 +21,9 @@ def _vocabulary(meanings: dict[str, str]) -> dict[str, frozenset[str]]:
 _STATUSES = _vocabulary(
     {
         CANCELLED: "cancelled canceled cancel can canc cncl cxl void voided deleted rejected aborted abandoned "
-        "storniert dlfl dlt",
+        "storniert storno dlfl dlt",
         FINISHED: "closed close clsd complete completed comp done finished received delivered fulfilled teco erledigt "
-        "repaired",
+        "repaired invoiced",
         OPEN: "open active released rel approved appr confirmed ordered purchase progress inprg wip started scheduled "
         "planned firm submitted posted pending waiting awaiting transit shipped due overdue late backorder backordered "
         "receive new crtd offen ok available unrestricted serviceable hand stock wappr wmatl wsch wpcond",
@@ -33,10 +33,10 @@ _UNFINISHED = frozenset(("not", "partial", "partially", "partly", "part", "to", 
 _MOVEMENTS = _vocabulary(
     {
         REVERSAL: "reversal reverse reversed reversing storno cancel cancellation undo",
-        RETURN: "return returns returned ret rtn rtrn unissue unconsume 262 202 222 282 rückgabe",
+        RETURN: "return returns returned ret rtn rtrn rts unissue unconsume 262 202 222 282 rückgabe",
         ELSEWHERE: "receipt receipts purchase transfer adjustment adjust count output reconciliation reservation "
-        "remove recycle "
-        "101 102 122 301 302 309 311 312 321 322 343 344 501 561 562 601 701 702",
+        "remove recycle sale sales adjmt completion "
+        "101 102 122 301 302 309 311 312 321 322 343 344 501 551 552 561 562 601 701 702",
         ISSUE: "issue issues issued iss gi consumption consume consumed usage used use out withdrawal pick picked "
         "add 261 201 221 281 entnahme verbrauch",
     }
@@ -50,7 +50,7 @@ _SINGLE = frozenset(
     ("ea", "each", "e", "pc", "pcs", "pce", "piece", "pieces", "st", "stk", "unit", "units", "nos", "ft", "kg", "l")
 )
 _DOLLARS = {"us": "USD", "c": "CAD", "ca": "CAD", "a": "AUD", "au": "AUD", "nz": "NZD", "r": "BRL"}
-_CODES = {"rmb": "CNY", "元": "CNY", "円": "JPY"}
+_CODES = {"rmb": "CNY", "yuan": "CNY", "yen": "JPY", "元": "CNY", "円": "JPY"}
 
 
 def _first_meaning(spelt: Sequence[str], vocabulary: dict[str, frozenset[str]]) -> str | None:
@@ -128,7 +128,7 @@ def currency_in(spelt: tuple[str, ...]) -> Currency | None:
         return None
     codes = [word.upper() for word in known if len(word) == 3 and word.isascii() and word not in _CODES]
     codes += [_CODES[word] for word in known if word in _CODES]
-    codes += [_DOLLARS[word] for word in spelt if word in _DOLLARS and "$" in known]
+    codes += [_DOLLARS[word] for word in spelt if word in _DOLLARS and CURRENCIES[known[0]] == "$"]
     return Currency(CURRENCIES[known[0]], codes[0] if codes else "")
 
 

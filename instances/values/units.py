@@ -43,13 +43,13 @@ _UNITS: dict[str, dict[str, Unit]] = {
 CURRENCIES = {
     word: spellings.split()[0]
     for spellings in (
-        "$ usd cad aud nzd sgd hkd mxn dollars",
+        "$ usd cad aud nzd sgd hkd mxn dollars dollar",
         "€ eur euro euros",
-        "£ gbp pounds",
-        "¥ jpy cny rmb 円 元",
-        "₹ inr rs",
+        "£ gbp pounds sterling",
+        "¥ jpy cny rmb yen yuan 円 元",
+        "₹ inr rs rupee rupees",
         "kr sek nok dkk",
-        "chf fr",
+        "chf fr franc francs",
         "zł pln",
         "kč czk",
         "₽ rub руб",

@@ -223,7 +223,7 @@ def test_a_number_in_a_named_header_counts(saved, clean, column, header, cells):
 
 def test_any_other_header_is_named_by_an_option(saved, clean, refusal):
     text = CLEAN.replace("part,", "Material,").replace("rate", "Usage per year").replace("0.06", "21.9")
-    assert '"Material", "Usage per year", give --column part=HEADER' in refusal(text)
+    assert '--column part=HEADER. These are not read: "Material", "Usage per year"' in refusal(text)
     assert read(saved(text), column=["part=material", "rate=Usage per year"]) == clean
     assert read(saved(text), column={"parts.part": "Material", "rate": "Usage per year"}) == clean
     assert 'has no header "On Hnd"' in refusal(CLEAN, column=["stock=On Hnd"])
