@@ -91,12 +91,18 @@ def packed(compiled: Any) -> bytes:
         parts = library._final_module.as_bitcode(), compiled.fndesc, compiled.environment, compiled.signature
     else:
         parts = compiled._replace(type_annotation="")._reduce()
-    return bytes(dumps((is_inner, parts)))
+    return bytes(dumps((is_inner, _outside_symbols(library._final_module), parts)))
+
+
+def _outside_symbols(module: Any) -> list[str]:
+    declared = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
+    return [name for name in declared if not name.startswith("llvm.")]
 
 
 def unpacked(content: bytes, context: Any) -> Any:
-    is_inner, parts = pickle.loads(content)
-    context.refresh()
+    is_inner, symbols, parts = pickle.loads(content)
+    if not all(map(llvm.address_of_symbol, symbols)):
+        context.refresh()  # imports all the rest of Numba, and scipy.linalg, which takes a third of a second
     if not is_inner:
         return CompileResult._rebuild(context, *parts)
     bitcode, fndesc, environment, signature = parts
