@@ -4,7 +4,7 @@ An action is known by its *place* in the WRA's list of actions. A *plan* is a se
 integer: 0 takes no action, and `1 << place` takes one.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -73,9 +73,9 @@ def effects_of(
     return effects
 
 
-def drawn_by_day(draws: Iterable[tuple[float, int]]) -> Counter[float]:
+def drawn_by_day(draws: Iterable[tuple[float, int]]) -> dict[float, int]:
     """The total taken from the due-in of each day."""
-    totals: Counter[float] = Counter()
+    totals: dict[float, int] = defaultdict(int)
     for day, units in draws:
         totals[day] += units
     return totals

@@ -12,6 +12,7 @@ from tallpole.solvers.knapsack.merge import Array
 _AT_ONCE = 2**20  # numbers worked on between two looks at the clock
 _ROUNDING = 4e-15  # sums this close are the same, taken in another order
 _ALL_PAIRS = 2**15  # comparisons of chances: up to here, every pair of labels is tested
+_FEW = 24  # labels: filtering them would cost more than it saves
 _SLICES = 3  # of the chances, in each of which the best label so far is a rival
 
 
@@ -25,6 +26,8 @@ class DominanceFilter(NamedTuple):
 
     def apply(self, labels: Labels) -> Labels:
         """Drop what is dominated or has no promise, and leave stand-ins for whatever then exceeds the width."""
+        if labels.size <= min(_FEW, self.limits.width) and not self.promise:
+            return labels
         if labels.size > 1:
             labels = labels.only(_DominanceTest(labels, self).survivors())
         if self.promise:
@@ -52,6 +55,9 @@ def join(
     """
     pairs = first.size * second.size
     batch = max(1, _AT_ONCE // max(32, keep.worth.low.size))
+    if 0 < pairs <= batch and not shared and not combine:
+        keep.limits.check_time()
+        return keep.apply(_every_pair(first, second, keep.limits.max_cost))
     lists: list[Labels] = []
     for start in range(0, max(pairs, 1), batch):
         keep.limits.check_time()
@@ -72,6 +78,14 @@ def join(
             lists = [stacked(lists)]
             lists = [keep.apply(lists.pop())]  # popped, so that the long list is freed as soon as it is filtered
     return lists[0]
+
+
+def _every_pair(first: Labels, second: Labels, max_cost: int) -> Labels:
+    """The usual join, of two short lists with no bundle in common."""
+    costs, plans = (first.costs[:, None] + second.costs).ravel(), (first.plans[:, None] | second.plans).ravel()
+    chances = first.chances[:, None] * second.chances
+    labels = Labels(costs, plans, chances.reshape(len(costs), *chances.shape[2:]))
+    return labels if costs.max() <= max_cost else labels.only(costs <= max_cost)
 
 
 def _narrowed(labels: Labels, promise: Floats, width: int) -> Labels:

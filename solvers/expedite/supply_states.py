@@ -77,18 +77,20 @@ def _ways(actions: ActionSet, site: int, bundles: int, limits: PassLimits) -> tu
     """Take or leave each action in turn, telling the `bundles` apart. Also says whether no state was cut."""
     wra = actions.wra
     effects = {place: wra.effects[place][site] for place in members(actions.at(site))}
-    to_come = drawn_by_day(draw for effect in effects.values() for draw in effect.draws)
+    # In order of the due-in drawn on, so that few due-ins are in play at once.
+    places = sorted(effects, key=lambda place: effects[place].draws)
+    last_to_draw = {day: place for place in places for day, _ in effects[place].draws}
     units, in_time = wra.owned.get(site, (0, 0))
     states: _Cheapest = {(units, in_time, 0, (), ()): (0, 0)}
     part, unsure_days = wra.parts.get(site), wra.unsure.get(site, {}).keys()
     adds_unsure = any(effect.unsure for effect in effects.values())
     room = min(4 * limits.width, _MOST_STATES, MOST_NUMBERS // wra.live)
     complete = True
-    # In order of the due-in drawn on, so that few due-ins are in play at once.
-    for place in sorted(effects, key=lambda place: effects[place].draws):
+    days = last_to_draw.keys() | unsure_days  # of the draws that still matter
+    for place in places:
         limits.check_time()
-        to_come -= drawn_by_day(effects[place].draws)
-        states = _take_or_leave(states, actions, site, place, bundles, to_come.keys() | unsure_days, limits.max_cost)
+        days -= {day for day, _ in effects[place].draws if last_to_draw[day] == place and day not in unsure_days}
+        states = _take_or_leave(states, actions, site, place, bundles, days, limits.max_cost)
         if part and adds_unsure and len(states) > _FEW_STATES:
             states = _undominated(states, part, limits)
         if len(states) > room:
@@ -107,7 +109,8 @@ def _take_or_leave(
 
     def reach(state: _State, cost: int, plan: int) -> None:
         units, in_time, taken, drawn, unsure = state
-        state = units, in_time, taken, tuple((day, count) for day, count in drawn if day in days), unsure
+        if drawn:
+            state = units, in_time, taken, tuple((day, count) for day, count in drawn if day in days), unsure
         if state not in after or cost < after[state][0]:
             after[state] = cost, plan
 

@@ -1,7 +1,7 @@
 """One pass over a WRA: join its groups' options one at a time, which builds up the product of eq. 5.1.3."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -15,7 +15,7 @@ from tallpole.solvers.expedite.labels import Extremes, Labels, PassLimits
 from tallpole.solvers.expedite.staircase import Staircase
 from tallpole.solvers.knapsack.merge import Array
 
-_FEW = 64  # labels: a bound would cost more than it saves
+_FEW = 128  # labels: a bound would cost more than it saves
 _AT_ONCE = 2048  # labels bounded between two looks at the clock
 
 
@@ -50,8 +50,6 @@ class LabelSweep:
         self._limits, self._round_down, self._record = limits, round_down, record
         gains = {group: self._greatest_gain(group) for group in options}
         self._groups = join_order({group: group.actions for group in options}, gains)
-        in_order = [options[group] for group in self._groups]
-        self._completion = CompletionBound(in_order, limits, self._wra.live, round_down)
         self._to_come = self._list_groups_to_come()
 
     def run(self) -> Staircase:
@@ -74,6 +72,11 @@ class LabelSweep:
         """The completion bound on all of the WRA's plans."""
         costs = np.array([int(cost) for cost in self._completion.range_starts], dtype=object)
         return self._staircase(costs, done=self._completion.after(0) @ self._actions.untouched)
+
+    @cached_property
+    def _completion(self) -> CompletionBound:
+        in_order = [self._options[group] for group in self._groups]
+        return CompletionBound(in_order, self._limits, self._wra.live, self._round_down)
 
     def _staircase(self, costs: Array, done: Floats) -> Staircase:
         scale = self._actions.scale
@@ -103,10 +106,13 @@ class LabelSweep:
 
     def _offer_and_bound(self, joined: int, undecided: int, labels: Labels) -> Floats:
         """Hand in the labels that are plans as they stand, and then say how promising each label still is."""
+        is_last = joined == len(self._groups)
+        if not is_last and labels.size <= min(_FEW, self._limits.width):
+            return np.ones(labels.size)
         plans = labels.only(labels.real & ((labels.plans & undecided) == 0))
         done = plans.chances @ self._to_come[joined].standing
         self._record.offer(plans.costs // self._actions.scale, self._wra.credit(done), plans.plans)
-        if joined == len(self._groups):
+        if is_last:
             return (~labels.real).astype(float)  # every plan is handed in, and only the stand-ins are left to bound
         return self._promise(labels, joined)
 

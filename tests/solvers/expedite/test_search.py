@@ -11,7 +11,7 @@ from tallpole import Depot, UnreachableError, expedite
 from tallpole.formulas.expedite.availability import members, wra_availabilities
 from tallpole.formulas.money import Money
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.expedite import hull, passes, search, supply_states
+from tallpole.solvers.expedite import dominance, hull, passes, search, supply_states
 from tallpole.solvers.expedite.hull import hull_plan
 from tallpole.solvers.expedite.wra_search import WraSearch
 from tallpole.solvers.goals import Budget, Target
@@ -84,6 +84,7 @@ def check_every_rule(seed, shape, width):
     _, budget, target = plans[seed % len(plans)]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(passes, "FIRST_WIDTH", width)
+        patch.setattr(dominance, "_FEW", dominance._FEW * (seed % 2))  # at 0, even the shortest lists are filtered
         within = solved(depot, budget=budget)
         few = solved(depot, max_actions=seed % 4)
         cheapest = solved(depot, min_availability=target)
@@ -270,6 +271,7 @@ def test_a_sweep_covers_every_plan_with_all_of_those_in_play(seed, shape, width)
     wra = WraSearch(wras[0], costs[0], sum(costs[0]))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(supply_states, "_FEW_STATES", 0)  # so that states are compared, however few
+        patch.setattr(dominance, "_FEW", 0)
         if not wra.settled:
             wra.sweep(width, Clock())
     assert wra.settled or width < 512
