@@ -70,7 +70,7 @@ def _tables(data: Path):
 def knapsacks(scratch: Path, data: Path) -> str:
     from tallpole.models import knapsack_model
 
-    names = {"tallpole": "tallpole", "highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
+    names = {"merge": "merge", "default": "default", "highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
     rows = []
     for name, classes, budget in _tables(data):
         (scratch / "table.json").write_text(json.dumps([classes, budget]))
@@ -78,7 +78,9 @@ def knapsacks(scratch: Path, data: Path) -> str:
         found = {
             s: _peer(s, model if s in ("highs", "scip") else scratch / "table.json", _KNAPSACK_LIMIT, 0) for s in names
         }
-        assert all(each[2]["value"] <= found["tallpole"][2]["bound"] + 0.5 for each in found.values())
+        best = found["merge"][2]
+        assert best["value"] == best["bound"] == found["default"][2]["value"]
+        assert all(each[2]["value"] <= best["bound"] + 0.5 for each in found.values())
         fastest = min(found, key=lambda solver: found[solver][0])
         rows.append([name, f"{sum(map(len, classes)):,}", *(each[1] for each in found.values()), names[fastest]])
-    return table("Table | Rows | `solve_knapsack`, s | HiGHS, s | SCIP, s | CP-SAT, s | Fastest", rows)
+    return table('Table | Rows | `solver="merge"`, s | Default, s | HiGHS, s | SCIP, s | CP-SAT, s | Fastest', rows)

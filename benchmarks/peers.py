@@ -1,6 +1,6 @@
 """One solver on one problem, in a process of its own: `python -m benchmarks.peers SOLVER FILE SECONDS GAP`.
 
-FILE is an LP file, or a knapsack as JSON for `tallpole` and `cpsat`. Only the solve is timed, not reading the problem.
+FILE is an LP file, or a knapsack as JSON for `merge`, `default` and `cpsat`. Only the solve is timed.
 """
 
 import json
@@ -44,20 +44,25 @@ def cpsat(path, seconds, gap):
     return lambda: solver.solve(model), lambda: (solver.objective_value, solver.best_objective_bound)
 
 
-def tallpole(path, seconds, gap):
+def default(path, seconds, gap, **options):
     from tallpole.solvers import solve_knapsack
 
     classes, budget = json.loads(Path(path).read_text())
-    found = [solve_knapsack([[(0, 0)]], 0)]  # loads Pyomo
+    found = [solve_knapsack([[(0, 0)]], 0, **options)]  # does the imports
     return (
-        lambda: found.append(solve_knapsack(classes, budget, gap=gap, time_limit=seconds)),
+        lambda: found.append(solve_knapsack(classes, budget, gap=gap, time_limit=seconds, **options)),
         lambda: (found[-1].value, found[-1].bound),
     )
 
 
+def merge(path, seconds, gap):
+    return default(path, seconds, gap, solver="merge")
+
+
 if __name__ == "__main__":
     name, file, limit, wanted = sys.argv[1:]
-    solve, outcome = {f.__name__: f for f in (highs, scip, cpsat, tallpole)}[name](file, float(limit), float(wanted))
+    solvers = {solver.__name__: solver for solver in (highs, scip, cpsat, default, merge)}
+    solve, outcome = solvers[name](file, float(limit), float(wanted))
     start = time.perf_counter()
     solve()
     taken = time.perf_counter() - start

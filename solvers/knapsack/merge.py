@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.knapsack.frontiers import Array, KnapsackClass, LinearRelaxation, frontier, lower_hull
+from tallpole.solvers.knapsack.frontiers import Array, Frontiers, LinearRelaxation, frontier, lower_hull
 
 __all__ = ["Array", "Merged", "frontier", "lower_hull", "merge", "shortlist"]
 
@@ -48,24 +48,22 @@ def merge(
         return None
     relaxation = LinearRelaxation(classes)
     price = relaxation.price(float(capacity))
-    priced = [group.values + price * group.weights.astype(float) for group in classes]
-    reduced_costs = [row - row.min() for row in priced]
-    dual_bound = math.fsum(row.min() for row in priced) - price * float(capacity)
-    noise = 1e-13 * math.fsum(abs(row.min()) for row in priced)
+    reduced_costs, least = classes.reduced_costs(price)
+    dual_bound = math.fsum(least) - price * float(capacity)
+    noise = 1e-13 * math.fsum(abs(least))
     tolerance = max(tolerance, noise)
 
     def values_of(rows: Sequence[int]) -> list[float]:
         return [value[row] for value, row in zip(values, rows, strict=True)]
 
-    def core(best: float) -> list[KnapsackClass]:
-        most = best - dual_bound + noise
-        return [group.only(costs <= most) for group, costs in zip(classes, reduced_costs, strict=True)]
+    def in_core(best: float) -> Array:
+        return reduced_costs <= best - dual_bound + noise
 
     chosen = relaxation.rounded_down(capacity)
     best, bound, width = math.fsum(values_of(chosen)), dual_bound, _FIRST_WIDTH
     while best - bound > tolerance and not clock.expired:
-        kept = core(best)
-        undecided = sum(len(group.rows) > 1 for group in kept)
+        kept = classes.only(in_core(best))
+        undecided = int((kept.lasts > kept.firsts).sum())
         last_width = min(widest, _MOST_STATES // max(30, undecided))
         found, dropped = _one_pass(kept, capacity, best - tolerance, min(width, last_width), clock)
         if found is not None and math.fsum(values_of(found)) < best:
@@ -77,8 +75,8 @@ def merge(
     rounding = 1e-10 * (math.fsum(map(abs, values_of(chosen))) + price * float(capacity)) + 2 * noise
     if -rounding <= best - bound <= 2 * noise:
         bound = best
-    core_rows = [np.union1d(group.rows, [row]) for group, row in zip(core(best), chosen, strict=True)]
-    return Merged(chosen, best, bound, rounding, core_rows)
+    core = [np.sort(rows) for rows in classes.rows_by_class(in_core(best), chosen)]
+    return Merged(chosen, best, bound, rounding, core)
 
 
 def shortlist(weights: Sequence[Array], values: Sequence[Array], capacity: float, count: int) -> list[Array]:
@@ -88,30 +86,20 @@ def shortlist(weights: Sequence[Array], values: Sequence[Array], capacity: float
     """
     classes, capacity = _reduced(weights, values, capacity)
     relaxation = LinearRelaxation(classes)
-    price = relaxation.price(float(capacity))
-    priced = [group.values + price * group.weights.astype(float) for group in classes]
-    reduced_costs = np.concatenate([row - row.min() for row in priced])
-    starts = np.cumsum([0] + [len(row) for row in priced[:-1]])
-    reduced_costs[starts + [row.argmin() for row in priced]] = -1.0
+    reduced_costs, _ = classes.reduced_costs(relaxation.price(float(capacity)))
+    best_of_each = np.lexsort((reduced_costs, classes.owners))[classes.firsts]
+    reduced_costs[best_of_each] = -1.0
     is_kept = np.zeros(len(reduced_costs), dtype=bool)
-    is_kept[np.argsort(reduced_costs, kind="stable")[: len(classes) + count]] = True
-    by_class = zip(classes, np.split(is_kept, starts[1:]), relaxation.rounded_down(capacity), strict=True)
-    return [group.rows[kept | (group.rows == row)] for group, kept, row in by_class]
+    is_kept[np.argsort(reduced_costs, kind="stable")[: len(best_of_each) + count]] = True
+    return classes.rows_by_class(is_kept, relaxation.rounded_down(capacity))
 
 
-def _reduced(weights: Sequence[Array], values: Sequence[Array], capacity: float) -> tuple[list[KnapsackClass], float]:
+def _reduced(weights: Sequence[Array], values: Sequence[Array], capacity: float) -> tuple[Frontiers, float]:
     """The undominated rows that fit, and the capacity, both counted from each class's lightest row."""
-    classes = []
-    for weight, value in zip(weights, values, strict=True):
-        rows = frontier(weight, value)
-        group = KnapsackClass(rows, weight[rows], value[rows])
-        capacity -= group.weight(0)
-        classes.append(group.from_lightest())
-    ample = 2 * sum(group.weight(-1) for group in classes)  # keeps a vast capacity within the weights' type
+    classes, capacity = Frontiers.of(weights, values).from_lightest(capacity)
+    ample = 2 * sum(classes.weights[classes.lasts].tolist())  # keeps a vast capacity within the weights' type
     capacity = min(capacity, ample)
-    if capacity < 0:
-        return [], capacity
-    return [group.only(group.weights <= capacity) for group in classes], capacity
+    return classes.only(classes.weights <= max(capacity, 0)), capacity
 
 
 class _PartialChoices(NamedTuple):
@@ -142,43 +130,44 @@ class _LaterClasses(NamedTuple):
 
 
 def _one_pass(
-    classes: Sequence[KnapsackClass], capacity: float, cutoff: float, width: int, clock: Clock
+    classes: Frontiers, capacity: float, cutoff: float, width: int, clock: Clock
 ) -> tuple[list[int] | None, float]:
     """The best choice below `cutoff` that `width` states can find, if any, and the least bound of all dropped."""
-    capacity -= sum(group.weight(0) for group in classes)
+    classes, capacity = classes.from_lightest(capacity)
     if capacity < 0:
         return None, math.inf
     # The widest classes go first, so that the relaxation of the rest is soon a tight bound.
-    order = [k for k, group in enumerate(classes) if len(group.rows) > 1]
-    order.sort(key=lambda k: -float(classes[k].weight(-1) - classes[k].weight(0)))
-    undecided = [classes[k].from_lightest() for k in order]
-    relaxation = LinearRelaxation(undecided)
-    least_value_from = np.cumsum([0.0] + [group.values[-1] for group in reversed(undecided)])[::-1]
+    is_later = classes.lasts > classes.firsts
+    order = np.flatnonzero(is_later)
+    order = order[np.argsort(-classes.weights[classes.lasts[order]].astype(float), kind="stable")]
+    relaxation = LinearRelaxation(classes)
+    least_value_from = np.cumsum([0.0, *classes.values[classes.lasts[order[::-1]]]])[::-1]
 
-    decided_value = math.fsum(group.values[0] for group in classes if len(group.rows) == 1)
-    room = np.array([capacity], dtype=classes[0].weights.dtype)
+    decided_value = math.fsum(classes.values[classes.firsts[~is_later]])
+    room = np.array([capacity], dtype=classes.weights.dtype)
     states = _PartialChoices(room, np.array([decided_value]), np.array([-math.inf]), np.zeros(1, np.int64))
     dropped = math.inf
     trail = []
-    for stage, group in enumerate(undecided):
-        later = _LaterClasses(least_value_from[stage + 1], *relaxation.curve_after(stage))
+    for stage, k in enumerate(order):
+        is_later[k] = False
+        later = _LaterClasses(least_value_from[stage + 1], *relaxation.curve_of(is_later))
         earlier_count = len(states.room)
-        states, dropped_here = _add_class(states, group, later, cutoff, width, clock)
+        states, dropped_here = _add_class(states, classes.only(classes.spans[k]), later, cutoff, width, clock)
         dropped = min(dropped, dropped_here)
         if not len(states.room):
             return None, dropped
         trail.append((states.links, earlier_count))
 
-    choice = [int(group.rows[0]) for group in classes]
+    choice = classes.rows[classes.firsts].tolist()
     state = int(np.argmin(states.values))
     for k, (links, earlier_count) in zip(reversed(order), reversed(trail), strict=True):
         place, state = divmod(int(links[state]), earlier_count)
-        choice[k] = int(classes[k].rows[place])
+        choice[k] = int(classes.rows[classes.firsts[k] + place])
     return choice, dropped
 
 
 def _add_class(
-    states: _PartialChoices, group: KnapsackClass, later: _LaterClasses, cutoff: float, width: int, clock: Clock
+    states: _PartialChoices, group: Frontiers, later: _LaterClasses, cutoff: float, width: int, clock: Clock
 ) -> tuple[_PartialChoices, float]:
     """Extend each state by each row. Returns the best `width` undominated ones, and the least bound of all dropped."""
     kept = none = states.only(slice(0))
