@@ -16,7 +16,7 @@ from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot, 
 from tallpole.instances.errors import InputError, InputWarning, warn
 from tallpole.instances.files.sources import to_path
 from tallpole.instances.reading.input_table import InputTable
-from tallpole.instances.reading.listing import needs_fitting
+from tallpole.instances.reading.listing import is_ledger, needs_fitting
 from tallpole.instances.reading.options import Options
 from tallpole.instances.reading.saved_options import options_file, options_text
 from tallpole.instances.tables.history import join_history
@@ -48,19 +48,11 @@ def check(depot: DepotSource, *, save_options: bool = False, **reading: Unpack[R
         with warnings.catch_warnings(record=True) as heard:
             warnings.simplefilter("always", InputWarning)
             is_fitted = needs_fitting(depot, options)
-            if is_fitted:
-                sound, read = _fitted(depot, options)
-            elif isinstance(depot, Depot):
-                sound, read = as_depot(depot, **reading), []
-            else:
-                sound, read = read_with_tables(depot, **reading)
-            if undated := [table.undated for table in read if table.undated]:
-                raise InputError(undated)
-            if sound.week:
-                sound.require_week()
-            else:
-                sound.require_rates()
+            sound, read = _fitted(depot, options) if is_fitted else _read(depot, reading)
     except InputError as error:
+        if is_ledger(depot, options):
+            advice = "Name a folder that holds it and its parts, or give it to tallpole fit."
+            raise InputError(f"{depot}: is a history, and not a depot. {advice}") from None
         raise _EveryFault(error.faults) from None
     finally:
         messages = [str(warning.message) for warning in heard if warning.category is InputWarning]
@@ -74,6 +66,19 @@ def check(depot: DepotSource, *, save_options: bool = False, **reading: Unpack[R
         options_file=_save(depot, options) if save_options else options.file,
         needs_fit=is_fitted,
     )
+
+
+def _read(source: DepotSource, reading: ReadOptions) -> tuple[Depot, list[InputTable]]:
+    """A depot that suits at least one of the two problems, and the tables that it came from."""
+    if isinstance(source, Depot):
+        depot, tables = as_depot(source, **reading), list[InputTable]()
+    else:
+        depot, tables = read_with_tables(source, **reading)
+    if undated := [table.undated for table in tables if table.undated]:
+        raise InputError(undated)
+    if not depot.week:
+        depot.require_rates()
+    return depot, tables
 
 
 def _fitted(source: Any, options: Options) -> tuple[Depot, list[InputTable]]:

@@ -19,15 +19,15 @@ def as_shown(value: float, style: str) -> Cell:
     if re.fullmatch(r"0[0-]*0", mask) and 0 <= value < 1e15 and value == int(value):  # an id shown with its zeros
         digits = str(int(value)).zfill(mask.count("0"))
         return mask.replace("0", "{}").format(*digits) if len(digits) == mask.count("0") else digits
-    unit = _unit_in(style)
+    unit = unit_in(style)
     return Measure(value, unit) if unit else value
 
 
 @lru_cache(maxsize=1024)
-def _unit_in(style: str) -> tuple[str, ...]:
+def unit_in(style: str) -> tuple[str, ...]:
     """The words that a format shows beside a positive number.
 
-    >>> _unit_in('0.0" weeks"'), _unit_in("#,##0.00 [$€-407];[Red]-0"), _unit_in('$#,##0,"k"')
+    >>> unit_in('0.0" weeks"'), unit_in("#,##0.00 [$€-407];[Red]-0"), unit_in('$#,##0,"k"')
     (('weeks',), ('€',), ('$',))
     """
     text, end = "", 0

@@ -14,7 +14,7 @@ from tallpole.instances.values.units import PERCENT, unit_of
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}")
 
 
-def rows_where(cells: Sequence[Cell], test: Callable[[Any], object]) -> list[int]:
+def rows_where(cells: Sequence[Any], test: Callable[[Any], object]) -> list[int]:
     return [row for row, cell in enumerate(cells) if test(cell)]
 
 

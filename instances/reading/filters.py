@@ -96,7 +96,7 @@ def keep_live(raw: RawTable) -> None:
         cells, header = raw[name], table.headers[name]
         values = [cell for cell in dict.fromkeys(cells) if cell != "" and not is_placeholder(cell)]
         dead, doubtful = _judged(name, values, table.schema.leaves_out)
-        advice = f"Choose the rows with --where {shown(f'{header}=VALUE')}, or keep all with --column {name}=."
+        advice = f"Choose the rows with {table.where(f'{header}=VALUE')}, or keep all with --column {name}=."
         kept = f"{some_shown(doubtful)} may mean that a row should not count, but it is kept."
         table.caution(rows_where(cells, set(doubtful).__contains__), name, f"{kept} {advice}")
         rows = rows_where(cells, set(dead).__contains__)

@@ -144,6 +144,11 @@ class InputTable:
             if self[name][row] is None:
                 self.lacks(row, name, f"every row needs {self.schema[name].noun}")
 
+    def where(self, condition: str) -> str:
+        """The `--where` option for this table alone, as a message shows it."""
+        table = "" if self.schema.name == "parts" else f"{self.schema.name}."
+        return f"--where {shown(table + condition)}"
+
     def caution(self, rows: Sequence[int], name: str, message: str) -> None:
         """One warning for all the rows that call for it."""
         if rows:

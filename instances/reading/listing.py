@@ -111,6 +111,14 @@ def needs_fitting(source: Any, options: Options) -> bool:
     return any(title_rank(each.stem, HISTORY) <= DECORATED or each.fits(HISTORY) for each in tables)
 
 
+def is_ledger(source: Any, options: Options) -> bool:
+    """Whether a source is one file with a history's columns, and none of a bill's."""
+    if not isinstance(source, str | PathLike) or not os.path.isfile(path := to_path(source)):
+        return False
+    file = Candidate(path.name, path.stem, path, options)
+    return file.fits(LEDGER) and not {"parent", "level"} & file.columns(PARTS)
+
+
 def note_parts_unread(history: Any, options: Options) -> None:
     """A history's folder or workbook may hold its parts too, but only `--parts` reads them."""
     titled = [

@@ -116,6 +116,6 @@ def _refuse_mixture(table: InputTable, row: int, name: str, cell: Cell, mixed: s
         header = table.headers["currency"]
         advice = (
             f"{shown(header)} holds {some_shown(codes)}. Convert them, or keep one with "
-            f"--where {shown(f'{header}={codes[0]}')}. If they are already converted, give --column currency=."
+            f"{table.where(f'{header}={codes[0]}')}. If they are already converted, give --column currency=."
         )
     table.fault(row, name, f"found {shown(cell)}, but the column mixes {mixed}. {advice}")

@@ -101,7 +101,7 @@ def _message(raw: RawTable, index: int, cells: Sequence[Cell], field: Field) -> 
             f"If they are returns, give {take}. If they are more issues, give --column {name}=."
         )
     if field.kind in ("status", "movement") or name == "cancelled":
-        choose = f"Choose them with --where {shown(f'{header}=VALUE')}, or keep all with --column {name}=."
+        choose = f"Choose them with {raw.table.where(f'{header}=VALUE')}, or keep all with --column {name}=."
         return f"{shown(header)} is not read, but it holds {some_shown(cells, 4)}, so some rows may not count. {choose}"
     if name in raw.chosen:
         keep = f"--column {shown(f'{name}={headers[name]}')}"

@@ -1,8 +1,6 @@
 """A depot's tables, read and put together."""
 
-import gc
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +19,7 @@ from tallpole.instances.tables.figures import with_ids_only
 from tallpole.instances.tables.parts import read_parts
 from tallpole.instances.tables.parts_list import PartsList, require_rates
 from tallpole.instances.tables.places import Places
-from tallpole.instances.tables.positions import expand, is_plainly_sound
+from tallpole.instances.tables.positions import expand, is_plainly_sound, without_collection
 from tallpole.instances.tables.schedule import counts_jobs, scheduled_jobs
 from tallpole.instances.tables.supply import add_unordered, deliveries, shelf, shipments_due, units_due, with_shelf
 from tallpole.instances.values.cells import some_shown
@@ -30,19 +28,7 @@ from tallpole.instances.values.codes import one_currency, shown_currency
 _SHARED_WIDELY = 10  # positions for each row: beyond it, they are made only if they are needed
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Reading makes many small objects and no cycles. Searching them for cycles would add half to its time."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
-
-
-@_without_collection()
+@without_collection()
 def assemble(sources: DepotSources, options: Options) -> tuple[DepotData, list[InputTable]]:
     """The depot, and the tables that it came from. Every fault that can be found is raised at once."""
     joined: list[InputTable] = []  # the parts table, and those that were joined to it

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from tallpole.instances.errors import warn
+from tallpole.instances.reading.cell_checks import rows_where
 from tallpole.instances.reading.contents import is_written_date
 from tallpole.instances.reading.input_table import InputTable, Lender, and_more
 from tallpole.instances.reading.locating import SUPPLIERS
 from tallpole.instances.reading.rows import is_total
 from tallpole.instances.tables.counts import check_counts, round_down, round_up, zero_negatives
-from tallpole.instances.values.cells import fold, shown, some_shown, text_of
+from tallpole.instances.values.cells import Cell, fold, shown, some_shown, text_of
 from tallpole.instances.values.ids import KnownIds, differ_by_zeros
 from tallpole.instances.values.units import words
 
@@ -19,6 +20,7 @@ _WAREHOUSES = frozenset(
      "lagerort", "werks", "lgort", "siteid", "binnum", "subinventory", "inventorywarehouseid")
 )  # fmt: skip
 _NOT_A_SHELF = frozenset(("virtual", "partners", "customers", "scrap", "quarantine", "blocked", "rejected", "transit"))
+_NOWHERE = ("", "all", "*")
 _OF_A_LOT = frozenset(("expiry", "expires", "expiration", "received", "receipt", "incoming", "last", "manufactured"))
 
 
@@ -26,11 +28,11 @@ def as_lender(table: InputTable, ids: KnownIds) -> Lender:
     """The row that speaks for each part, by its folded id in `ids`, or by its own if it is not there."""
     _leave_out_totals(table)
     rows, padded = defaultdict(list), []
+    keys = {part: ids.match(part) or fold(part) for part in set(table["part"]) - {None}}
     for row, part in enumerate(table["part"]):
         if part is not None:
-            key = ids.match(part) or fold(part)
-            rows[key].append(row)
-            if differ_by_zeros(part, key):
+            rows[keys[part]].append(row)
+            if differ_by_zeros(part, keys[part]):
                 padded.append(row)
     table.caution(
         padded, "part", "differs from another table's id only in its leading zeros, and is read as that part."
@@ -39,13 +41,16 @@ def as_lender(table: InputTable, ids: KnownIds) -> Lender:
     zero_negatives(table, "stock")
     if table.schema.name == "stock":
         taken = {key: own[0] for key, own in rows.items()}
-        _note_doubtful_rows(table, list(rows.values()))
+        _note_unusable_places(table)
+        _note_repeats(table)
         _blank_subtotals(table, list(rows.values()))
         _add_up_stock(table, [(own[0], own) for own in rows.values()])
     else:
         taken = {key: _supplier(table, own) for key, own in rows.items()}
-        _note_suppliers(table, [(taken[key], own) for key, own in rows.items() if len(own) > 1])
-        _add_up_stock(table, [(taken[key], _one_for_each_warehouse(table, own)) for key, own in rows.items()])
+        places = _places(table)
+        several = [(taken[key], own) for key, own in rows.items() if len(own) > 1]
+        _note_suppliers(table, several)
+        _add_up_stock(table, [(row, _one_for_each_warehouse(table, own, places)) for row, own in several])
         if "quantity" in table.columns:
             table.columns["quantity"] = [quantity or None for quantity in table["quantity"]]
         round_up(table, "quantity")
@@ -57,54 +62,66 @@ def as_lender(table: InputTable, ids: KnownIds) -> Lender:
 
 def _leave_out_totals(table: InputTable) -> None:
     """A report's subtotals have no part, or say "Total" in place of a warehouse."""
-    labels = [table.extra[header].cells for header in _headers(table, _WAREHOUSES)]
     unnamed = [row for row, part in enumerate(table["part"]) if part is None and not table.failed(row, "part")]
     table.caution(unnamed, "part", "is blank, so the row is left out, as a total or a note.")
-    totals = [row for row in range(len(table)) if any(is_total(cells[row]) for cells in labels)]
+    places = _places(table)
+    labelled = {place for place in set(places) if any(map(is_total, place))}
+    totals = rows_where(places, labelled.__contains__) if labelled else []
     table.caution(totals, "part", "this row is a total, and is left out.")
     table.leave_out(unnamed + totals, "a total")
 
 
 def _blank_subtotals(table: InputTable, groups: Sequence[list[int]]) -> None:
     """A part's row that names no warehouse, and holds the sum of its other rows, is their total."""
-    places, stock = [table.extra[header].cells for header in _headers(table, _WAREHOUSES)], table["stock"]
+    places, stock = _places(table), table["stock"]
+    nowhere = {place for place in set(places) if place and all(text_of(cell).lower() in _NOWHERE for cell in place)}
     totals = []
-    for rows in groups if places else ():
-        unplaced = [row for row in rows if all(text_of(cells[row]).lower() in ("", "all", "*") for cells in places)]
-        if len(unplaced) == 1 < len(rows) and 2 * (stock[unplaced[0]] or 0) == sum(stock[row] or 0 for row in rows) > 0:
+    for rows in groups if nowhere else ():
+        unplaced = [row for row in rows if places[row] in nowhere]
+        others = sum(stock[row] or 0 for row in rows if row not in unplaced)
+        if len(unplaced) == 1 and stock[unplaced[0]] == others > 0:
             totals += unplaced
     table.caution(totals, "stock", "is the sum of the part's other rows, and is left out as their total.")
     for row in totals:
         stock[row] = None
 
 
-def _note_doubtful_rows(table: InputTable, groups: Sequence[list[int]]) -> None:
-    """Every row of a stock list adds up. Warn of those that may not be more stock."""
+def _note_unusable_places(table: InputTable) -> None:
     for header in _headers(table, _WAREHOUSES):
         cells = table.extra[header].cells
         odd = {cell for cell in set(cells) if _NOT_A_SHELF.intersection(words(text_of(cell)))}
         if rows := [row for row, cell in enumerate(cells) if cell in odd and table["stock"][row]]:
-            advice = f"If it cannot be issued, give --where {shown(f'{header}!={cells[rows[0]]}')}."
+            advice = f"If it cannot be issued, give {table.where(f'{header}!={cells[rows[0]]}')}."
             table.caution(rows, "stock", f"what is in {shown(cells[rows[0]])} counts as stock. {advice}")
+
+
+def _note_repeats(table: InputTable) -> None:
+    """Every row of a stock list adds up. Warn of one that is exported twice, or is the same shelf on another day."""
     dated = [
         header
         for header, cells in table.samples.items()
         if cells and all(map(is_written_date, cells)) and _OF_A_LOT.isdisjoint(words(header))
     ]
-    others = [column.cells for header, column in table.extra.items() if header not in dated]
     chosen = {condition.name.lower() for condition in table.conditions}
-    again = []
-    for rows in groups if table.extra and not chosen & {header.lower() for header in dated} else ():
-        seen = set()
-        for row in rows if len(rows) > 1 else ():
-            line = (*(cells[row] for cells in others), None if dated else table["stock"][row])
-            again += [row] if line in seen and table["stock"][row] else []
-            seen.add(line)
+    if not table.extra or any(header.lower() in chosen for header in dated):
+        return
+    compared = [table["part"], *(column.cells for header, column in table.extra.items() if header not in dated)]
+    if not dated:
+        compared.append(table["stock"])
+    firsts: dict[tuple[Cell, ...], int] = {}
+    lines = enumerate(zip(*compared, strict=True))
+    again = [row for row, line in lines if firsts.setdefault(line, row) != row and table["stock"][row]]
     if dated:
-        advice = f"If these are counts on different days, choose one with --where {shown(f'{dated[0]}=DATE')}."
-        table.caution(sorted(again), "stock", f"is added to an earlier row for the same part and place. {advice}")
+        advice = f"If these are counts on different days, choose one with {table.where(f'{dated[0]}=DATE')}."
+        table.caution(again, "stock", f"is added to an earlier row for the same part and place. {advice}")
     else:
-        table.caution(sorted(again), "stock", "repeats an earlier row exactly, and both are counted.")
+        table.caution(again, "stock", "repeats an earlier row exactly, and both are counted.")
+
+
+def _places(table: InputTable) -> list[tuple[Cell, ...]]:
+    """Each row's cells under the headers that name a warehouse."""
+    columns = [table.extra[header].cells for header in _headers(table, _WAREHOUSES)]
+    return list(zip(*columns, strict=True)) if columns else [()] * len(table)
 
 
 def _headers(table: InputTable, about: frozenset[str]) -> list[str]:
@@ -112,19 +129,16 @@ def _headers(table: InputTable, about: frozenset[str]) -> list[str]:
 
 
 def _add_up_stock(table: InputTable, groups: Sequence[tuple[int, list[int]]]) -> None:
-    stock = table.columns.get("stock")
-    for taken, rows in groups if stock else ():
-        if stock and (held := [stock[row] for row in rows if stock[row] is not None]):
+    stock = table["stock"]
+    for taken, rows in groups:
+        if held := [stock[row] for row in rows if stock[row] is not None]:
             stock[taken] = sum(held)
 
 
-def _one_for_each_warehouse(table: InputTable, rows: list[int]) -> list[int]:
+def _one_for_each_warehouse(table: InputTable, rows: list[int], places: Sequence[tuple[Cell, ...]]) -> list[int]:
     """An item master repeats a part's stock on each supplier's row, so only different warehouses add up."""
-    if len(rows) == 1:
-        return rows
-    places = [table.extra[header].cells for header in _headers(table, _WAREHOUSES)]
     stocked = [row for row in rows if table["stock"][row] is not None]
-    firsts = {tuple(cells[row] for cells in places): row for row in reversed(stocked)}
+    firsts = {places[row]: row for row in reversed(stocked)}
     if len(firsts) == 1 and len({table["stock"][row] for row in stocked}) > 1:
         table.caution(stocked[:1], "stock", "is read, though the part's other rows differ. Warehouses need a column.")
     return list(firsts.values())
@@ -159,9 +173,9 @@ def _note_suppliers(table: InputTable, groups: Sequence[tuple[int, list[int]]]) 
         choices.append(f"{table['part'][row]} (row {table.rows[row]}{whose})")
     table.choices = choices
     rule = "the one marked as preferred, or else the first" if "preferred" in table.columns else "the first"
-    where = shown(f"{supplier or 'HEADER'}=VALUE")
+    where = table.where(f"{supplier or 'HEADER'}=VALUE")
     warn(
         f"{table.name}, row {table.rows[differing[0]]}{and_more(len(differing) - 1)}: the table repeats these parts "
         f"with different figures, and {rule} is used: {some_shown(choices)}. "
-        f"Choose with --where {where}, or with a column named preferred."
+        f"Choose with {where}, or with a column named preferred."
     )

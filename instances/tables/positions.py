@@ -1,6 +1,9 @@
 """A bill of material, expanded into one position for each place where a part sits."""
 
+import gc
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import field, fields, make_dataclass, replace
 from typing import Any
 
@@ -15,6 +18,19 @@ _Draft = make_dataclass(
 )
 
 
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Reading makes many small objects and no cycles. Searching them for cycles would add half to its time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@without_collection()
 def expand(bill: Bill) -> list[Position]:
     """Every position, in preorder."""
     positions: list[Position] = []

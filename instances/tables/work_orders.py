@@ -105,5 +105,5 @@ def _note_unstarted(orders: InputTable, idle: list[int]) -> None:
     header, statuses = orders.headers.get("status", ""), orders["status"]
     rows = [row for row in idle if statuses[row] and status_of(statuses[row]) == OPEN]
     if rows and not any(fold(condition.name) in ("status", fold(header)) for condition in orders.conditions):
-        advice = f"If it has not begun, give --where {shown(f'work_orders.{header}!={statuses[rows[0]]}')}."
+        advice = f"If it has not begun, give {orders.where(f'{header}!={statuses[rows[0]]}')}."
         orders.caution(rows, "status", f"the order is open and has no posting, but counts as a job. {advice}")

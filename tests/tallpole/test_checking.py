@@ -69,3 +69,8 @@ def test_a_ledger_beside_its_parts_is_checked_as_fit_reads_it():
 
 def test_a_column_has_one_default():
     assert 'both "rf=0.1" and "rf=0.2"' in run("example:radar", "--default", "rf=0.1", "--default", "rf=0.2").stderr
+
+
+def test_a_history_alone_is_sent_to_fit(tmp_path):
+    (tmp_path / "jobs.csv").write_text("job,wra,inducted,part\n1,W,2026-01-05,P\n")
+    assert "is a history, and not a depot" in run(tmp_path / "jobs.csv").stderr

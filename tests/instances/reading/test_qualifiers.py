@@ -114,11 +114,17 @@ def test_a_sheet_may_number_its_rows_from_zero(workbook, clean, tmp_path):
     assert read(tmp_path / "sap.xlsx") == clean
 
 
-@pytest.mark.parametrize("name", ["depot.xls", "depot.ods"])
+@pytest.mark.parametrize("name", ["depot.xls", "depot-1904.xls", "depot.xlsb", "depot.ods"])
 def test_other_workbooks(clean, name):
     depot = read(CASES / "workbooks" / name, today="2026-03-01")
     assert depot.positions == clean.positions
     assert [job.day for job in depot.week.jobs[0]] == [9]
+
+
+@pytest.mark.parametrize("name", ["weeks.xls", "weeks.xlsb", "weeks.ods"])
+def test_a_unit_in_their_number_formats_is_not_lost_in_silence(name):
+    with pytest.warns(InputWarning, match='a number format shows "weeks"'):
+        read(CASES / "workbooks" / name)
 
 
 def test_ditto_marks_repeat_the_cell_above(saved, clean):
@@ -173,7 +179,7 @@ def test_a_closed_order_is_left_out(saved, header, cells, named):
     ],
 )
 def test_rivals_in_supply(saved, header, cells):
-    with pytest.warns(InputWarning, match=f'"{header}.*--(column|where)'):
+    with pytest.warns(InputWarning, match=f"(?i){header}.*--(column|where)"):
         assert len(supply(saved, beside(header, *cells, text="part,Due date,Qty\nP,2026-03-05,2\nQ,2026-03-05,1"))) == 2
 
 
