@@ -50,10 +50,10 @@ class WaitModel:
 
 U = WaitModel(
     name="U",
-    summary="everything is uncertain",
+    summary="the report's model, with jobs, needs and lead times all random",
     description="Jobs arrive at random, each needs a part by chance, and lead and repair times vary widely about their "
-    "means. Each order is tied to the job that it will fill, which is cautious: a store that hands the first unit in "
-    "to the oldest job waits less.",
+    "means. Each order is tied to the job that it will fill. A real store differs: it hands the first unit in "
+    "to the oldest job.",
     random_arrivals=True,
     random_needs=True,
     random_lead_times=True,
@@ -61,7 +61,7 @@ U = WaitModel(
 )
 SU = WaitModel(
     name="SU",
-    summary="only the parts needed are uncertain",
+    summary="the same, with only the needs random",
     description="Jobs arrive evenly, and lead and repair times are fixed. Only which parts a job needs is left to "
     "chance. A depot with uneven work or unreliable suppliers will wait longer.",
     random_arrivals=False,
@@ -71,7 +71,7 @@ SU = WaitModel(
 )
 NU = WaitModel(
     name="NU",
-    summary="nothing is uncertain",
+    summary="the same, with nothing random",
     description="Nothing is left to chance: demands for each part arrive evenly, and lead and repair times are fixed. "
     "This is a best case, and a real depot will wait longer.",
     random_arrivals=False,

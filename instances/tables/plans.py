@@ -11,18 +11,31 @@ from tallpole.instances.reading.schemas import ACTION_PLAN, STOCK_PLAN
 from tallpole.instances.records import Action, Position, Week
 from tallpole.instances.tables.depot_data import DepotData
 from tallpole.instances.tables.places import Places, place_text
+from tallpole.instances.tables.plan_context import (
+    PlanContext,
+    note_edited_buy_list,
+    note_other_context,
+    note_unknown_parts,
+    opened,
+)
 from tallpole.instances.values.cells import fold, shown
 from tallpole.instances.values.ids import without_zeros
 
 __all__ = ["place_text", "read_action_plan", "read_stock_plan", "source_files"]
 
 
-def read_stock_plan(source: Any, depot: DepotData, **reading: Unpack[ReadOptions]) -> list[int]:
-    """The stock at each position. One that the plan leaves out keeps what it has."""
+def read_stock_plan(
+    source: Any, depot: DepotData, context: PlanContext | None = None, **reading: Unpack[ReadOptions]
+) -> list[int]:
+    """The stock at each position. One that the plan leaves out keeps what it has.
+
+    `context` holds the options that it is read under, for a warning if it was made under others.
+    """
     options = Options.of(reading)
     stock = [position.stock for position in depot.positions]
     if source is None:
         return stock
+    source, options = opened(source), options.beside(source)
     table, places = read_table(source, STOCK_PLAN, options), Places(depot.positions)
     rows: dict[int, int] = {}
     table.require("part")
@@ -42,6 +55,9 @@ def read_stock_plan(source: Any, depot: DepotData, **reading: Unpack[ReadOptions
     table.check()
     places.note_zeros(table)
     _note_edits(table, {row: depot.positions[index] for index, row in rows.items()}, stock)
+    note_other_context(source, table, context or {})
+    note_unknown_parts(table, [at for at in depot.positions if at.parent is not None and at.index not in rows])
+    note_edited_buy_list(source, table, [(at.part, stock[at.index] - at.stock) for at in depot.positions])
     return stock
 
 
@@ -54,20 +70,24 @@ def _note_edits(table: InputTable, placed: dict[int, Position], stock: list[int]
     added = table["added"]
     rows = [row for row, place in placed.items() if added[row] not in (None, stock[place.index] - place.stock)]
     table.caution(rows, "added", "is not stock less the stock in hand. The plan is read from stock alone.")
-    rows = [row for row, place in placed.items() if stock[place.index] < place.stock]
-    table.caution(rows, "stock", "is below the stock in hand. Giving stock up saves no money.")
+    # Where `added` agrees, the cut was meant, as it is in a plan that was made with salvage.
+    rows = [row for row, place in placed.items() if 0 > stock[place.index] - place.stock != added[row]]
+    table.caution(rows, "stock", "is below the stock in hand. Giving stock up saves no money without --salvage.")
     rows = [
         row for row, place in placed.items() if place.max_stock is not None and stock[place.index] > place.max_stock
     ]
     table.caution(rows, "stock", "is above max_stock.")
 
 
-def read_action_plan(source: Any, depot: DepotData, **reading: Unpack[ReadOptions]) -> tuple[Action, ...]:
+def read_action_plan(
+    source: Any, depot: DepotData, context: PlanContext | None = None, **reading: Unpack[ReadOptions]
+) -> tuple[Action, ...]:
     """The actions that a plan takes, in order of id. A bundle may be named on several rows."""
     options = Options.of(reading)
     if source is None:
         return ()
     week = depot.week or depot.require_week()
+    source, options = opened(source), options.beside(source)
     table = read_table(source, ACTION_PLAN, options)
     actions = {fold(action.id): action for action in week.actions}
     padded = without_zeros(actions)
@@ -87,6 +107,7 @@ def read_action_plan(source: Any, depot: DepotData, **reading: Unpack[ReadOption
     _check_exclusions(table, {row: actions[key] for key, row in first_rows.items()}, depot, week)
     table.check()
     table.caution(mended, "action", "has lost its leading zeros, and is read as the one id that fits.")
+    note_other_context(source, table, context or {})
     return tuple(action for key, action in actions.items() if key in first_rows)
 
 

@@ -27,6 +27,7 @@ def reading_options(
     encoding: Annotated[str | None, _option("NAME", "The code page of files that are not Unicode.")] = None,
     sheet: Annotated[str | None, _option("NAME", "The sheet to read, where a workbook has several that fit.")] = None,
     today: Annotated[str | None, _option("DATE", "Day 0, where the week's days are dates.")] = None,
+    currency: Annotated[str | None, _option("SIGN", "Show money with this sign or code. Nothing is converted.")] = None,
 ) -> dict[str, Any]:
     """The keywords of `tallpole.read`, for the options that were given."""
     return {name: value for name, value in locals().items() if value}

@@ -44,4 +44,4 @@ def trace(problem: ExpediteProblem, budget: float | None, points: int, clock: Cl
     vertices, proved = problem.planner.curve(budget, clock)
     curves = {HULL.name: thin(vertices, points), GREEDY.name: thin(path, points)}
     kind = JobsFinishedCurves if problem.planner.week.counts_jobs else Curves
-    return kind("availability", curves, 0.0 if proved else None, problem.depot.sources)
+    return kind("availability", curves, 0.0 if proved else None, problem.depot.sources, problem.depot.currency)

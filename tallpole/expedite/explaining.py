@@ -34,9 +34,11 @@ def explain(
     **reading: Unpack[ReadOptions],
 ) -> ExpediteExplanation:
     """Each job's chance of being late, the parts to blame, and the most that fixing each part could gain."""
-    depot = Uncertainty.checked(date_cv, lead_cv).filled_in(as_depot(depot, **reading))
+    uncertainty = Uncertainty.checked(date_cv, lead_cv)
+    depot = uncertainty.filled_in(as_depot(depot, **reading))
     horizon = check_horizon(depot, horizon)
-    planner, actions = ExpeditePlanner(depot, horizon), read_action_plan(plan, depot, **reading)
+    planner = ExpeditePlanner(depot, horizon)
+    actions = read_action_plan(plan, depot, uncertainty.context(horizon), **reading)
     parts: list[Record] = []
     jobs: list[Record] = []
     plans = list(zip(planner.wras, planner.action_sets(actions), strict=True))

@@ -12,8 +12,7 @@ from tallpole.instances.tables.plans import read_action_plan, source_files
 from tallpole.reports.simulation import ExpediteSimulation
 from tallpole.results.records import Record
 from tallpole.simulating import precision_fields, without_input_warnings
-from tallpole.simulation.expedite.schedule import BASELINE, CREDIT, GAIN, LATE, ScheduleSampler
-from tallpole.simulation.expedite.shipments import supply_after
+from tallpole.simulation.expedite.schedule import BASELINE, CREDIT, GAIN, LATE, schedule_samplers
 from tallpole.simulation.sampling import total
 from tallpole.simulation.settings import SimulationSettings
 
@@ -39,17 +38,16 @@ def simulate(
     """
     horizon = number("horizon", horizon)
     settings = SimulationSettings(precision, seed, time_limit)
-    depot = Uncertainty.checked(date_cv, lead_cv).filled_in(as_depot(depot, **reading))
+    uncertainty = Uncertainty.checked(date_cv, lead_cv)
+    depot = uncertainty.filled_in(as_depot(depot, **reading))
     week = depot.require_week()
-    actions = read_action_plan(plan, depot, **reading)
+    actions = read_action_plan(plan, depot, uncertainty.context(horizon), **reading)
     ids = [action.id for action in actions]
     with without_input_warnings():
         prediction = evaluate(depot, horizon=horizon, plan=ids or None)
     predicted_late = {wra.part: wra.late for wra in prediction.wras}
 
-    planned, baseline = supply_after(week, actions), supply_after(week, ())
-    scheduled = [wra for wra in depot.wras if wra.index in week.jobs]
-    samplers = [ScheduleSampler(depot, week, wra, horizon, planned, baseline) for wra in scheduled]
+    samplers = schedule_samplers(depot, horizon, actions)
     tallies = settings.run(samplers)
 
     pairs = list(zip(samplers, tallies, strict=True))
@@ -82,6 +80,7 @@ def simulate(
         predicted_gain=prediction.availability - prediction.baseline if gain else None,
         wras=wras,
         _counts_jobs=week.counts_jobs,
+        _currency=depot.currency,
         _sources=(*depot.sources, *source_files(plan)),
         **precision_fields(availability, settings),
     )

@@ -76,7 +76,7 @@ def evaluate(
     uncertainty = Uncertainty.checked(date_cv, lead_cv)
     depot = uncertainty.filled_in(as_depot(depot, **reading))
     horizon = check_horizon(depot, horizon)
-    actions, clock = read_action_plan(plan, depot, **reading), Clock()
+    actions, clock = read_action_plan(plan, depot, uncertainty.context(horizon), **reading), Clock()
     problem = ExpediteProblem(depot, horizon)
     valued = uncertainty.noted_on(problem.judged(Answer(actions), problem.all_limits(read_limits(limits))))
     return ExpediteResult._of(replace(valued, seconds=clock.seconds, _sources=(*depot.sources, *source_files(plan))))

@@ -33,6 +33,10 @@ class Uncertainty(NamedTuple):
             depot = replace(depot, positions=tuple(positions))
         return depot
 
+    def context(self, horizon: float) -> dict[str, float]:
+        """The options that a plan is read under."""
+        return {"horizon": horizon, **self._asdict()}
+
     def noted_on(self, solution: ExpediteSolution) -> ExpediteSolution:
         return replace(solution, date_cv=self.date_cv, lead_cv=self.lead_cv)
 

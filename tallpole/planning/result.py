@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from tallpole.instances.errors import InputError
+from tallpole.instances.tables.plan_context import PlanContext
 from tallpole.planning.problem import Problem
 from tallpole.planning.requests import check_model_file
 from tallpole.reports.files import whole_file
@@ -42,7 +43,11 @@ class PlanResult(Solution, Report):
         return {name: value for name, value in vars(self).items() if name not in large}
 
     def write_model(self, path: str | PathLike[str]) -> None:
-        """Save `model` as an LP or MPS file."""
+        """Save `model` as an LP or MPS file.
+
+        Args:
+            path: A name that ends in `.lp` or `.mps`.
+        """
         from tallpole.models.saving import save_model  # Pyomo is slow to load
 
         check_model_file(path, self.method, self._sources)
@@ -67,6 +72,9 @@ class PlanResult(Solution, Report):
     @abstractmethod
     def _figures_in_words(self) -> str:
         """Completes "The nearest plan ..."."""
+
+    def _context(self) -> PlanContext:
+        return self._made_with
 
     def _inputs(self) -> tuple[Path, ...]:
         return self._sources

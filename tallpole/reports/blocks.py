@@ -1,7 +1,7 @@
 """The pieces that a result is described in, whatever it is then written to."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -16,6 +16,12 @@ class Column:
     key: str
     title: str
     style: str = ""
+    currency: str | None = None
+
+    @property
+    def heading(self) -> str:
+        """On a page or a terminal. A workbook has the currency in its cells, so that its headers never vary."""
+        return f"{self.title} ({self.currency})" if self.currency else self.title
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,7 @@ class Table:
     note: str = ""  # how to read it, for a page or a workbook
     sheet: str = ""  # its name in a workbook, if not the title up to its first comma
     brief: bool = False  # whether it only supports the finding, so that paper needs just its first rows
+    totals: Mapping[str, float] = field(default_factory=dict)  # of some columns, by key, over all the rows
 
     def head(self, count: int) -> "Table":
         return replace(self, rows=self.rows[:count], omitted=self.omitted + max(0, len(self.rows) - count))
@@ -71,9 +78,17 @@ class Amount:
     value: float
     style: str
     unit: str = ""
+    currency: str | None = None
 
     def __str__(self) -> str:
-        return format(self.value, self.style) + self.unit
+        digits = format(self.value, self.style)
+        sign = "-" if digits.startswith("-") else ""
+        return f"{sign}{currency_prefix(self.currency)}{digits.removeprefix(sign)}{self.unit}"
+
+
+def currency_prefix(currency: str | None) -> str:
+    """A sign touches its figure, and a code does not."""
+    return f"{currency} " if currency and currency[-1].isalpha() else currency or ""
 
 
 @dataclass(frozen=True)
@@ -90,7 +105,15 @@ class Chart:
     note: str = ""
 
 
-Block = str | Facts | Figures | Table | Chart  # a string is a paragraph
+@dataclass(frozen=True)
+class Heading:
+    """It opens a part of a page that is meant for another reader."""
+
+    title: str
+    note: str
+
+
+Block = str | Heading | Facts | Figures | Table | Chart  # a string is a paragraph
 
 
 class Described(Protocol):
@@ -99,6 +122,8 @@ class Described(Protocol):
     def to_dict(self) -> dict[str, Any]: ...
     def _data(self) -> Table: ...
     def _document(self) -> list[Block]: ...
+    def _picture(self) -> Chart | None: ...
+    def _context(self) -> Mapping[str, str | float]: ...
     def _sheets(self) -> list[Table]: ...
     def _title(self) -> str: ...
     def _origin(self) -> str: ...

@@ -1,9 +1,11 @@
 """The efficient curve and the greedy rule's path, as a table and a plot."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tallpole.reports.blocks import Block, Chart, Column, Table
+from tallpole.reports.money import MoneyFormat
 from tallpole.reports.plots import plot_curves
 from tallpole.reports.proof import NARROW_GAP
 from tallpole.reports.report import Report
@@ -28,12 +30,20 @@ class Curves(CurvePoints, Report):
     """What `stock.curve` and `expedite.curve` return. `curves` has the points of `hull` and of `greedy`."""
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Both curves, on the given axes or a new figure."""
-        return plot_curves(self._points, self.measure, ax=ax)
+        """The efficient curve, and the greedy rule's path.
+
+        Args:
+            ax: The matplotlib axes to draw on. Without them, it draws on a new figure.
+        """
+        return plot_curves(self._points, self.measure, MoneyFormat(self._currency), ax=ax)
 
     def _columns(self) -> list[Column]:
-        style = ",.0f" if self.measure == "pipeline" else ",.3f"
-        return [Column("cost", "Spent", ",.2f"), Column(self.measure, self.measure.capitalize(), style)]
+        money = MoneyFormat(self._currency)
+        value = Column(self.measure, self.measure.capitalize(), ",.3f")
+        return [
+            money.column("cost", "Spent"),
+            money.column("pipeline", "Pipeline", ",.0f") if self.measure == "pipeline" else value,
+        ]
 
     def _value_within(self, method: str, money: float) -> float:
         return [value for cost, value in self._points[method] if cost <= money][-1]
@@ -45,7 +55,7 @@ class Curves(CurvePoints, Report):
             for cost, value in thin(self._points[first], _ROWS_SHOWN)
         ]
         spent, measure = self._columns()
-        columns = [spent, *(Column(method, method, measure.style) for method in self._points)]
+        columns = [spent, *(replace(measure, key=method, title=method) for method in self._points)]
         return [
             f"{measure.title} against money spent. {how_sure(self)} "
             "The other columns give each method's last listed point for no more money.",

@@ -41,8 +41,9 @@ def _write_json(report: Described, path: Path) -> None:
 
 
 def _write_csv(report: Described, path: Path) -> None:
-    table = report._data()
-    write_rows(path, [[column.key for column in table.columns], *table.rows])
+    table, context = report._data(), report._context()
+    header = [*(column.key for column in table.columns), *context]
+    write_rows(path, [header, *([*row, *context.values()] for row in table.rows)])
 
 
 def write_rows(path: Path, rows: Iterable[Iterable[Any]], *, append: bool = False) -> None:

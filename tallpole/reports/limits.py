@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 
-from tallpole.reports.blocks import Block, Column, Table
+from tallpole.reports.blocks import Column, Table
 from tallpole.results.solution import Solution
 
 CURVES_NOTE = " The curves know only money: they ignore this plan's other limits, and any salvage."
 
 
-def limit_blocks(solution: Solution, measure: str) -> list[Block]:
+def limits_passed(solution: Solution) -> list[str]:
+    return [f"This plan does not keep to {listed(solution.limits_passed)}."] if solution.limits_passed else []
+
+
+def limit_tables(solution: Solution, measure: str) -> list[Table]:
     """`measure` names the value, as a sentence would."""
-    blocks: list[Block] = []
-    if solution.limits_passed:
-        blocks.append(f"This plan does not keep to {listed(solution.limits_passed)}.")
-    if solution._limit_lines:
-        blocks.append(_table(solution, measure))
-    return blocks
+    return [_table(solution, measure)] if solution._limit_lines else []
 
 
 def listed(words: Sequence[str]) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tallpole.reports.blocks import Block, Chart, Described, Table
-from tallpole.reports.pictures import picture
+from tallpole.reports.pictures import NARROW, WIDE, picture
 from tallpole.reports.terminal import printable
 
 if TYPE_CHECKING:
@@ -57,15 +57,20 @@ def _templates() -> "Environment":
         lstrip_blocks=True,
     )
     templates.filters |= {"text": printable, "svg": _svg, "rows": _rows, "kind": lambda block: type(block).__name__}
+    templates.filters["styled"] = format
     return templates
 
 
 def _svg(chart: Chart) -> str:
-    drawing = picture(chart, "svg", titled=False).decode()
-    start = _SVG_START.match(drawing)
-    assert start
-    label = escape(printable(chart.title))
-    return f'<svg {start[1]} role="img" aria-label="{label}">{_GROUP_ID.sub("", drawing[start.end() :])}'
+    """Drawn twice, since a wide chart's text is too small to read on a phone. The style sheet shows one."""
+    label, drawings = escape(printable(chart.title)), []
+    for name, width in (("wide", WIDE), ("narrow", NARROW)):
+        drawing = picture(chart, "svg", titled=False, width=width).decode()
+        start = _SVG_START.match(drawing)
+        assert start
+        body = _GROUP_ID.sub("", drawing[start.end() :])
+        drawings.append(f'<svg class="{name}" {start[1]} role="img" aria-label="{label}">{body}')
+    return "".join(drawings)
 
 
 def _rows(table: Table) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from tallpole.reports.money import MoneyFormat
 from tallpole.reports.terminal import printable
 
 if TYPE_CHECKING:
@@ -12,9 +13,9 @@ if TYPE_CHECKING:
 Point = tuple[float, float]  # cost, value
 
 BLUE, ORANGE, GREY, INK = "#1f5a96", "#d9730d", "#b9c2cc", "#1c2530"
+PIPELINE = "Pipeline: value awaiting parts"
 
 _CURVES = {"hull": "Efficient curve", "exact": "Efficient curve", "greedy": "Greedy rule"}
-_MEASURES = {"pipeline": "Pipeline (value awaiting parts)"}
 _MOST_MARKERS = 40
 
 
@@ -33,6 +34,7 @@ def literal(text: str, longest: int = 44) -> str:
 def plot_curves(
     points: Mapping[str, Sequence[Point]],
     measure: str,
+    money: MoneyFormat,
     *,
     plan: Point | Mapping[str, Point] | None = None,
     ax: "Axes | None" = None,
@@ -71,7 +73,8 @@ def plot_curves(
         )
         if not rank:
             ax.axvline(cost, color=INK, linewidth=0.7, linestyle=":", zorder=1)
-    ax.set(xlabel="Money spent", ylabel=literal(_MEASURES.get(measure, measure.capitalize())))
+    value_label = money.label(PIPELINE) if measure == "pipeline" else measure.capitalize()
+    ax.set(xlabel=literal(money.label("Money spent")), ylabel=literal(value_label))
     ax.set_xlim(0, max(ax.dataLim.x1, 0) * 1.03 or 1)
     if measure == "pipeline":
         ax.set_ylim(0, max(ax.dataLim.y1, 0) * 1.05 or 1)
@@ -91,18 +94,27 @@ def plot_before_after(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """A pair of bars for each label, from the top down."""
-    ax = _rows(ax, labels, measure)
+    is_new, ax = ax is None, _rows(ax, labels, measure)
     for shift, values, colour, name in ((-0.19, before, GREY, names[0]), (0.19, after, BLUE, names[1])):
         ax.barh([row + shift for row in range(len(labels))], values, height=0.38, color=colour, label=literal(name))
     if len(labels):
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
-    return ax
+    return fit_height(ax) if is_new else ax
 
 
 def plot_bars(labels: Sequence[str], values: Sequence[float], measure: str, *, ax: "Axes | None" = None) -> "Axes":
     """A bar for each label, from the top down."""
-    ax = _rows(ax, labels, measure)
+    is_new, ax = ax is None, _rows(ax, labels, measure)
     ax.barh(range(len(labels)), values, height=0.62, color=[BLUE if value >= 0 else ORANGE for value in values] or BLUE)
+    return fit_height(ax) if is_new else ax
+
+
+def fit_height(ax: "Axes", spare: float = 0.0) -> "Axes":
+    """Make a figure of our own as tall as its bars need, and `spare` inches more. Other plots are left alone."""
+    if ax.yaxis_inverted():  # as only `_rows` leaves it
+        rows = len(ax.get_yticks())
+        inches = 0.85 + 0.33 * rows if len(ax.containers) > 1 else 0.6 + 0.25 * rows
+        ax.figure.figure.set_figheight(inches + spare)
     return ax
 
 
@@ -119,10 +131,9 @@ def _axes(ax: "Axes | None") -> "Axes":
 def _rows(ax: "Axes | None", labels: Sequence[str], measure: str) -> "Axes":
     ax = _axes(ax)
     ax.set_yticks(range(len(labels)), [literal(label) for label in labels], usetex=False, parse_math=True)
-    spare = max(0, 4 - len(labels)) / 2  # so that a lone bar does not fill the plot
-    ax.set_ylim(len(labels) - 0.4 + spare, -0.6 - spare)
+    ax.set_ylim(len(labels) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
-    ax.set_xlabel(literal(_MEASURES.get(measure, measure)))
+    ax.set_xlabel(literal(measure))
     _scale(ax.xaxis)
     return ax
 

@@ -6,11 +6,14 @@ from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
 
 from tallpole.reports.blocks import Column, Table
-from tallpole.reports.limits import listed
+from tallpole.reports.limits import limits_passed, listed
+from tallpole.reports.money import MoneyFormat
 from tallpole.results.solution import GIVEN, OPTIMAL, Comparison, Solution
 from tallpole.solvers.methods import EXACT, METHODS
+from tallpole.solvers.stop_rules import BUDGET, TARGET_PIPELINE, Stop
 
 NARROW_GAP = 1e-3  # a plan with a wider gap is "within" it, and never "optimal", whatever gap was asked for
+_NO_BOUND = 0.99  # a gap this wide rounds up to 100%, and says nothing
 _SAME = 1e-9  # of an objective: a smaller difference is rounding
 
 
@@ -43,17 +46,8 @@ def is_optimal(solution: Solution) -> bool:
     return solution.status == OPTIMAL and solution.gap is not None and solution.gap <= NARROW_GAP
 
 
-def claim(solution: Solution) -> str:
-    """Completes "The plan is ..."."""
-    if solution.gap is None:
-        return "not proved the best"
-    if is_optimal(solution):
-        return "proved optimal"
-    return f"proved within {percent_up(solution.gap) if solution.gap >= 1e-6 else f'{solution.gap:.1e}'} of the best"
-
-
 def proof(solution: Solution) -> str:
-    """The claim with its gap, and what would narrow a wide one."""
+    """What is proved, with its gap, and what would narrow a wide one."""
     if solution._clash is not None:
         reason = why_unreachable(solution)
         return f"none: {reason[0].lower()}{reason[1:]}"
@@ -61,14 +55,43 @@ def proof(solution: Solution) -> str:
         return "none: this plan is not proved the best"
     if is_optimal(solution):
         return f"proved optimal (gap {solution.gap:.1e})" if solution.gap else "proved optimal (gap 0)"
-    words = f"{claim(solution)} (the gap)"
+    if solution.gap >= _NO_BOUND:
+        words = "none: no useful bound was found"
+    else:
+        within = percent_up(solution.gap) if solution.gap >= 1e-6 else f"{solution.gap:.1e}"
+        words = f"proved within {within} of the best (the gap)"
+    return f"{words}; {remedy}" if (remedy := _remedy(solution)) else words
+
+
+def _remedy(solution: Solution) -> str:
     if solution.interrupted:
-        return f"{words}; interrupted"
+        return "interrupted"
+    if solution._bound_is_loose:
+        return "in a store with SRAs the bound is loose, so this overstates what a better plan could gain"
     if solution.method != EXACT.name:
-        return words
-    return (
-        f"{words}; a smaller --gap may close it" if solution.status == OPTIMAL else f"{words}; more time may close it"
-    )
+        return ""
+    return "a smaller --gap may close it" if solution.status == OPTIMAL else "more time may close it"
+
+
+def proof_facts(solution: Solution, headline: str) -> list[tuple[str, str]]:
+    """How a plan was found, for the analyst's part of a page."""
+    if solution.method == GIVEN:
+        return []
+    words = proof(solution)
+    caveat = "" if words.startswith("none") else " A proof is about this model and these data, not about the depot."
+    return [("Method", headline), ("Proof", f"{words[0].upper()}{words[1:]}.{caveat}")]
+
+
+def shortcomings(solution: Solution) -> list[str]:
+    """What whoever approves a plan must know of the way in which its search ended."""
+    sentences = limits_passed(solution)
+    if solution._clash is not None:
+        sentences.append(f"{why_unreachable(solution)}.")
+    elif solution._missed:
+        sentences.append(f"It falls short of the target: {rules(solution)}.")
+    if solution.interrupted:
+        sentences.append("The search was interrupted, so a better plan may exist.")
+    return sentences
 
 
 def plan_title(solution: Solution, noun: str) -> str | None:
@@ -81,10 +104,15 @@ def plan_title(solution: Solution, noun: str) -> str | None:
 
 
 def rules(solution: Solution) -> str:
-    return " or ".join(stop.words for stop in solution._stops) + within_limits(solution)
+    return " or ".join(_rule(stop, MoneyFormat.of(solution)) for stop in solution._stops) + _within_limits(solution)
 
 
-def within_limits(solution: Solution) -> str:
+def _rule(stop: Stop, money: MoneyFormat) -> str:
+    is_money = stop.name in (BUDGET.name, TARGET_PIPELINE.name)
+    return stop.words.replace(f"{stop.amount:,.2f}", money.exact(stop.amount)) if is_money else stop.words
+
+
+def _within_limits(solution: Solution) -> str:
     is_within = solution._limits.each and not solution.limits_passed and solution._clash is None
     return ", within its other limits" if is_within else ""
 
@@ -119,7 +147,7 @@ def greedy_verdict(comparison: Comparison[Solution], vocabulary: Vocabulary) -> 
 
 
 def _outcome(exact: Solution, other: Solution, vocabulary: Vocabulary) -> str:
-    [stop] = exact._stops
+    [stop], money = exact._stops, MoneyFormat.of(exact)
     if other.interrupted:
         return "was interrupted, so this is no fair contest"
     if other.limits_passed:
@@ -127,16 +155,18 @@ def _outcome(exact: Solution, other: Solution, vocabulary: Vocabulary) -> str:
     if not other._meets(stop):
         if stop.goal.minimises_cost:
             return "runs out of picks before it meets the target" if other._picks is not None else "misses the target"
-        return f"passes the budget by {other._used(stop.resource) - stop.amount:,.2f}, so this is no fair contest"
+        return f"passes the budget by {money.exact(other.cost - stop.amount)}, so this is no fair contest"
     behind = other._objective(stop) - exact._objective(stop)
     if exact._missed:
         return "meets the target, which the exact search did not in its time"
     if abs(behind) <= _SAME * abs(exact._objective(stop)):
         return "does as well here" if is_optimal(exact) else "is as good as any that the search found"
     if stop.goal.minimises_cost:
-        difference = f"spends {abs(behind):,.2f} {'more' if behind > 0 else 'less'} to meet the same target"
+        difference = f"spends {money.exact(abs(behind))} {'more' if behind > 0 else 'less'} to meet the same target"
     elif not stop.caps_resource:
-        difference = f"ends {abs(behind):,.2f} {'higher' if behind > 0 else 'lower'} in pipeline + return × cost"
+        difference = (
+            f"ends {money.exact(abs(behind))} {'higher' if behind > 0 else 'lower'} in pipeline + return × cost"
+        )
     else:
         difference = vocabulary.worse_by(behind) if behind > 0 else vocabulary.better_by(-behind)
     if behind < 0:
@@ -150,7 +180,12 @@ def _outcome(exact: Solution, other: Solution, vocabulary: Vocabulary) -> str:
 def methods_data(comparison: Comparison[Solution], vocabulary: Vocabulary) -> Table:
     """A row for each method, with `status` as the JSON has it."""
     measures = [Column(key, key.capitalize(), ".2%") for key in comparison._measures(EXACT.name)]
-    columns = [Column("method", "Method"), Column("cost", "Spent", ",.2f"), vocabulary.value, *measures]
+    columns = [
+        Column("method", "Method"),
+        MoneyFormat.of(comparison._exact).column("cost", "Spent"),
+        vocabulary.value,
+        *measures,
+    ]
     columns += [Column("status", "Status"), Column("gap", "Gap", ".1e"), Column("seconds", "Seconds", ".2f")]
     rows = []
     for each in comparison.results:

@@ -2,12 +2,13 @@
 
 import sys
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tallpole.reports.blocks import Block, Table
+from tallpole.reports.blocks import Block, Chart, Table
 from tallpole.reports.files import write_report
 from tallpole.reports.pages import fragment
 from tallpole.reports.terminal import encoding_of, render
@@ -32,8 +33,16 @@ class Report(ABC):
         """Every row of the main table: the CSV file and the frame."""
 
     def _document(self) -> list[Block]:
-        """Everything, for a page or a workbook. Its first chart is what a picture file shows."""
+        """Everything, for a page or a workbook."""
         return [block for block in self._summary() if not isinstance(block, Table)] + [self._data()]
+
+    def _picture(self) -> Chart | None:
+        """What a picture file shows."""
+        return next((block for block in self._document() if isinstance(block, Chart)), None)
+
+    def _context(self) -> Mapping[str, str | float]:
+        """The options that a CSV file repeats on every row, so that they are known when it is read back."""
+        return {}
 
     def _title(self) -> str:
         """What heads a page or a workbook."""
@@ -55,13 +64,18 @@ class Report(ABC):
         return ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """The main table, as a pandas data frame."""
         import pandas
 
         table = self._data()
         return pandas.DataFrame(list(table.rows), columns=[column.key for column in table.columns])
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Write a whole file or nothing, in the format that its ending names."""
+        """Write a whole file or nothing, in the format that its ending names.
+
+        Args:
+            path: A name that ends in `.csv`, `.json`, `.xlsx` or `.html`, or for a plot in `.png` or `.svg`.
+        """
         write_report(self, Path(path))
 
     def __str__(self) -> str:

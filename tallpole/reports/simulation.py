@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from tallpole.formulas.stock.wait_models import WAIT_MODELS
-from tallpole.reports.blocks import Block, Chart, Column, Facts, Figures, Table
+from tallpole.reports.blocks import Amount, Block, Chart, Column, Facts, Figures, Table
+from tallpole.reports.money import MoneyFormat
 from tallpole.reports.report import Report
 from tallpole.reports.simulation_plots import plot_against_prediction
 from tallpole.results.simulation import ExpediteSimulationData, Interval, SimulationData, StockSimulationData
@@ -24,19 +25,28 @@ class _SimulationReport(SimulationData, Report):
     def _inputs(self) -> tuple[Path, ...]:
         return self._sources
 
+    @property
+    def _unit(self) -> str | None:
+        """The currency of the main figures, if they are money."""
+        return None
+
     def _page(self, headline: Mapping[str, tuple[float | None, Interval | None]], key: str, what: str) -> list[Block]:
         """The summary with every WRA, and a chart of each one's `key` against its prediction."""
         finding, facts, *_ = self._summary()
-        figures = [(name, _figure(value or 0.0), _span(ends)) for name, (value, ends) in headline.items() if ends]
+        figures = [
+            (name, _figure(value or 0.0, self._unit), _span(ends, self._unit))
+            for name, (value, ends) in headline.items()
+            if ends
+        ]
         points = [(wra.predicted, wra[key], *wra.interval) for wra in self.wras]
         chart = Chart(f"Each WRA's {what}", partial(plot_against_prediction, points=points, what=what))
         return [finding, Figures(figures), chart, facts, self._data()]
 
     def _plan_facts(self, name: str, value: float, interval: Interval, predicted: float) -> list[tuple[str, str]]:
         return [
-            (name.capitalize(), _with_interval(value, interval)),
-            (f"Predicted {name}", _figure(predicted)),
-            ("Cost of the plan", f"{self.cost:,.2f}"),
+            (name.capitalize(), _with_interval(value, interval, self._unit)),
+            (f"Predicted {name}", _figure(predicted, self._unit)),
+            ("Cost of the plan", MoneyFormat(self._currency).exact(self.cost)),
         ]
 
     def _precision_in_words(self, value: float) -> str:
@@ -62,7 +72,8 @@ class StockSimulation(StockSimulationData, _SimulationReport):
     def _summary(self) -> list[Block]:
         how = "replayed" if self.replayed else "simulated"
         finding = f"The {how} pipeline {_against(self.pipeline, self.interval, self.predicted)}."
-        facts = [("Pipeline", _with_interval(self.pipeline, self.interval)), ("Predicted", _figure(self.predicted))]
+        facts = [("Pipeline", _with_interval(self.pipeline, self.interval, self._unit))]
+        facts.append(("Predicted", _figure(self.predicted, self._unit)))
         if self.saving is not None and self.saving_interval and self.predicted_saving is not None:
             finding += f" The plan's saving {_against(self.saving, self.saving_interval, self.predicted_saving)}."
             facts += self._plan_facts("saving", self.saving, self.saving_interval, self.predicted_saving)
@@ -77,6 +88,10 @@ class StockSimulation(StockSimulationData, _SimulationReport):
             ("Jobs", f"{self.jobs:,} {how} under {self.assume}, seed {self.seed}"),
         ]
         return [finding, Facts(facts), *(table.head(_ROWS_SHOWN) for table in self._tables())]
+
+    @property
+    def _unit(self) -> str | None:
+        return self._currency
 
     @property
     def _in_store(self) -> bool:
@@ -94,7 +109,7 @@ class StockSimulation(StockSimulationData, _SimulationReport):
         columns = [
             Column("part", "WRA"),
             *_estimate_columns("awp_days", "AWP days", ",.2f"),
-            Column("pipeline", "Pipeline", ",.0f"),
+            MoneyFormat(self._currency).column("pipeline", "Pipeline", ",.0f"),
             Column("jobs", "Jobs", ",d"),
         ]
         wras = sorted(self.wras, key=lambda wra: -wra.pipeline)
@@ -164,19 +179,18 @@ def _estimate_columns(key: str, title: str, style: str) -> list[Column]:
     return [Column(name, heading, style) for name, heading in titles.items()]
 
 
-def _figure(value: float) -> str:
-    if abs(value) >= 10_000:
-        return f"{value:,.0f}"
-    return f"{value:,.2f}" if abs(value) >= 1 else f"{value:.3g}"
+def _figure(value: float, currency: str | None = None) -> str:
+    style = ",.2f" if abs(value) >= 1 else ".3g"
+    return str(Amount(value, ",.0f" if abs(value) >= 10_000 else style, currency=currency))
 
 
-def _span(interval: Interval) -> str:
+def _span(interval: Interval, currency: str | None) -> str:
     low, high = interval
-    return "exact" if low == high else f"95%: {_figure(low)} to {_figure(high)}"
+    return "exact" if low == high else f"95%: {_figure(low, currency)} to {_figure(high, currency)}"
 
 
-def _with_interval(value: float, interval: Interval) -> str:
-    return f"{_figure(value)}  ({_span(interval)})"
+def _with_interval(value: float, interval: Interval, currency: str | None = None) -> str:
+    return f"{_figure(value, currency)}  ({_span(interval, currency)})"
 
 
 def _against(simulated: float, interval: Interval, predicted: float) -> str:

@@ -84,7 +84,7 @@ def _grid(table: Table, encoding: str) -> Grid:
     rules = box.SIMPLE_HEAD if _can_encode(str(box.SIMPLE_HEAD), encoding) else _ASCII_RULES
     grid = Grid(box=rules, show_edge=False, collapse_padding=True)
     for column in table.columns:
-        grid.add_column(_words(column.title, encoding), justify="right" if column.style else "left", overflow="fold")
+        grid.add_column(_words(column.heading, encoding), justify="right" if column.style else "left", overflow="fold")
     for row in table.cells():
         # Cells hold ids, which a plain sign could turn into another id.
         grid.add_row(*(Text(_escaped(printable(cell), encoding)) for cell in row))

@@ -9,15 +9,29 @@ from pathlib import Path
 from typing import Any
 
 from tallpole.instances.errors import InputError
+from tallpole.instances.tables.plan_context import SUMMARY_SHEET
 from tallpole.instances.values.cells import guard, shown
-from tallpole.reports.blocks import Amount, Block, Chart, Described, Facts, Figures, Table, counted
+from tallpole.reports.blocks import (
+    Amount,
+    Block,
+    Chart,
+    Described,
+    Facts,
+    Figures,
+    Heading,
+    Table,
+    counted,
+    currency_prefix,
+)
 from tallpole.reports.pictures import picture
+from tallpole.reports.terminal import printable
 from tallpole.solvers.clock import progress
 
 _MOST_ROWS, _LONGEST_TEXT, _LONGEST_NAME = 1_048_575, 32_767, 31  # the format's own limits
 _BLUE, _SOFT = "1F5A96", "55616E"
 _LABEL_WIDTH, _FIGURE_WIDTH, _TEXT_WIDTH = 22, 22, 100  # on the summary, in characters; a text spans a figure
-_CHART_PIXELS, _CHART_ROWS = (860, 390), 21
+_TOTAL_WIDTH = 26
+_CHART_PIXELS, _ROW_PIXELS = 860, 19.9
 _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _SPEC = re.compile(r"(?P<sign>\+?)z?(?P<comma>,?)(?:\.(?P<places>\d+))?(?P<kind>[dfe%])")
 
@@ -33,7 +47,7 @@ def write_workbook(report: Described, path: Path) -> None:
         _check_lengths(path, table)
     book = Workbook(write_only=True)
     book.properties.creator = "tallpole"
-    _write_summary(_SheetWriter(book, "Summary"), report, blocks, sheets)
+    _write_summary(_SheetWriter(book, SUMMARY_SHEET), report, blocks, sheets)
     for name, table in sheets.items():
         progress(f"Writing the sheet {name}")
         _write_table(_SheetWriter(book, name), table)
@@ -67,7 +81,7 @@ def _stored(text: str) -> str:
     return _UNSTORABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
-def _number_format(style: str) -> str:
+def _number_format(style: str, currency: str | None = None) -> str:
     """
     >>> _number_format(",.2f"), _number_format(".1%"), _number_format("+,d"), _number_format("g")
     ('#,##0.00', '0.0%', '+#,##0;-#,##0;0', 'General')
@@ -76,6 +90,8 @@ def _number_format(style: str) -> str:
         return "General"
     digits = ("#,##0" if spec["comma"] else "0") + ("." + "0" * int(spec["places"] or 0)).rstrip(".")
     digits += {"%": "%", "e": "E+00"}.get(spec["kind"], "")
+    if currency:
+        digits = '"{}"{}'.format(printable(currency_prefix(currency)).replace('"', ""), digits)
     return f"+{digits};-{digits};0" if spec["sign"] else digits
 
 
@@ -127,24 +143,47 @@ def _write_table(out: _SheetWriter, table: Table) -> None:
 
     sheet, sample = out.sheet, table.head(2_000).cells()
     widths = [
-        min(50, max([min(len(column.title), 16) + 5, *(len(row[place]) + 4 for row in sample)]))
+        min(
+            50,
+            max(
+                [
+                    min(len(column.title), 16) + 5,
+                    *(len(row[place]) + len(currency_prefix(column.currency)) + 4 for row in sample),
+                ]
+            ),
+        )
         for place, column in enumerate(table.columns)
     ]
-    for place, width in enumerate(widths, 1):
+    total = _total_in_words(table)
+    for place, width in enumerate([*widths, _TOTAL_WIDTH] if total else widths, 1):
         sheet.column_dimensions[get_column_letter(place)].width = width
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(max(1, len(widths)))}{len(table.rows) + 1}"
-    sheet.calculate_dimension = lambda: sheet.auto_filter.ref  # unstated, a reader scans the whole sheet to find it
+    last_row = len(table.rows) + 1
+    sheet.auto_filter.ref = f"A1:{get_column_letter(max(1, len(widths)))}{last_row}"
+    whole = f"A1:{get_column_letter(len(widths) + 1)}{last_row}" if total else sheet.auto_filter.ref
+    sheet.calculate_dimension = lambda: whole  # unstated, a reader scans the whole sheet to find it
     sheet.page_setup.orientation = "landscape" if sum(widths) > 95 else "portrait"
     sheet.row_dimensions[1].height = 32
     heads, styles = [], []
     for column in table.columns:
-        align, number_format = ("right", _number_format(column.style)) if column.style else ("left", "@")
+        align, number_format = (
+            ("right", _number_format(column.style, column.currency)) if column.style else ("left", "@")
+        )
         heads.append(out.cell(column.title, out.style(align=align, fill=_BLUE, bold=True, color="FFFFFF")))
         styles.append(out.style(number_format, align=align, wrap=False))
-    sheet.append(heads)
+    sheet.append([*heads, out.cell(total, out.style(bold=True))] if total else heads)
     for row in table.rows:
         sheet.append([out.cell(value, style) for value, style in zip(row, styles, strict=True)])
+
+
+def _total_in_words(table: Table) -> str:
+    """It stands beside the headers, always in view. As a last row, it would be sorted and summed with the rest."""
+    totals = [
+        f"{column.title.lower()} {Amount(table.totals[column.key], column.style, currency=column.currency)}"
+        for column in table.columns
+        if column.key in table.totals
+    ]
+    return f"Total: {', '.join(totals)}" if totals else ""
 
 
 def _write_summary(out: _SheetWriter, report: Described, blocks: Sequence[Block], tables: dict[str, Table]) -> None:
@@ -182,6 +221,9 @@ def _write_summary(out: _SheetWriter, report: Described, blocks: Sequence[Block]
         line()
         if isinstance(block, str):
             line(block, out.style(size=13), size=13)
+        elif isinstance(block, Heading):
+            line(block.title, out.style(bold=True, size=16), size=16)
+            line(block.note, soft)
         elif isinstance(block, Figures):
             for label, figure, remark in block.items:
                 row += 1
@@ -193,9 +235,9 @@ def _write_summary(out: _SheetWriter, report: Described, blocks: Sequence[Block]
             if block.note:
                 line(block.note, soft)
             image = Image(io.BytesIO(picture(block, "png", titled=False)))
-            image.width, image.height = _CHART_PIXELS
+            image.width, image.height = _CHART_PIXELS, round(_CHART_PIXELS * image.height / image.width)
             sheet.add_image(image, f"A{row + 1}")
-            for _ in range(_CHART_ROWS):
+            for _ in range(math.ceil(image.height / _ROW_PIXELS) + 1):
                 line()
     line()
     facts("The other sheets", [(name, _contents(name, table)) for name, table in tables.items()])
@@ -204,7 +246,9 @@ def _write_summary(out: _SheetWriter, report: Described, blocks: Sequence[Block]
 def _figure(out: _SheetWriter, figure: Amount | str) -> Any:
     if isinstance(figure, str):
         return out.cell(figure, out.style(bold=True))
-    return out.cell(figure.value, out.style(f'{_number_format(figure.style)}"{figure.unit}"', bold=True))
+    return out.cell(
+        figure.value, out.style(f'{_number_format(figure.style, figure.currency)}"{figure.unit}"', bold=True)
+    )
 
 
 def _contents(name: str, table: Table) -> str:

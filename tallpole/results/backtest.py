@@ -29,7 +29,9 @@ class BacktestData:
     new_parts: list[Record]
     grown_parts: list[Record]
     _sources: tuple[Path, ...] = field(default=(), compare=False)
+    _currency: str | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         names = "budget earlier_jobs later_jobs drift baseline baseline_awp_days results new_parts grown_parts"
         return {"split": self.split.isoformat()} | {name: getattr(self, name) for name in names.split()}

@@ -26,6 +26,7 @@ class CheckupData:
         return all(wra.rate is not None for wra in self.depot.wras)
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         positions, week = self.depot.positions, self.depot.week
         roles, places = Counter(map(role, positions)), Counter(position.part for position in positions)
         return {

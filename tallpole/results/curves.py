@@ -28,6 +28,7 @@ class CurvePoints:
     _points: Mapping[str, Sequence[Point]]
     _gap: float | None  # to which the efficient curve is proved; None where it is not
     _sources: tuple[Path, ...] = ()
+    _currency: str | None = None
 
     @property
     def curves(self) -> dict[str, list[dict[str, float]]]:

@@ -19,5 +19,6 @@ class ExamplesData:
     files: tuple[Path, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         listed = [{"name": name, "description": EXAMPLES[name]} for name in self.names]
         return {"examples": listed, "files": [str(path) for path in self.files]}

@@ -1,9 +1,11 @@
 """A set of supply actions with its value, and the sets of several methods."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+from tallpole.instances.tables.plan_context import PlanContext
 from tallpole.results.records import Record
 from tallpole.results.solution import Comparison, Solution
 from tallpole.solvers.stop_rules import MAX_ACTIONS, MIN_AVAILABILITY
@@ -66,6 +68,27 @@ class ExpediteSolution(Solution):
         if self._picks is not None:
             found["picks"] = self.picks
         return found
+
+    @property
+    def _options(self) -> PlanContext:
+        return {"horizon": self.horizon, "date_cv": self.date_cv, "lead_cv": self.lead_cv}
+
+    @property
+    def _jobs(self) -> int:
+        return sum(wra.jobs for wra in self.wras)
+
+    @property
+    def _late(self) -> float:
+        return math.fsum(wra.late for wra in self.wras)
+
+    @property
+    def _late_before(self) -> float:
+        return math.fsum(wra.baseline_late for wra in self.wras)
+
+    @property
+    def _full_availability(self) -> float:
+        """If every job were in time."""
+        return math.fsum(job.contribution for jobs in self._depot.require_week().jobs.values() for job in jobs)
 
     def _used(self, resource: str) -> float:
         return len(self.actions) if resource == "actions" else self.cost

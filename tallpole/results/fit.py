@@ -32,6 +32,7 @@ class FitData:
     _currency: str | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         return {
             "jobs": self.jobs,
             "first_day": self.first_day.isoformat(),

@@ -23,6 +23,7 @@ class StepValues:
     _subject: str = field(compare=False)
     _planned: bool = field(compare=False)
     _sources: tuple[Path, ...] = field(compare=False)
+    _currency: str | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

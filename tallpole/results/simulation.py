@@ -22,6 +22,7 @@ class SimulationData:
     precise: bool
     interrupted: bool
     wras: list[Record]
+    _currency: str | None = field(default=None, compare=False)
     _sources: tuple[Path, ...] = field(default=(), compare=False)
 
     def _as_json(self, names: str) -> dict[str, Any]:
@@ -47,6 +48,7 @@ class StockSimulationData(SimulationData):
     jobs: int
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         return self._as_json(
             "assume replayed seed cost pipeline interval predicted baseline saving saving_interval predicted_saving "
             "precision precise jobs wras"
@@ -74,6 +76,7 @@ class ExpediteSimulationData(SimulationData):
     _counts_jobs: bool = field(default=False, compare=False)  # each job counts 1, so availability is jobs finished
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         return self._as_json(
             "horizon seed cost actions availability interval predicted credit_of_expectation late late_interval "
             "predicted_late baseline gain gain_interval predicted_gain precision precise wras"

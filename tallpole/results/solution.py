@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from tallpole.instances.depot import Depot
+from tallpole.instances.tables.plan_context import PlanContext
 from tallpole.results.records import Record
 from tallpole.solvers.methods import EXACT, GREEDY
 from tallpole.solvers.planner import RankedPick
@@ -87,6 +88,20 @@ class Solution(ABC):
         lines = self._limit_lines[: len(self._limits.columns)]
         return [Record(column=line.name, limit=line.most, used=line.used, price=line.price) for line in lines]
 
+    @property
+    def _bound_is_loose(self) -> bool:
+        """Whether an open gap comes from the bound itself, so that no more time would close it."""
+        return False
+
+    @property
+    def _made_with(self) -> PlanContext:
+        """The options that this plan is the answer for. One that the user brought has none."""
+        return {} if self.method == GIVEN else self._options
+
+    @property
+    @abstractmethod
+    def _options(self) -> PlanContext: ...
+
     def _shared_keys(self) -> dict[str, Any]:
         return {"picked_by": self.picked_by, "limits": self.limits, "limits_passed": self.limits_passed}
 
@@ -138,7 +153,11 @@ class Comparison(Generic[S]):
         return {result.method: result for result in self.results}[method]
 
     def loss(self, method: str) -> float | None:
-        """The share of the optimum's improvement on the baseline that a method misses."""
+        """The share of the optimum's improvement on the baseline that a method misses.
+
+        Args:
+            method: The method's name, such as `greedy`.
+        """
         if not self._same_limit:
             return None
         best = self._exact

@@ -10,11 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tallpole.formulas.stock.wait_models import WaitModel
+from tallpole.instances.tables.plan_context import PlanContext
 from tallpole.instances.tables.shelves import Shelf, divide
 from tallpole.instances.values.cells import fold
 from tallpole.results.records import Record
 from tallpole.results.solution import Comparison, Solution
 from tallpole.solvers.planner import StockPoint
+
+
+def model_context(model: WaitModel) -> PlanContext:
+    doubts = {"demand_cv": model.demand_cv, "lead_cv": model.lead_cv} if model.shared_shelves else {}
+    return {"assume": model.name, **doubts}
 
 
 @dataclass(frozen=True)
@@ -159,6 +165,14 @@ class StockSolution(Solution):
         return np.array(divide(self._store.shelves, self._depot, self._stock.tolist()), dtype=np.int64)
 
     @property
+    def _bound_is_loose(self) -> bool:
+        return self._store is not None and any(shelf.is_sra for shelf in self._store.shelves)
+
+    @property
+    def _options(self) -> PlanContext:
+        return model_context(self._wait_model)
+
+    @property
     def _changed(self) -> bool:
         return bool(self._added.any())
 
@@ -190,7 +204,11 @@ S = TypeVar("S", bound=StockSolution, covariant=True)
 
 class StockSolutions(Comparison[S]):
     def excess(self, method: str) -> float | None:
-        """A method's pipeline over the optimum's, less 1."""
+        """A method's pipeline over the optimum's, less 1.
+
+        Args:
+            method: The method's name, such as `greedy`.
+        """
         best, other = self._exact.pipeline, self[method].pipeline
         if not self._same_limit or (best == 0 and other > 0):
             return None

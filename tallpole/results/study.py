@@ -64,6 +64,7 @@ class StudyData:
     _outline: StudyOutline
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         statuses = self._outline.statuses
         return {
             "problem": self._outline.problem,

@@ -9,6 +9,8 @@ from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.records import Position, Usage
 from tallpole.instances.tables.shelves import add_up, shelves_of
+from tallpole.simulation.job_waits import JobSampler, job_waits
+from tallpole.simulation.outcomes import Simulated
 from tallpole.simulation.sampling import Estimate, Sampler, Tally, total
 from tallpole.simulation.settings import SimulationSettings
 from tallpole.simulation.stock.drawn_history import drawn_jobs, history_rows
@@ -19,6 +21,7 @@ from tallpole.simulation.store.drawn_history import drawn_store_jobs
 from tallpole.simulation.store.groups import ShelfGroup
 from tallpole.simulation.store.replay import StoreReplay
 from tallpole.simulation.store.steady_state import StoreSampler, store_samplers
+from tallpole.solvers.clock import Clock
 
 
 class SimulatedWra(NamedTuple):
@@ -74,6 +77,16 @@ class StockedDepot:
 
     def play(self, settings: SimulationSettings, history: Sequence[Usage] | None = None) -> PlayedPlans:
         return self.read(settings.run(self.samplers(history)))
+
+    def job_waits(self, clock: Clock) -> Simulated | None:
+        """How long the jobs wait under the first plan, and under the second, which is the stock in hand."""
+        depot, samplers = self._depot, list[JobSampler]()
+        if self._model.shared_shelves:
+            every = store_samplers(depot.wras, self._shelves, self._shelf_plans)
+            samplers += [sampler for sampler in every if not sampler.measures_idle_wras]
+        else:
+            samplers += [SteadyStateSampler(depot, wra, self._plans, self._model) for wra in depot.wras if wra.rate]
+        return job_waits(samplers, clock, per=sum(wra.rate or 0.0 for wra in depot.wras))
 
     def read(self, tallies: Sequence[Tally]) -> PlayedPlans:
         count = len(self._plans)

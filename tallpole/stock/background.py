@@ -1,4 +1,4 @@
-"""What a page shows around a stock plan: the curve that it lies on, and a rival. Each gets only a few seconds."""
+"""What a page shows around a stock plan: checks on it, its curve and a rival. Each gets only a few seconds."""
 
 import math
 from dataclasses import replace
@@ -7,8 +7,10 @@ from tallpole.formulas.stock.wait_models import STORE
 from tallpole.instances.errors import InputError
 from tallpole.planning.requests import thread_count
 from tallpole.reports.stock.document import Contest
+from tallpole.reports.stock.first_screen import Stress
 from tallpole.results.curves import Point, thin
 from tallpole.results.stock import StockSolution
+from tallpole.simulation.outcomes import Simulated
 from tallpole.solvers.knapsack.merge import lower_hull
 from tallpole.solvers.knapsack.picking import MERGE
 from tallpole.solvers.methods import EXACT, GREEDY, HULL
@@ -18,11 +20,13 @@ from tallpole.solvers.stock.clocks import Allowance, Deadline
 from tallpole.solvers.stop_rules import BUDGET, TARGET_PIPELINE
 from tallpole.stock.problem import StockProblem
 
-SECONDS = 6.0  # for each of the efficient curve, the greedy rule's path and the rival
+SECONDS = 6.0  # for each of the efficient curve, the greedy rule's path and the rival; the simulation has twice that
 
 _REACH = 2.0  # the curves run to this many times the plan's money
 _VERTICES, _PATH_POINTS = 16, 300
 _SMALL_DEPOT = 500  # positions
+_MOST_STRESSED = 100_000  # positions
+_STRESS = 0.25
 
 
 def curves(problem: StockProblem, result: StockSolution) -> dict[str, list[Point]]:
@@ -78,5 +82,37 @@ def in_real_store(result: StockSolution) -> StockSolution | None:
     try:
         problem = StockProblem(result._depot, STORE)
         return problem.valued(Answer(problem.planner.gathered(result._levels.tolist())))
+    except InputError:
+        return None
+
+
+def simulated(result: StockSolution) -> Simulated | None:
+    """The plan and the stock in hand, played out under the plan's own model. None where that cannot be done quickly."""
+    from tallpole.simulation.stocked_depot import StockedDepot  # it loads SciPy
+
+    if not result._wait_model.can_simulate:
+        return None
+    plans = [result._levels.tolist(), [position.stock for position in result._depot.positions]]
+    clock = Deadline(SECONDS / 2 if result.interrupted else 2 * SECONDS)
+    try:
+        return StockedDepot(result._depot, plans, result._wait_model).job_waits(clock)
+    except InputError:  # it has more jobs than a simulation allows
+        return None
+
+
+def stress(result: StockSolution) -> Stress | None:
+    """None where the depot is too large, or the higher figures pass one of tallpole's limits."""
+    depot, factor = result._depot, 1 + _STRESS
+    if len(depot.positions) > _MOST_STRESSED:
+        return None
+    bought = [at for at in depot.positions if at.parent is not None and not at.children]
+    more_jobs = {wra.index: {"rate": factor * (wra.rate or 0.0)} for wra in depot.wras}
+    longer_leads = {at.index: {"lead_days": factor * at.lead_days} for at in bought}
+    try:
+        problems = [
+            StockProblem(depot.changed(edits), result._wait_model, result._weights, warns=False)
+            for edits in (more_jobs, longer_leads)
+        ]
+        return Stress(_STRESS, *(problem.valued(Answer(result._stock)).awp_days for problem in problems))
     except InputError:
         return None

@@ -59,7 +59,8 @@ def backtest(
     usages, given, files = read_history_with_parts(history, parts, **reading)
     if not usages:
         raise InputError("history: has no jobs. It needs a row for each part that a past job used.")
-    past = SplitHistory(usages, Given(given), split, dates)
+    known = Given(given)
+    past = SplitHistory(usages, known, split, dates)
     doubt = {name: cv for name, cv in (("demand_cv", demand_cv), ("lead_cv", lead_cv)) if cv is not None}
     rows = [_parts_row(row, doubt) for row in past.parts()]
     with without_input_warnings():  # they would name rows of a table that the user has not seen
@@ -89,6 +90,7 @@ def backtest(
         results=results,
         new_parts=past.new_parts(),
         grown_parts=past.grown_parts(),
+        _currency=known.currency,
         _sources=files,
     )
 

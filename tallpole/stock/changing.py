@@ -17,6 +17,7 @@ from tallpole.instances.tables.plans import read_stock_plan, source_files
 from tallpole.planning.requests import read_request
 from tallpole.reports.stock.changes import WhatIf
 from tallpole.results.records import Record
+from tallpole.results.stock import model_context
 from tallpole.solvers.clock import progress
 from tallpole.solvers.planner import Request
 from tallpole.solvers.stock.clocks import Allowance
@@ -60,7 +61,7 @@ def what_if(
     model, request = wait_model(assume, demand_cv, lead_cv), read_request(time_limit=time_limit, threads=threads)
     depot = as_depot(depot, **reading)
     depot.require_rates()
-    levels = zip(depot.positions, read_stock_plan(plan, depot, **reading), strict=True)
+    levels = zip(depot.positions, read_stock_plan(plan, depot, model_context(model), **reading), strict=True)
     edits = {position.index: {"stock": level} for position, level in levels if level != position.stock}
     planned = depot.changed(edits) if edits else depot  # so that changes, and further stock, start from the plan
     wanted = read_changes(planned, sets=set, scales=scale, table=changes, **reading)
@@ -77,6 +78,7 @@ def what_if(
         _wait_model=model,
         _subject=depot.name,
         _planned=bool(edits),
+        _currency=depot.currency,
         _sources=depot.sources + source_files(plan) + source_files(changes),
     )
 

@@ -57,4 +57,6 @@ def curve(
         costs = [cost for cost, _ in path]
         kept = sorted({0, len(path) - 1, *(bisect_right(costs, cost) - 1 for cost, _ in hull[1:-1])})
         path = [path[k] for k in kept] if len(hull) == points else thin(path, points)
-    return Curves("pipeline", {HULL.name: hull, GREEDY.name: path}, proved_to, problem.depot.sources)
+    return Curves(
+        "pipeline", {HULL.name: hull, GREEDY.name: path}, proved_to, problem.depot.sources, problem.depot.currency
+    )

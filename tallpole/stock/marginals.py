@@ -57,5 +57,6 @@ def step_values(planner: LongRunPlanner, stock: Array, most: int | None, plan: t
         values=sorted(rows, key=lambda row: row["position"]),
         _subject=planner.depot.name,
         _planned=bool((stock != planner.in_hand).any()),
+        _currency=planner.depot.currency,
         _sources=planner.depot.sources + plan,
     )

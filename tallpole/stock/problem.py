@@ -14,7 +14,7 @@ from tallpole.instances.errors import InputError, warn
 from tallpole.instances.tables.plans import read_stock_plan
 from tallpole.instances.values.cells import fold
 from tallpole.planning.problem import Problem
-from tallpole.results.stock import StockSolution, StoreFigures, WraFigures
+from tallpole.results.stock import StockSolution, StoreFigures, WraFigures, model_context
 from tallpole.solvers.limits.spaces import PlanSpace
 from tallpole.solvers.limits.stock.positions import PositionSpace
 from tallpole.solvers.limits.stock.shelves import ShelfSpace
@@ -69,11 +69,9 @@ class StockProblem(Problem[StockSolution]):
 
     def read_plan(self, plan: Any, reading: Any) -> Array:
         """A user's plan, or the stock in hand for None, as the planner takes it."""
-        return (
-            self.planner.in_hand
-            if plan is None
-            else self.planner.gathered(read_stock_plan(plan, self.depot, **reading))
-        )
+        if plan is None:
+            return self.planner.in_hand
+        return self.planner.gathered(read_stock_plan(plan, self.depot, model_context(self.model), **reading))
 
     def valued(self, answer: Answer) -> StockSolution:
         stock, before = answer.plan, self.before

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tallpole.planning.result import PlanResult
-from tallpole.reports.blocks import Block, Table
+from tallpole.reports.blocks import Block, Chart, Table
 from tallpole.reports.proof import methods_data
 from tallpole.reports.report import Report
 from tallpole.reports.stock import document, tables, wording
+from tallpole.reports.stock.first_screen import Checks
 from tallpole.results.curves import Point
 from tallpole.results.stock import StockSolution, StockSolutions
 from tallpole.stock import background
@@ -22,11 +23,19 @@ class StockResult(StockSolution, PlanResult):
     """What `stock.solve` and `stock.evaluate` return. Its JSON keys are its attributes."""
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The pipeline against money spent, with this plan marked."""
+        """The pipeline against money spent, with this plan marked.
+
+        Args:
+            ax: The matplotlib axes to draw on. Without them, it draws on a new figure.
+        """
         return document.plot_plan(self, self._curves, None, ax)
 
     def plot_wras(self, ax: "Axes | None" = None) -> "Axes":
-        """The WRAs with the largest pipelines, before and after."""
+        """The WRAs with the largest pipelines, before and after.
+
+        Args:
+            ax: The matplotlib axes to draw on. Without them, it draws on a new figure.
+        """
         return document.plot_wras(self, ax)
 
     @cached_property
@@ -45,6 +54,11 @@ class StockResult(StockSolution, PlanResult):
         return background.curves(self._problem, self)
 
     @cached_property
+    def _background(self) -> document.Background:
+        checks = Checks(background.simulated(self), self._findings.in_real_store, background.stress(self))
+        return document.Background(self._findings.losses, checks, self._curves)
+
+    @cached_property
     def _contest(self) -> document.Contest | None:
         return background.contest(self._problem, self)
 
@@ -61,18 +75,29 @@ class StockResult(StockSolution, PlanResult):
         return f"Stock plan for {self._depot.name}"
 
     def _document(self) -> list[Block]:
-        return document.plan_document(self, self._findings, self._curves, self._contest)
+        return document.plan_document(self, self._background, self._contest)
+
+    def _picture(self) -> Chart:
+        return document.curve_chart(self, self._curves, self._contest and self._contest.rival_of(self))
+
+    def _sheets(self) -> list[Table]:
+        common = tables.common_buys(self)
+        return [common, self._data()] if common.rows else [self._data()]
 
 
 class StockComparison(StockSolutions[StockResult], Report):
     """What `stock.compare` returns. `comparison["greedy"]` is one method's `StockResult`."""
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The pipeline against money spent, with the exact and greedy plans marked."""
+        """The pipeline against money spent, with the exact and greedy plans marked.
+
+        Args:
+            ax: The matplotlib axes to draw on. Without them, it draws on a new figure.
+        """
         return document.plot_plan(self._exact, self._exact._curves, self._greedy, ax)
 
     def _data(self) -> Table:
-        return methods_data(self, wording.VOCABULARY)
+        return methods_data(self, wording.vocabulary(self._exact))
 
     def _summary(self) -> list[Block]:
         return wording.comparison_summary(self, self._exact._findings)
@@ -81,7 +106,10 @@ class StockComparison(StockSolutions[StockResult], Report):
         return self._exact._title()
 
     def _document(self) -> list[Block]:
-        return document.comparison_document(self, self._exact._findings, self._exact._curves)
+        return document.comparison_document(self, self._exact._background)
+
+    def _picture(self) -> Chart:
+        return document.curve_chart(self._exact, self._exact._curves, self._greedy)
 
     def _sheets(self) -> list[Table]:
         return self._exact._sheets()

@@ -62,7 +62,7 @@ def simulate(
     depot = as_depot(depot, **reading)
     depot.require_rates()
     in_hand = [position.stock for position in depot.positions]
-    plans = [in_hand] if plan is None else [read_stock_plan(plan, depot, **reading), in_hand]
+    plans = [in_hand] if plan is None else [read_stock_plan(plan, depot, {"assume": model.name}, **reading), in_hand]
     sources = (*depot.sources, *source_files(plan), *source_files(history))
     target = _history_target(write_history, history, history_days, sources)
 
@@ -95,6 +95,7 @@ def simulate(
         predicted_saving=predicted[_IN_HAND] - predicted[_PLAN] if saving else None,
         jobs=sum(wra.jobs for wra in wras),
         wras=wras,
+        _currency=depot.currency,
         _sources=(*sources, *source_files(target)),
         **precision_fields(pipeline, settings),
     )

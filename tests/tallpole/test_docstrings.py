@@ -18,6 +18,15 @@ def public_functions():
             item = getattr(module, name)
             if inspect.isfunction(item):
                 yield f"{module.__name__}.{name}", item
+            elif inspect.isclass(item):
+                yield from public_methods(item)
+
+
+def public_methods(kind):
+    """Those that we wrote, wherever the class inherits them from."""
+    for name, method in inspect.getmembers(kind, inspect.isroutine):
+        if not name.startswith("_") and (getattr(method, "__module__", None) or "").startswith("tallpole"):
+            yield f"{kind.__name__}.{name}", method
 
 
 PUBLIC = dict(public_functions())
@@ -30,6 +39,7 @@ def described(item):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_each_parameter_is_described(name):
     function = PUBLIC[name]
+    assert inspect.getdoc(function)
     assert described(function) == [each for each in inspect.signature(function).parameters if each != "self"]
 
 

@@ -25,4 +25,4 @@ class JobsFinishedCurves(Curves):
         return [chart, self._data()]
 
     def _renamed(self) -> Curves:
-        return Curves(JOBS_FINISHED.label, self._points, self._gap)
+        return Curves(JOBS_FINISHED.label, self._points, self._gap, _currency=self._currency)

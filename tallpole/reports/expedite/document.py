@@ -1,53 +1,75 @@
 """An expediting plan as a page or a workbook: the decision first, then the evidence for it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from tallpole.reports.blocks import Block, Chart, Figures, counted
+from tallpole.reports.approval import FOR_THE_ANALYST, SIGNATURE, made_for, waits_chart
+from tallpole.reports.blocks import Block, Chart, Facts
 from tallpole.reports.curves import how_sure
 from tallpole.reports.expedite import tables, wording
+from tallpole.reports.expedite.first_screen import Slippage, first_screen
 from tallpole.reports.expedite.measure import measure_of
-from tallpole.reports.limits import CURVES_NOTE
+from tallpole.reports.limits import CURVES_NOTE, limit_tables
+from tallpole.reports.money import MoneyFormat
 from tallpole.reports.plots import plot_bars, plot_before_after, plot_curves
-from tallpole.reports.proof import greedy_verdict, methods_table, proof
+from tallpole.reports.proof import greedy_verdict, methods_table, proof_facts
 from tallpole.results.curves import CurvePoints
 from tallpole.results.expedite import ExpediteSolution, ExpediteSolutions
-from tallpole.results.solution import GIVEN
+from tallpole.simulation.outcomes import Simulated
 from tallpole.solvers.methods import EXACT, GREEDY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def plan_document(
-    result: ExpediteSolution, curves: CurvePoints, comparison: ExpediteSolutions[ExpediteSolution] | None
-) -> list[Block]:
-    rivals: list[ExpediteSolution] = []
-    methods: list[Block] = []
-    differences: list[Block] = []
-    if comparison:
-        rivals += [each for each in comparison.results if each.method in {EXACT.name, GREEDY.name} - {result.method}]
-        note = greedy_verdict(comparison, wording.vocabulary(result))
-        table = methods_table(comparison, wording.vocabulary(result))
-        methods.append(replace(table, title="Greedy against exact", note=note, sheet="Methods", brief=True))
-        differences += tables.differences(comparison)
-    how_found = [] if result.method == GIVEN else [("Method", f"{wording.headline(result)} Proof: {proof(result)}.")]
+Rivals = ExpediteSolutions[ExpediteSolution] | None
+
+
+class WeekBackground(NamedTuple):
+    """What the command has worked out around a plan, for its page."""
+
+    simulated: Simulated | None
+    slippage: Slippage
+    curves: CurvePoints
+
+
+def plan_document(result: ExpediteSolution, background: WeekBackground, comparison: Rivals) -> list[Block]:
+    simulated, is_approvable = background.simulated, result.actions and not result._unreachable
     return [
-        wording.decision(result),
-        _figures(result),
-        *wording.limits(result),
-        _curve_chart(result, curves, rivals),
-        *methods,
+        *first_screen(result, simulated, background.slippage),
+        tables.work_list(result),
+        *([SIGNATURE] if is_approvable else []),
+        *waits_chart(simulated, changed=bool(result.actions)),
         _wra_chart(result),
         replace(tables.wra_table(result), brief=True),
-        tables.work_list(result),
-        *differences,
+        wording.assumptions(result._depot),
+        FOR_THE_ANALYST,
+        Facts([*proof_facts(result, wording.headline(result)), *_simulation_facts(result, simulated)]),
+        *limit_tables(result, measure_of(result._depot).label),
+        curve_chart(result, background.curves, comparison),
+        *_methods(result, comparison),
         *([tables.ranked_list(result)] if result.picks else []),
-        wording.assumptions(result._depot, *how_found),
+        *made_for(result._made_with),
     ]
+
+
+def _methods(result: ExpediteSolution, comparison: Rivals) -> list[Block]:
+    if comparison is None:
+        return []
+    note = greedy_verdict(comparison, wording.vocabulary(result))
+    table = methods_table(comparison, wording.vocabulary(result))
+    table = replace(table, title="Greedy against exact", note=note, sheet="Methods", brief=True)
+    return [table, *tables.differences(comparison)]
+
+
+def _simulation_facts(result: ExpediteSolution, simulated: Simulated | None) -> list[tuple[str, str]]:
+    if simulated is None:
+        return []
+    after, measure = simulated.after, measure_of(result._depot).phrase
+    words = f"In the simulation, {after.figure:,.2f} ± {after.margin:,.2f} jobs are late (95%), and {measure} is"
+    return [("Simulation", f"{words} {after.value:,.2f}.")]
 
 
 def plot_plan(
@@ -57,7 +79,7 @@ def plot_plan(
     marks |= {
         f"{rival.method.capitalize()} plan": (rival.cost, rival.availability) for rival in rivals if rival is not result
     }
-    return plot_curves(curves._points, measure_of(result._depot).label, plan=marks, ax=ax)
+    return plot_curves(curves._points, measure_of(result._depot).label, MoneyFormat.of(result), plan=marks, ax=ax)
 
 
 def plot_wras(result: ExpediteSolution, ax: "Axes | None") -> "Axes":
@@ -68,7 +90,9 @@ def plot_wras(result: ExpediteSolution, ax: "Axes | None") -> "Axes":
     return plot_before_after(labels, before, after, measure, ax=ax)
 
 
-def _curve_chart(result: ExpediteSolution, curves: CurvePoints, rivals: Sequence[ExpediteSolution]) -> Chart:
+def curve_chart(result: ExpediteSolution, curves: CurvePoints, comparison: Rivals) -> Chart:
+    marked = {EXACT.name, GREEDY.name} - {result.method}
+    rivals = [each for each in comparison.results if each.method in marked] if comparison else []
     note = "The efficient curve joins the best plans for other sums of money."
     if curves._gap is None:
         note = how_sure(curves)
@@ -83,26 +107,3 @@ def _wra_chart(result: ExpediteSolution) -> Chart:
     note = f"The {wording.BARS_SHOWN} with the most late jobs, of {count:,}." if count > wording.BARS_SHOWN else ""
     title = "Each WRA, before and after" if result.actions else "Each WRA's late jobs"
     return Chart(title, partial(plot_wras, result), note)
-
-
-def _figures(result: ExpediteSolution) -> Figures:
-    late, before = (math.fsum(wra[key] for wra in result.wras) for key in ("late", "baseline_late"))
-    jobs = f"of {sum(wra.jobs for wra in result.wras):,} scheduled"
-    measure = measure_of(result._depot).title
-    if not result.actions:
-        return Figures(
-            [(measure, f"{result.availability:,.3f}", "with no action"), ("Late jobs", f"{late:,.1f}", jobs)]
-        )
-    budget = "on supply actions" if result.budget is None else f"of a budget of {result.budget:,.2f}"
-    return Figures(
-        [
-            ("Spend", f"{result.cost:,.2f}", budget),
-            (
-                "Actions",
-                f"{len(result.actions):,}",
-                f"on {counted(len({line.part for line in result.work}), 'part')}",
-            ),
-            (measure, f"{result.availability:,.3f}", f"from {result.baseline:,.3f}"),
-            ("Late jobs", f"{late:,.1f}", f"from {before:,.1f}, {jobs}"),
-        ]
-    )

@@ -25,7 +25,11 @@ class ExpediteExplanation(ExpediteCauses, Report):
     """What `expedite.explain` returns."""
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The parts that are most worth chasing."""
+        """The parts that are most worth chasing.
+
+        Args:
+            ax: The matplotlib axes to draw on. Without them, it draws on a new figure.
+        """
         top = self.parts[:BARS_SHOWN]
         labels = [f"{part.part} on {part.used_on[-1]}" for part in top]
         return plot_bars(labels, [part.gain for part in top], f"{measure_of(self._depot).title} to gain", ax=ax)
@@ -75,8 +79,8 @@ class ExpediteExplanation(ExpediteCauses, Report):
                     late = f"{part.units_late:,} from {day_text(self._depot, part.next_due)}"
                 rows.append((*who, *figures, day_text(self._depot, part.cutoff), late))
         note = (
-            f"Most gain: the rise in {measure_of(self._depot).label} if that part alone were never late. "
-            "Jobs held: the expected jobs that it makes late, alone or with others. "
+            f"Most gain is the rise in {measure_of(self._depot).label} if that part alone were never late. "
+            "Jobs held are the expected jobs that it makes late, alone or with others. "
             "Demand and In time are in units, and units count as in time or too late by their stated days."
         )
         return Table("Parts to chase", columns, rows, note=note).without_blanks()

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from tallpole.formulas.stock.wait_models import STORE, U
 from tallpole.reports.blocks import Block, Chart, Column, Facts, Figures, Table, counted
-from tallpole.reports.plots import BLUE, GREY
+from tallpole.reports.money import MoneyFormat
+from tallpole.reports.plots import plot_before_after
 from tallpole.reports.report import Report
 from tallpole.results.backtest import BacktestData
 from tallpole.results.records import Record
@@ -16,16 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PARTS_SHOWN = 5
-_PLAN_COLUMNS = (
-    Column("assume", "Assume"),
-    Column("method", "Method"),
-    Column("cost", "Cost", ",.2f"),
-    Column("predicted_awp_days", "Days promised", ",.2f"),
-    Column("awp_days", "Days got", ",.2f"),
-    Column("predicted", "Pipeline promised", ",.0f"),
-    Column("pipeline", "Pipeline got", ",.0f"),
-    Column("no_wait", "No wait", ".0%"),
-)
 
 
 class Backtest(BacktestData, Report):
@@ -50,9 +41,17 @@ class Backtest(BacktestData, Report):
         return [self._finding(), Figures(figures), chart, self._facts(), self._data(), *self._parts()]
 
     def _data(self) -> Table:
-        rows = [[result[column.key] for column in _PLAN_COLUMNS] for result in self.results]
+        money = MoneyFormat(self._currency)
+        columns = [Column("assume", "Assume"), Column("method", "Method"), money.column("cost", "Cost")]
+        columns += [Column("predicted_awp_days", "Days promised", ",.2f"), Column("awp_days", "Days got", ",.2f")]
+        columns += [
+            money.column("predicted", "Pipeline promised", ",.0f"),
+            money.column("pipeline", "Pipeline got", ",.0f"),
+        ]
+        columns.append(Column("no_wait", "No wait", ".0%"))
+        rows = [[result[column.key] for column in columns] for result in self.results]
         note = "Every plan met the same later jobs, in a store with one shelf for each part. The shelves started full."
-        return Table("Plans", _PLAN_COLUMNS, rows, note=note)
+        return Table("Plans", columns, rows, note=note)
 
     def _exact(self, assume: str) -> Record:
         return next(result for result in self.results if (result.assume, result.method) == (assume, EXACT.name))
@@ -67,13 +66,16 @@ class Backtest(BacktestData, Report):
         )
 
     def _facts(self) -> Facts:
-        new_demands = sum(part.later for part in self.new_parts)
+        money, new_demands = MoneyFormat(self._currency), sum(part.later for part in self.new_parts)
         return Facts(
             [
-                ("Budget", f"{self.budget:,.2f}"),
+                ("Budget", money.exact(self.budget)),
                 ("Fitted on", f"{counted(self.earlier_jobs, 'job')} before {self.split}"),
                 ("Replayed", f"{counted(self.later_jobs, 'job')} from that day on"),
-                ("With the stock in hand", f"{self.baseline_awp_days:,.2f} days, a pipeline of {self.baseline:,.0f}"),
+                (
+                    "With the stock in hand",
+                    f"{self.baseline_awp_days:,.2f} days, a pipeline of {money.rounded(self.baseline)}",
+                ),
                 ("New parts", f"{len(self.new_parts):,}, with {counted(new_demands, 'demand')}"),
             ]
         )
@@ -92,13 +94,6 @@ class Backtest(BacktestData, Report):
 
 
 def _plot_plans(axes: "Axes", results: list[Record]) -> None:
-    places = range(len(results))
-    for shift, key, label, colour in ((-0.2, "predicted_awp_days", "promised", GREY), (0.2, "awp_days", "got", BLUE)):
-        days = [result[key] for result in results]
-        bars = axes.bar([place + shift for place in places], days, 0.4, label=label, color=colour)
-        axes.bar_label(bars, fmt="{:,.1f}")
-    axes.set_xticks(places, [f"{result.assume}, {result.method}" for result in results])
-    axes.set_ylabel("Mean days awaiting parts")
-    axes.margins(y=0.2)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="upper left", frameon=False, ncols=2)
+    labels = [f"{result.assume}, {result.method}" for result in results]
+    promised, got = ([result[key] for result in results] for key in ("predicted_awp_days", "awp_days"))
+    plot_before_after(labels, promised, got, "Mean days awaiting parts", names=("Promised", "Got"), ax=axes)

@@ -1,4 +1,4 @@
-"""A stock plan as a page or a workbook, for someone who must approve it."""
+"""A stock plan as a page or a workbook, for someone who must approve it and then for an analyst."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,14 +6,18 @@ from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING, NamedTuple
 
-from tallpole.reports.blocks import Amount, Block, Chart, Column, Figures, Table
-from tallpole.reports.limits import CURVES_NOTE, limit_blocks
-from tallpole.reports.plots import plot_bars, plot_before_after, plot_curves
-from tallpole.reports.proof import greedy_verdict, methods_table, proof, verdict
+from tallpole.reports.approval import FOR_THE_ANALYST, SIGNATURE, made_for, waits_chart
+from tallpole.reports.blocks import Amount, Block, Chart, Column, Facts, Figures, Table
+from tallpole.reports.limits import CURVES_NOTE, limit_tables
+from tallpole.reports.money import MoneyFormat
+from tallpole.reports.plots import PIPELINE, plot_bars, plot_before_after, plot_curves
+from tallpole.reports.proof import greedy_verdict, methods_table, proof, proof_facts, verdict
 from tallpole.reports.stock import tables, wording
-from tallpole.reports.stock.wording import Findings
+from tallpole.reports.stock.assumptions import plan_assumptions
+from tallpole.reports.stock.first_screen import Checks, first_screen
 from tallpole.results.curves import Point
 from tallpole.results.stock import StockSolution, StockSolutions
+from tallpole.simulation.outcomes import Simulated
 from tallpole.solvers.methods import HULL
 
 if TYPE_CHECKING:
@@ -31,13 +35,22 @@ class Contest(NamedTuple):
     exact: StockSolution
     other: StockSolution
 
+    def rival_of(self, result: StockSolution) -> StockSolution:
+        return self.other if self.exact is result else self.exact
 
-def plan_document(
-    result: StockSolution, findings: Findings, curves: CurvesByMethod, contest: Contest | None
-) -> list[Block]:
+
+class Background(NamedTuple):
+    """What the command has worked out around a plan, for its page."""
+
+    losses: Mapping[int, float]
+    checks: Checks
+    curves: CurvesByMethod
+
+
+def plan_document(result: StockSolution, background: Background, contest: Contest | None) -> list[Block]:
     rival, methods = None, list[Block]()
     if contest:
-        rival = contest.other if contest.exact is result else contest.exact
+        rival = contest.rival_of(result)
         methods.append(_contest_table(result, rival, contest))
     elif result._limits:
         methods.append("No rival plan within the limits was found to set beside this one.")
@@ -45,85 +58,92 @@ def plan_document(
         methods.append(
             "There was no time to set greedy against exact here. The command tallpole stock compare does that."
         )
-    return _document(result, findings, _curve_chart(result, curves, rival), methods, [tables.ranked_list(result)])
+    return _document(result, background, rival, [*methods, *_filled(tables.ranked_list(result))])
 
 
-def comparison_document(
-    comparison: StockSolutions[StockSolution], findings: Findings, curves: CurvesByMethod
-) -> list[Block]:
+def comparison_document(comparison: StockSolutions[StockSolution], background: Background) -> list[Block]:
     best, greedy = comparison._exact, comparison._greedy
-    note = greedy_verdict(comparison, wording.VOCABULARY) + _METHODS_NOTE
+    note = greedy_verdict(comparison, wording.vocabulary(best)) + _METHODS_NOTE
     if comparison._same_limit:
         note += _MEASURES_NOTE
-    methods = methods_table(comparison, wording.VOCABULARY).without_blanks()
+    methods = methods_table(comparison, wording.vocabulary(best)).without_blanks()
     methods = replace(methods, title="Greedy against exact", note=note, sheet="Methods", brief=True)
-    appendices = [*tables.differences(comparison), tables.ranked_list(greedy)]
-    return _document(best, findings, _curve_chart(best, curves, greedy), [methods], appendices)
+    return _document(
+        best, background, greedy, [methods, *_filled(*tables.differences(comparison), tables.ranked_list(greedy))]
+    )
 
 
 def plot_plan(result: StockSolution, curves: CurvesByMethod, rival: StockSolution | None, ax: "Axes | None") -> "Axes":
     marks = {"This plan" if result._changed else "Stock in hand": (result.cost, result.pipeline)}
     if rival and rival is not result:
         marks[_label(rival)] = rival.cost, rival.pipeline
-    return plot_curves(curves, "pipeline", plan=marks, ax=ax)
+    return plot_curves(curves, "pipeline", MoneyFormat.of(result), plan=marks, ax=ax)
 
 
 def plot_wras(result: StockSolution, ax: "Axes | None") -> "Axes":
     table = tables.wra_table(result).head(wording.BARS_SHOWN)
     shown = {column.key: [row[place] for row in table.rows] for place, column in enumerate(table.columns)}
     labels = [f"{wra} {name}".strip() for wra, name in zip_longest(shown["wra"], shown.get("name", ()), fillvalue="")]
+    measure = MoneyFormat.of(result).label(PIPELINE)
     if not result._changed:
-        return plot_bars(labels, shown["pipeline"], "pipeline", ax=ax)
-    return plot_before_after(labels, shown["baseline"], shown["pipeline"], "pipeline", ax=ax)
+        return plot_bars(labels, shown["pipeline"], measure, ax=ax)
+    return plot_before_after(labels, shown["baseline"], shown["pipeline"], measure, ax=ax)
 
 
 def _document(
-    result: StockSolution, findings: Findings, curve: Chart, methods: Sequence[Block], appendices: list[Table]
+    result: StockSolution, background: Background, rival: StockSolution | None, methods: Sequence[Block]
 ) -> list[Block]:
-    details = tables.cuts(result), tables.common_buys(result), tables.service(result), tables.shelves(result)
+    simulated, is_approvable = background.checks.simulated, result._changed and not result._unreachable
     return [
-        wording.decision(result),
-        _figures(result),
-        *wording.real_store(result, findings),
-        *limit_blocks(result, "pipeline"),
-        curve,
-        *methods,
+        *first_screen(result, background.checks),
+        *([tables.buys(result, background.losses)] if result._changed else []),
+        *_filled(tables.cuts(result)),
+        *([SIGNATURE] if is_approvable else []),
+        *waits_chart(simulated, changed=result._changed),
         _wra_chart(result),
-        tables.wra_table(result),
-        tables.buys(result, findings.losses),
-        *(table for table in (*details, *appendices) if table.rows),
-        wording.plan_assumptions(result),
+        *_filled(tables.wra_table(result), tables.service(result)),
+        plan_assumptions(result),
+        FOR_THE_ANALYST,
+        *_returns(result),
+        Facts([*proof_facts(result, wording.headline(result)), *_simulation_facts(result, simulated)]),
+        *limit_tables(result, "pipeline"),
+        curve_chart(result, background.curves, rival),
+        *methods,
+        *_filled(tables.shelves(result)),
+        *made_for(result._made_with),
     ]
+
+
+def _filled(*some: Table) -> list[Table]:
+    return [table for table in some if table.rows]
 
 
 def _label(rival: StockSolution) -> str:
     return f"{rival.method.capitalize()} plan"
 
 
-def _figures(result: StockSolution) -> Figures:
-    pipeline = Amount(result.pipeline, tables.pipeline_style(result.baseline))
-    days = Amount(result.awp_days, ",.1f", " days")
-    if not result._changed:
-        return Figures(
-            [("Pipeline", pipeline, "of value awaiting parts"), ("Awaiting parts", days, "for the mean job")]
-        )
-    saving, before = result.baseline - result.pipeline, result._before.mean_awp_days
-    budget = "on new stock" if result.budget is None else f"of a budget of {wording.money(result.budget)}"
-    items = [
-        (
-            "Spend" if result.salvage is None else "Net spend",
-            Amount(result.cost, ",.2f" if result.cost < 1e6 else ",.0f"),
-            budget,
-        ),
-        ("Pipeline", pipeline, f"from {result.baseline:{pipeline.style}}"),
-        ("Awaiting parts", days, f"a job, from {before:,.1f}"),
+def _returns(result: StockSolution) -> list[Figures]:
+    if result.cost <= 0:
+        return []
+    saving = result.baseline - result.pipeline
+    meaning = "the predicted fall in the pipeline over the spend. It is value freed from waiting, once, and not cash."
+    return [Figures([("Return", Amount(saving / result.cost, "z,.2f", "×"), meaning)])]
+
+
+def _simulation_facts(result: StockSolution, simulated: Simulated | None) -> list[tuple[str, str]]:
+    if simulated is None:
+        return []
+    money, (after, before) = MoneyFormat.of(result), simulated
+    words = (
+        f"Under {result.assume}, with every rate and lead time as stated, the simulated wait is {after.figure:,.2f} "
+        f"± {after.margin:,.2f} days (95%). The simulated pipeline is {money.rounded(after.value)}"
+    )
+    return [
+        ("Simulation", f"{words}, against {money.rounded(before.value)} before." if result._changed else f"{words}.")
     ]
-    if result.cost > 0:
-        items.append(("Return", Amount(saving / result.cost, "z,.2f", "×"), "saving over spend"))
-    return Figures(items)
 
 
-def _curve_chart(result: StockSolution, curves: CurvesByMethod, rival: StockSolution | None) -> Chart:
+def curve_chart(result: StockSolution, curves: CurvesByMethod, rival: StockSolution | None) -> Chart:
     note = "The efficient curve joins the best plans for other sums of money. Where it flattens, more buys little."
     if HULL.name not in curves:
         note = "There was time for no more than this. The command tallpole stock curve traces the efficient curve."
@@ -146,9 +166,9 @@ def _contest_table(result: StockSolution, rival: StockSolution, contest: Contest
         (label, plan.cost, plan.pipeline, plan.awp_days, "none" if plan.gap is None else proof(plan).split(";")[0])
         for label, plan in (("This plan", result), (_label(rival), rival))
     ]
-    columns = [Column("method", "Plan"), Column("cost", "Spent", ",.2f")]
-    columns += [Column("pipeline", "Pipeline", tables.pipeline_style(result.baseline))]
+    columns = [Column("method", "Plan"), MoneyFormat.of(result).column("cost", "Spent")]
+    columns += [tables.pipeline_column(result)]
     columns += [Column("awp_days", "Days awaiting parts", ",.2f"), Column("proof", "Proof")]
     title = "This plan against the exact one" if contest.other._picks is None else "Greedy against exact"
-    note = verdict(contest.exact, contest.other, wording.VOCABULARY)
+    note = verdict(contest.exact, contest.other, wording.vocabulary(result))
     return Table(title, columns, rows, note=note, sheet="Methods", brief=True)

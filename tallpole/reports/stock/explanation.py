@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 
 from tallpole.instances.tables.places import place_text
 from tallpole.reports.blocks import Block, Chart, Column, Facts, Table, counted
+from tallpole.reports.money import MoneyFormat
 from tallpole.reports.plots import plot_bars
 from tallpole.reports.report import Report
 from tallpole.reports.stock import tables, wording
+from tallpole.reports.stock.assumptions import assumptions
 from tallpole.results.explanation import StockCauses
 from tallpole.results.records import Record
 
@@ -28,36 +30,47 @@ class StockExplanation(StockCauses, Report):
     """What `stock.explain` returns."""
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The parts that cause the most pipeline."""
+        """The parts that cause the most pipeline.
+
+        Args:
+            ax: The matplotlib axes to draw on. Without them, it draws on a new figure.
+        """
         worst = self.parts[: wording.BARS_SHOWN]
         labels = [f"{row['part']} on {row['used_on'][-1]}" if row["used_on"] else row["part"] for row in worst]
-        return plot_bars(labels, [row["delay_value"] for row in worst], "Pipeline caused", ax=ax)
+        return plot_bars(labels, [row["delay_value"] for row in worst], self._money.label("Pipeline caused"), ax=ax)
+
+    @property
+    def _money(self) -> MoneyFormat:
+        return MoneyFormat.of(self._plan)
 
     @property
     def _subject(self) -> str:
         return self.wra or self._plan._depot.name
 
     def _finding(self) -> str:
-        finding = wording.situation(self._subject, self.pipeline, self.assume, planned=self._plan._changed)
+        money = self._money
+        finding = wording.situation(
+            self._subject, money.rounded(self.pipeline), self.assume, planned=self._plan._changed
+        )
         if not self.pipeline:
             return finding
         worst = self.parts[0]
         if (caused := worst["delay_value"]) <= 1e-12 * self.pipeline:
             return f"{finding} No part is to blame alone: those that every job needs wait equally long."
         finding += (
-            f" {worst['part']} on {_where(worst)} causes most: if it never kept a job waiting, the "
-            f"pipeline would fall by {wording.money(caused)} ({caused / self.pipeline:.1%})."
+            f" {_named(worst)} causes most: if it never kept a job waiting, the "
+            f"pipeline would fall by {money.rounded(caused)} ({caused / self.pipeline:.1%})."
         )
         best = max(self.parts, key=lambda row: row["next_return"] or 0.0)
         if (best["next_return"] or 0.0) > 0:
             finding += (
-                f" The best next buy is {best['next_units']:,} of {best['part']} on {_where(best)}, "
-                f"which saves {wording.money(best['next_value'])} for {best['next_cost']:,.2f}."
+                f" The best next buy is {best['next_units']:,} of {_named(best)}, "
+                f"which saves {money.rounded(best['next_value'])} for {money.exact(best['next_cost'])}."
             )
         return finding
 
     def _table(self, title: str, records: Sequence[Record], keys: Sequence[str]) -> Table:
-        value = tables.pipeline_style(self.pipeline)
+        money, value = self._money, tables.pipeline_style(self.pipeline)
         columns = [
             tables.PART,
             tables.NAME,
@@ -65,10 +78,10 @@ class StockExplanation(StockCauses, Report):
             tables.PLACES,
             Column("stock", "Stock", ",d"),
             Column("wait_days", "Wait (days)", ",.1f"),
-            Column("delay_value", "Pipeline caused", value),
+            money.column("delay_value", "Pipeline caused", value),
             Column("next_units", "Next step", ",d"),
-            Column("next_cost", "Next costs", ",.2f"),
-            Column("next_value", "Next saves", value),
+            money.column("next_cost", "Next costs", ",.2f"),
+            money.column("next_value", "Next saves", value),
             Column("next_return", "Return", "z,.2f"),
             Column("orders_per_year", "Orders a year", ",.1f"),
             Column("units_per_year", "Units a year", ",.1f"),
@@ -89,14 +102,14 @@ class StockExplanation(StockCauses, Report):
         return replace(table, note="Each figure is the sum over the part's places.", brief=True)
 
     def _workload(self) -> Facts:
-        load = self.workload
+        load, money = self.workload, self._money
         repairs = (
             f", {load['repair_orders_per_year']:,.0f} of them to repair SRAs" if load["repair_orders_per_year"] else ""
         )
         items = [
             ("Orders", f"{load['orders_per_year']:,.0f} a year{repairs}, for {load['units_per_year']:,.0f} units"),
-            ("Authorised", f"{counted(load['stock'], 'unit')}, worth {wording.money(load['stock_value'])}"),
-            ("On the shelf", f"{load['on_shelf']:,.1f} units on average, worth {wording.money(load['shelf_value'])}"),
+            ("Authorised", f"{counted(load['stock'], 'unit')}, worth {money.rounded(load['stock_value'])}"),
+            ("On the shelf", f"{load['on_shelf']:,.1f} units on average, worth {money.rounded(load['shelf_value'])}"),
             ("On order", f"{load['on_order']:,.1f} units on average, counting SRAs in repair"),
         ]
         return Facts(items, "The warehouse's workload")
@@ -119,7 +132,7 @@ class StockExplanation(StockCauses, Report):
             *([self._common_items()] if self.common else []),
             self._workload(),
             flows,
-            wording.assumptions(self._plan._wait_model),
+            assumptions(self._plan._wait_model),
         ]
 
     def _data(self) -> Table:
@@ -133,6 +146,12 @@ class StockExplanation(StockCauses, Report):
 
     def _inputs(self) -> tuple[Path, ...]:
         return self._plan._sources
+
+
+def _named(row: Record) -> str:
+    if row["used_on"]:
+        return f"{row['part']} on {place_text(row['used_on'])}"
+    return f"{row['part']} (used in {row['places']:,} places)"
 
 
 def _where(row: Record) -> str:

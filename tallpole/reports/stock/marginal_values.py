@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tallpole.instances.tables.places import place_text
 from tallpole.reports.blocks import Block, Column, Table, counted
+from tallpole.reports.money import MoneyFormat
 from tallpole.reports.report import Report
 from tallpole.reports.stock import tables, wording
 from tallpole.results.marginal_values import StepValues
@@ -20,9 +21,10 @@ class MarginalValues(StepValues, Report):
     """What `stock.marginal_values` returns."""
 
     def _table(self, title: str, rows: list[Record]) -> Table:
+        money = MoneyFormat(self._currency)
         columns = [tables.PART, tables.USED_ON, Column("stock", "Stock", ",d"), Column("added", "Step", ",d")]
-        columns += [Column("cost", "Cost", ",.2f"), Column("wait_days", "Wait (days)", ",.2f")]
-        columns += [Column("value", "Value", "z,.2f"), Column("return", "Return", "z,.2f")]
+        columns += [money.column("cost", "Cost"), Column("wait_days", "Wait (days)", ",.2f")]
+        columns += [money.column("value", "Value", "z,.2f"), Column("return", "Return", "z,.2f")]
         cells = [[row["part"], place_text(row["used_on"]), *(row[each.key] for each in columns[2:])] for row in rows]
         return Table(title, columns, cells, note=_NOTE)
 
@@ -30,7 +32,8 @@ class MarginalValues(StepValues, Report):
         return self._table("Marginal values", self.values)
 
     def _summary(self) -> list[Block]:
-        situation = wording.situation(self._subject, self.pipeline, self.assume, planned=self._planned)
+        pipeline = MoneyFormat(self._currency).rounded(self.pipeline)
+        situation = wording.situation(self._subject, pipeline, self.assume, planned=self._planned)
         next_steps = {row["position"]: row for row in reversed(self.values)}
         best = sorted(next_steps.values(), key=lambda row: -(row["return"] if row["cost"] else row["value"] * 1e300))
         table = self._table("The next steps with the best return", best[: wording.ROWS_SHOWN])

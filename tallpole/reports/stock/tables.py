@@ -1,14 +1,17 @@
 """A stock plan's tables: what to buy, and what that does for each WRA."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from tallpole.instances.tables.plans import place_text
+from tallpole.instances.tables.places import place_text
+from tallpole.instances.tables.plan_context import BUY_LIST_SHEET
 from tallpole.instances.tables.shelves import Shelf
 from tallpole.reports.blocks import Column, Table
+from tallpole.reports.money import MoneyFormat
 from tallpole.results.explanation import common_items
 from tallpole.results.stock import StockSolution, StockSolutions
 from tallpole.solvers.planner import StockPoint
@@ -16,7 +19,7 @@ from tallpole.solvers.planner import StockPoint
 PART, NAME, USED_ON = Column("part", "Part"), Column("name", "Name"), Column("used_on", "Used on")
 PLACES = Column("places", "Places", ",d")
 _HELD, _BUY = Column("held", "Held now", ",d"), Column("added", "Buy", ",d")
-_PRICE, _COST = Column("price", "Unit price", ",.2f"), Column("cost", "Cost", ",.2f")
+_ASSEMBLIES_NAMED = 2
 
 
 def pipeline_style(scale: float) -> str:
@@ -24,8 +27,22 @@ def pipeline_style(scale: float) -> str:
     return "z,.0f" if scale >= 10_000 else "z,.2f"
 
 
-def where(point: StockPoint) -> str:
-    return f"{point.places:,} places" if isinstance(point, Shelf) and point.places > 1 else place_text(point.used_on)
+def pipeline_column(result: StockSolution, key: str = "pipeline", title: str = "Pipeline") -> Column:
+    return MoneyFormat.of(result).column(key, title, pipeline_style(result.baseline))
+
+
+def _where(points: Sequence[StockPoint]) -> str:
+    """The place of one part's stock points, or where they have several, the assemblies that it goes on."""
+    if len(points) == 1 and points[0].used_on:
+        return place_text(points[0].used_on)
+    parents: dict[str | None, None] = {}
+    for point in points:
+        parents |= dict.fromkeys(
+            [use.line.parent for use in point.uses] if isinstance(point, Shelf) else point.used_on[-1:]
+        )
+    if len(parents) <= _ASSEMBLIES_NAMED + 1:
+        return ", ".join(map(str, parents))
+    return f"{', '.join(map(str, list(parents)[:_ASSEMBLIES_NAMED]))} and {len(parents) - _ASSEMBLIES_NAMED:,} more"
 
 
 def _holds_stock(result: StockSolution) -> bool:
@@ -33,19 +50,30 @@ def _holds_stock(result: StockSolution) -> bool:
 
 
 def buys(result: StockSolution, losses: Mapping[int, float]) -> Table:
-    """What is bought, ranked by `losses`: how much the pipeline would rise without each point's units."""
+    """A line for each part that is bought, ranked by `losses`: the rise in the pipeline without each point's units."""
+    money, bought, held = MoneyFormat.of(result), defaultdict(list), defaultdict[str, int](int)
+    for index in losses:
+        bought[result._points[index].part].append(index)
+    for index in np.flatnonzero(result._stock != result._added).tolist():
+        held[result._points[index].part] += result._points[index].stock
     rows = []
-    for index, loss in losses.items():
-        at, added = result._points[index], int(result._added[index])
-        rows.append((at.part, at.name, where(at), at.stock, added, at.price, added * at.price, loss))
-    saved = Column("loss", "Pipeline saved", pipeline_style(result.baseline))
+    for part, indices in bought.items():
+        points, added = [result._points[index] for index in indices], result._added[indices].tolist()
+        cost = math.fsum(point.price * units for point, units in zip(points, added, strict=True))
+        prices = {point.price for point in points}
+        price = prices.pop() if len(prices) == 1 else cost / sum(added)
+        name = next((point.name for point in points if point.name), "")
+        rows.append(
+            (part, name, _where(points), held[part], sum(added), price, cost, math.fsum(losses[k] for k in indices))
+        )
+    columns = [PART, NAME, USED_ON, _HELD, _BUY, money.column("price", "Unit price"), money.column("cost", "Cost")]
     table = Table(
-        "Buy list",
-        [PART, NAME, USED_ON, _HELD, _BUY, _PRICE, _COST, saved],
+        BUY_LIST_SHEET,
+        [*columns, pipeline_column(result, "loss", "Pipeline saved")],
         sorted(rows, key=lambda row: -row[-1]),
-        note=f"{sum(row[4] for row in rows):,} units, for {result._purchases:,.2f} in all. Pipeline saved is what "
-        "would be lost if that line alone were dropped. The lines work together, so those figures do not add up to the "
-        "saving.",
+        note="The parts that matter most come first. Pipeline saved is what would be lost if that line alone were "
+        "dropped, summed over the part's places. The lines work together, so these do not add up to the saving.",
+        totals={"added": sum(row[4] for row in rows), "cost": result._purchases},
     ).without_blanks()
     return table if _holds_stock(result) else table.without("held")
 
@@ -54,13 +82,13 @@ def cuts(result: StockSolution) -> Table:
     """Where a plan holds less than is in hand, with the dearest stock first."""
     dropped = [(result._points[at], -int(result._added[at])) for at in np.flatnonzero(result._added < 0).tolist()]
     dropped.sort(key=lambda pair: -pair[0].price * pair[1])
-    share = result.salvage or 0.0
-    rows = [(at.part, at.name, where(at), at.stock, units, share * at.price * units) for at, units in dropped]
-    columns = [PART, NAME, USED_ON, _HELD, Column("dropped", "Given up", ",d"), Column("returns", "Returns", ",.2f")]
+    money, share = MoneyFormat.of(result), result.salvage or 0.0
+    rows = [(at.part, at.name, _where([at]), at.stock, units, share * at.price * units) for at, units in dropped]
+    columns = [PART, NAME, USED_ON, _HELD, Column("dropped", "Given up", ",d"), money.column("returns", "Returns")]
     table = Table("Stock given up", columns, rows).without_blanks()
     if result.salvage is None:
         return replace(table.without("returns"), note="Giving stock up earns no money back, unless you give --salvage.")
-    return replace(table, note=f"These return {result._purchases - result.cost:,.2f} to the budget.")
+    return replace(table, note=f"These return {money.exact(result._purchases - result.cost)} to the budget.")
 
 
 def common_buys(result: StockSolution) -> Table:
@@ -73,9 +101,9 @@ def common_buys(result: StockSolution) -> Table:
             rows.append((first.part, first.name, len(places), held, units, cost))
     table = Table(
         "Common items, in total",
-        [PART, NAME, PLACES, _HELD, _BUY, _COST],
+        [PART, NAME, PLACES, _HELD, _BUY, MoneyFormat.of(result).column("cost", "Cost")],
         sorted(rows, key=lambda row: -row[-1]),
-        note="Parts that are used in several places. These totals are already in the buy list, place by place.",
+        note="Parts that are used in several places. The buy list has these totals too, and the plan has each place.",
         brief=True,
     ).without_blanks()
     return table if _holds_stock(result) else table.without("held")
@@ -92,13 +120,13 @@ def wra_table(result: StockSolution) -> Table:
         (wra.part, wra.name, spent[k], days[k], row["awp_days"], values[k], row["pipeline"])
         for k, (wra, row) in enumerate(zip(result._depot.wras, result.wras, strict=True))
     ]
-    style, changed = pipeline_style(result.baseline), result._changed
-    columns = [Column("wra", "WRA"), NAME, Column("cost", "Spent", ",.2f")]
+    changed = result._changed
+    columns = [Column("wra", "WRA"), NAME, MoneyFormat.of(result).column("cost", "Spent")]
     columns += [Column("awp_days_before", "Days before", ",.2f")]
     columns += [Column("awp_days", "Days after" if changed else "Days", ",.2f")]
-    columns += [Column("baseline", "Pipeline before", style)]
-    columns += [Column("pipeline", "Pipeline after" if changed else "Pipeline", style)]
-    note = "Days are those that the mean repair job spends awaiting parts."
+    columns += [pipeline_column(result, "baseline", "Pipeline before")]
+    columns += [pipeline_column(result, title="Pipeline after" if changed else "Pipeline")]
+    note = "A WRA is a unit that the depot repairs. The days are its average job's predicted wait for parts."
     table = Table("WRAs", columns, sorted(rows, key=lambda row: -row[-2]), note=note, brief=True).without_blanks()
     return table if changed else table.without("cost", "awp_days_before", "baseline")
 
@@ -130,8 +158,8 @@ def shelves(result: StockSolution) -> Table:
 
 def ranked_list(result: StockSolution) -> Table:
     columns = [Column("rank", "Rank", ",d"), PART, USED_ON, Column("units", "Units", ",d")]
-    columns += [Column("spent", "Spent so far", ",.2f")]
-    columns += [Column("pipeline", "Pipeline left", pipeline_style(result.baseline))]
+    columns += [MoneyFormat.of(result).column("spent", "Spent so far")]
+    columns += [pipeline_column(result, title="Pipeline left")]
     rows = [
         (
             pick["rank"],
@@ -156,13 +184,14 @@ def plan(result: StockSolution) -> Table:
 
 def differences(comparison: StockSolutions[StockSolution]) -> list[Table]:
     """Where the greedy plan departs from the exact one."""
-    extra = Column("extra_cost", "Exact spends more by", "+,.2f")
+    money = MoneyFormat.of(comparison._exact)
+    extra = money.column("extra_cost", "Exact spends more by", "+,.2f")
     wras = Table(
         "WRAs where the plans differ most",
         [
             Column("part", "WRA"),
-            Column("exact", "Exact pipeline", ",.0f"),
-            Column("greedy", "Greedy pipeline", ",.0f"),
+            money.column("exact", "Exact pipeline", ",.0f"),
+            money.column("greedy", "Greedy pipeline", ",.0f"),
             extra,
         ],
         [(row.part, row.exact, row.greedy, row.extra_cost) for row in comparison._wra_differences()],

@@ -62,7 +62,7 @@ function enliven(table) {
   addEventListener("afterprint", () => { printing = false; show(); });
   foot.setAttribute("aria-live", "polite");
   foot.append(count, more);
-  if (!table.classList.contains("brief") || original.length > FOLDED / 2) table.parentNode.before(search);
+  if (original.length > FOLDED / 2) table.parentNode.before(search);
   table.parentNode.after(foot);
   show();
   table.classList.add("live");

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tallpole.instances.depot import Depot
-from tallpole.instances.records import Position, Week
+from tallpole.instances.records import Action, Position, Week
 from tallpole.simulation.expedite.needs import Chosen, ScheduledNeed, WeeklyLine, draw_needs
-from tallpole.simulation.expedite.shipments import Arrival, OwnedUnits, days_of_units
+from tallpole.simulation.expedite.shipments import Arrival, OwnedUnits, days_of_units, supply_after
+from tallpole.simulation.job_waits import PlayedJobs
 from tallpole.simulation.sampling import Floats, Indices
 
 CREDIT, LATE, BASELINE, GAIN = range(4)  # the measures of one week
@@ -51,17 +52,37 @@ class ScheduleSampler:
         return float(np.interp(done, np.arange(self.jobs + 1), self._credits))
 
     def sample(self, runs: int, random: np.random.Generator) -> Floats:
-        jobs = self.jobs
-        needs = draw_needs(self._positions, self.wra, np.repeat(np.arange(runs), jobs), runs, random)
+        done = [(ready < self._cutoff).sum(axis=1) for ready in self._ready_days(runs, random)]
+        credit, baseline = self._credits[done[0]], self._credits[done[-1]]
+        return np.column_stack([credit, self.jobs - done[0], baseline, credit - baseline])
+
+    def played_jobs(self, runs: int, random: np.random.Generator) -> PlayedJobs:
+        played, waits, scores = self._ready_days(runs, random), [], []
+        for ready in (played[0], played[-1]):
+            in_time = ready < self._cutoff
+            credit_of_each = self._credits[in_time.sum(axis=1)] / self.jobs
+            waits.append((ready - self._days).ravel())
+            scores.append((np.where(in_time.ravel(), 0.0, 1.0), np.repeat(credit_of_each, self.jobs)))
+        return PlayedJobs(np.repeat(np.arange(runs), self.jobs), 1.0, waits, scores)
+
+    def _ready_days(self, runs: int, random: np.random.Generator) -> list[Floats]:
+        """Under the plan, and with no action if that differs: the day on which each job of each week has its parts."""
+        needs = draw_needs(self._positions, self.wra, np.repeat(np.arange(runs), self.jobs), runs, random)
         drawn = {
             index: {arrival: random.normal(arrival.day, arrival.sd_days, runs) for arrival in arrivals}
             for index, arrivals in self._unsure.items()
         }
         days = np.tile(self._days, runs)
-        in_time = [_PlayedWeeks(supply, drawn).ready(needs, days) < self._cutoff for supply in self._supplies]
-        done = [each.reshape(runs, jobs).sum(axis=1) for each in in_time]
-        credit, baseline = self._credits[done[0]], self._credits[done[-1]]
-        return np.column_stack([credit, jobs - done[0], baseline, credit - baseline])
+        return [_PlayedWeeks(supply, drawn).ready(needs, days).reshape(runs, self.jobs) for supply in self._supplies]
+
+
+def schedule_samplers(depot: Depot, horizon: float, actions: Sequence[Action]) -> list[ScheduleSampler]:
+    """One for each WRA that has jobs."""
+    week = depot.require_week()
+    planned, baseline = supply_after(week, actions), supply_after(week, ())
+    return [
+        ScheduleSampler(depot, week, wra, horizon, planned, baseline) for wra in depot.wras if wra.index in week.jobs
+    ]
 
 
 def _is_certain(position: Position) -> bool:

@@ -9,6 +9,7 @@ from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.records import Position
 from tallpole.instances.values.cells import shown
+from tallpole.simulation.job_waits import PlayedJobs
 from tallpole.simulation.sampling import Floats
 from tallpole.simulation.stock.demands import JobStream, draw
 from tallpole.simulation.stock.plans import Plans, first_alike, where_random, with_differences
@@ -81,3 +82,10 @@ class SteadyStateSampler:
         stream = self.draw(runs, random)
         means = {plan: self.counted(awp_days(stream, self._plans[plan])).mean(axis=1) for plan in set(self._alike)}
         return with_differences(np.column_stack([means[plan] for plan in self._alike]))
+
+    def played_jobs(self, runs: int, random: np.random.Generator) -> PlayedJobs:
+        """Their weights add up to the WRA's rate in each run."""
+        stream = self.draw(runs, random)
+        waits = [self.counted(awp_days(stream, plan)).ravel() for plan in self._plans]
+        scores = [(days, self.wra.price * days) for days in waits]
+        return PlayedJobs(np.repeat(np.arange(runs), self.jobs), (self.wra.rate or 0.0) / self.jobs, waits, scores)

@@ -67,15 +67,20 @@ class StoreMeasures:
         days = longest_waits / self.jobs
         return np.concatenate([where_random(self._alike, float((self._weights * days).max())), days])
 
+    def waits_by_plan(self, work: Workload) -> list[Floats]:
+        """Every job's wait. Plans that are alike are played once."""
+        waits = {plan: StorePlay(self._group, work, stock).waits for plan, stock in self._stocks.items()}
+        return [waits[plan] for plan in self._alike]
+
     def of(self, work: Workload, counted: NDArray[np.bool_]) -> Floats:
         """A row of measures for each run, from the jobs that are `counted`."""
         chosen = np.flatnonzero(counted & (self._place[work.wra] >= 0))
         wra = self._place[work.wra[chosen]]
         cells, shape = work.run[chosen] * len(self.wras) + wra, (work.runs, len(self.wras))
-        waits = {plan: StorePlay(self._group, work, stock).waits[chosen] for plan, stock in self._stocks.items()}
+        waits = [days[chosen] for days in self.waits_by_plan(work)]
         self.waits.add(wra, waits[0])
         jobs = np.bincount(cells, minlength=math.prod(shape)).reshape(shape)
-        days = np.array([np.bincount(cells, waits[plan], math.prod(shape)).reshape(shape) for plan in self._alike])
+        days = np.array([np.bincount(cells, each, math.prod(shape)).reshape(shape) for each in waits])
         awp = self._mean_waits(days.astype(float), jobs)
         return np.column_stack([with_differences((awp * self._weights).sum(axis=2).T), awp[0]])
 

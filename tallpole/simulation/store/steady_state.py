@@ -7,15 +7,18 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tallpole.instances.errors import InputError
 from tallpole.instances.records import Position
 from tallpole.instances.tables.shelves import Shelf
 from tallpole.instances.values.cells import shown
+from tallpole.simulation.job_waits import PlayedJobs
 from tallpole.simulation.sampling import Floats
 from tallpole.simulation.store.drawing import Inductions, draw_workload, poisson_inductions
 from tallpole.simulation.store.groups import ShelfGroup, independent_groups, is_cannibalised
 from tallpole.simulation.store.measures import ShelfPlans, StoreMeasures
+from tallpole.simulation.store.workload import Workload
 
 _COUNTED = 12  # times the longest resupply
 _FEWEST_COUNTED = 200  # jobs in a run, for each WRA on average
@@ -71,9 +74,24 @@ class StoreSampler:
         self.positions = uses // 8  # shelves are played together, so each has little fixed cost
 
     def sample(self, runs: int, random: np.random.Generator) -> Floats:
+        return self.measures.of(*self._draw(runs, random))
+
+    def played_jobs(self, runs: int, random: np.random.Generator) -> PlayedJobs:
+        """Their weights add up to the WRAs' rates in each run, on average."""
+        work, counted = self._draw(runs, random)
+        prices = np.array([wra.price for wra in self._group.wras])[work.wra[counted]]
+        waits = [days[counted] for days in self.measures.waits_by_plan(work)]
+        return PlayedJobs(work.run[counted], 1 / self._counted, waits, [(days, prices * days) for days in waits])
+
+    @property
+    def measures_idle_wras(self) -> bool:
+        return bool(self._turns)
+
+    def _draw(self, runs: int, random: np.random.Generator) -> tuple[Workload, NDArray[np.bool_]]:
+        """Some runs, and which of their jobs count."""
         inductions = [self._inductions(wra, runs, random) for wra in self._group.wras]
         work = draw_workload(self._group, inductions, days=self._days, runs=runs, under_way=True, random=random)
-        return self.measures.of(work, (work.days >= self._warm_up) & (work.days < self._warm_up + self._counted))
+        return work, (work.days >= self._warm_up) & (work.days < self._warm_up + self._counted)
 
     def jobs_counted(self, runs: int) -> list[int]:
         """For each WRA, to within chance."""

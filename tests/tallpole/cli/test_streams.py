@@ -33,7 +33,7 @@ class Noisy(Report):
         chatter()
         return {"answer": 42}
 
-@shell.command(shell.app, "noisy")
+@shell.command(shell.app, "noisy", "--json")
 def noisy():
     chatter()
     return Noisy()

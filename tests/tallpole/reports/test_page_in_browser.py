@@ -27,7 +27,7 @@ def radar(tmp_path_factory):
     path = tmp_path_factory.mktemp("pages") / "plan.html"
     best = stock.solve("example:radar", budget=30_000, gap=1e-3)
     best.write(path)
-    return path, [row for row in best.plan if row.added]
+    return path, sorted({row.part for row in best.plan if row.added})
 
 
 def column(tab, title):
@@ -58,17 +58,30 @@ def test_it_opens_with_the_decision_and_needs_nothing_else(tab, radar):
     tab.open(radar[0])
     assert tab.run("document.querySelector('main').innerText").startswith("Spend ")
     assert tab.run("[...document.querySelectorAll('h2')].map(h => h.textContent)") == [
-        "What the money buys",
-        "Greedy against exact",
+        "What could make this wrong",
+        "Buy list",
+        "Approval",
+        "How long jobs wait for parts",
         "Each WRA, before and after",
         "WRAs",
-        "Buy list",
-        "Common items, in total",
         "Assumptions and limits",
+        "For the analyst",
+        "What the money buys",
+        "Greedy against exact",
+        "Options that the plan was made with",
     ]
     heights = tab.run("[...document.querySelectorAll('svg')].map(svg => svg.getBoundingClientRect().height)")
-    assert len(heights) == 2 and min(heights) > 200
+    assert sum(height > 200 for height in heights) == 3
     assert_quiet(tab, radar[0])
+
+
+def test_a_laptop_shows_the_risks_at_once_and_a_phone_needs_no_sideways_scrolling(tab, radar):
+    tab.send("Emulation.setDeviceMetricsOverride", width=1366, height=650, deviceScaleFactor=1, mobile=False)
+    tab.open(radar[0])
+    assert tab.run("document.querySelector('.facts').getBoundingClientRect().bottom") <= 650
+    tab.send("Emulation.setDeviceMetricsOverride", width=360, height=740, deviceScaleFactor=1, mobile=False)
+    assert tab.run("document.documentElement.scrollWidth") <= 360
+    tab.send("Emulation.clearDeviceMetricsOverride")
 
 
 def test_the_buy_list_unfolds_and_sorts_by_value(tab, radar):
@@ -82,14 +95,13 @@ def test_the_buy_list_unfolds_and_sorts_by_value(tab, radar):
     click(tab, "Cost")
     assert [float(text.replace(",", "")) for text in column(tab, "Cost")] == costs[::-1]
     click(tab, "Part")
-    assert column(tab, "Part")[0] == min(row.part for row in bought)
+    assert column(tab, "Part")[0] == bought[0]
 
 
 def test_the_search_reaches_folded_rows(tab, radar):
-    path, bought = radar
-    tab.open(path)
+    tab.open(radar[0])
     type_in(tab, "oring-12")
-    assert column(tab, "Part") == [row.part for row in bought if row.part == "ORING-12"] != []
+    assert column(tab, "Part") == ["ORING-12"]
     type_in(tab, "no such (part")
     assert column(tab, "Part") == []
     assert "0 rows matching" in tab.run(f"{SECTION}.innerText")
@@ -100,7 +112,7 @@ def test_paper_gets_every_buy_and_no_controls(tab, radar):
     tab.open(path)
     tab.run(f"addEventListener('beforeprint', () => window.rows = {BUYS}.querySelectorAll('tr:not([hidden])').length)")
     pdf = base64.b64decode(tab.send("Page.printToPDF")["data"])
-    assert tab.run("window.rows") == 1 + len(bought)
+    assert tab.run("window.rows") == 1 + len(bought) + 1  # with the header and the total
     assert 3 <= len(re.findall(rb"/Type\s*/Page\b", pdf)) <= 7
     assert len(column(tab, "Part")) == 20
 

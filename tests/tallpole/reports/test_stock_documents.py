@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 from tallpole import Depot, InputError, UnreachableError, stock
 from tallpole.cli import app
 from tallpole.formulas.compiled import compiling
-from tallpole.reports.blocks import Chart, Table
+from tallpole.reports.blocks import Facts, Table
 from tallpole.solvers.clock import Interrupts
 from tallpole.solvers.stock.clocks import Deadline
 from tallpole.stock import background
@@ -34,17 +34,26 @@ def tables(result):
     return {block.title: block for block in result._document() if isinstance(block, Table)}
 
 
+def words_of(result):
+    """The decision, and the analyst's lines on the method and the proof."""
+    decision, *blocks = result._document()
+    facts = dict(item for block in blocks if isinstance(block, Facts) for item in block.items)
+    return f"{decision} {facts['Method']} {facts['Proof']}"
+
+
 def test_the_workbook_holds_the_plan_in_numbers(tmp_path):
     best = stock.solve(DEPOT, budget=2_030)
     best.write(tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["Summary", "Buy list", "Methods", "WRAs", "Common items", "Plan"]
+    assert book.sheetnames == ["Summary", "Buy list", "WRAs", "Methods", "Common items", "Plan"]
     summary = {row[0]: row[1] for row in book["Summary"].values}
     assert (summary["Spend"], summary["Pipeline"]) == (2_030, pytest.approx(best.pipeline))
     buys, wras, [common] = (records(book[name]) for name in ("Buy list", "WRAs", "Common items"))
-    assert {(row["Part"], row["Used on"]): row["Buy"] for row in buys} == {
-        (row.part, row.used_on[0]): row.added for row in best.plan if row.added
+    assert {row["Part"]: (row["Used on"], row["Buy"]) for row in buys} == {
+        "007": ("FAN, PUMP", 3),
+        "ROTOR": ("PUMP", 2),
     }
+    assert book["Buy list"]["H1"].value == "Total: buy 5, cost 2,030.00"
     assert sum(row["Cost"] for row in buys) == sum(row["Spent"] for row in wras) == best.cost
     assert sum(row["Pipeline before"] for row in wras) == pytest.approx(best.baseline)
     assert sum(row["Pipeline after"] for row in wras) == pytest.approx(best.pipeline)
@@ -70,8 +79,8 @@ def test_an_edit_on_the_plan_sheet_is_read(tmp_path):
 
 def test_each_buy_is_worth_what_dropping_it_loses():
     best = stock.solve(DEPOT, budget=2_030)
-    for part, place, held, *_, saved in tables(best)["Buy list"].rows:
-        levels = {(row.part, row.used_on[0]): row.stock for row in best.plan} | {(part, place): held}
+    for part, *_, saved in tables(best)["Buy list"].rows:
+        levels = {(row.part, row.used_on[0]): row.stock - row.added * (row.part == part) for row in best.plan}
         assert saved == pytest.approx(frontier(ROWS, "U", stock=levels)[0][1] - best.pipeline)
 
 
@@ -104,9 +113,9 @@ def test_a_comparison_has_the_ranked_list():
     ("options", "words"),
     [
         ({"budget": 0}, "Buy nothing."),
-        ({"budget": 1e300}, "does better"),
-        ({"target_awp": 18}, "18 days awaiting parts costs less"),
-        ({"target_pipeline": 150_000, "method": "hull"}, "is proved"),
+        ({"budget": 1e300}, "Proved optimal"),
+        ({"target_awp": 18}, "at most 18 days awaiting parts"),
+        ({"target_pipeline": 150_000, "method": "hull"}, "Proved"),
         ({"min_return": 5, "assume": "palm"}, "a return of at least 5"),
         ({"budget": 500, "method": "greedy", "overshoot": True}, "not proved the best"),
         ({"budget": 5_000, "min_return": 30, "method": "greedy-fill"}, "not proved the best"),
@@ -115,7 +124,7 @@ def test_a_comparison_has_the_ranked_list():
 )
 def test_every_kind_of_plan_has_a_document(options, words):
     result = stock.solve(DEPOT, **options)
-    assert words in result._document()[0]
+    assert words in words_of(result)
     assert all(points[0] == (0, pytest.approx(result.baseline)) for points in result._curves.values())
     assert pickle.loads(pickle.dumps(result)) == result
 
@@ -128,7 +137,7 @@ def test_a_missed_target_is_not_recommended():
 
 
 def test_a_claimed_gap_is_never_rounded_down():
-    assert "by more than 1.3%" in replace(stock.solve(DEPOT, budget=1_000), gap=0.01201)._document()[0]
+    assert "within 1.3%" in words_of(replace(stock.solve(DEPOT, budget=1_000), gap=0.01201))
 
 
 @pytest.mark.filterwarnings("ignore::tallpole.InputWarning")
@@ -148,7 +157,7 @@ def test_an_interrupted_run_still_gets_its_curve():
 def test_a_curve_that_ran_out_of_time_is_not_called_efficient(monkeypatch):
     monkeypatch.setattr(background, "SECONDS", 0.0)
     result = stock.solve(DEPOT, budget=1_000)
-    chart = next(block for block in result._document() if isinstance(block, Chart))
+    chart = result._picture()
     assert "hull" not in result._curves and "stock curve" in chart.note
     assert "Greedy against exact" not in tables(result)
 
