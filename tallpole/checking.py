@@ -16,7 +16,7 @@ from tallpole.instances.depot import Depot, DepotSource, ReadOptions, as_depot, 
 from tallpole.instances.errors import InputError, InputWarning, warn
 from tallpole.instances.files.sources import to_path
 from tallpole.instances.reading.input_table import InputTable
-from tallpole.instances.reading.listing import is_ledger, needs_fitting
+from tallpole.instances.reading.locating_history import is_ledger, needs_fitting
 from tallpole.instances.reading.options import Options
 from tallpole.instances.reading.saved_options import options_file, options_text
 from tallpole.instances.tables.history import join_history

@@ -15,7 +15,9 @@ Heads = tuple[list[int], dict[int, int]]  # the columns to carry down, and for e
 def carry_down(raw: RawTable) -> None:
     """Give a row the cells that stand only on the first row of its job, order or assembly."""
     heads, firsts = _nested_heads(raw) or _grouped_heads(raw) or _schema_heads(raw)
-    for index in heads if firsts else ():
+    if not firsts:
+        return
+    for index in heads:
         cells = raw.columns[index] = list(raw.columns[index])
         for row, first in firsts.items():
             if cells[row] == "":

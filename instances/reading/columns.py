@@ -62,6 +62,8 @@ def fill_columns(
     table.dated = {name for name in dated if dated[name]}
     figures = {field.name: distinct[field.name] - dated.get(field.name, set()) for field in fields if not field.is_text}
     marks = {name: marks_shown(column) for name, column in figures.items()}
+    if "quantity" in marks and not any(marks.values()):
+        marks["quantity"] = _mark_before_zeros(figures["quantity"])
     table.plain = grid.separator in (None, ",")
     table.marks = set().union(*marks.values())
 
@@ -104,6 +106,12 @@ def fill_columns(
 
 def _shifted(cell: Cell, days: int) -> Cell:
     return cell + days if isinstance(cell, int | float) and is_serial(cell + days) else cell
+
+
+def _mark_before_zeros(quantities: set[Cell]) -> set[str]:
+    """A bill whose quantities are 1.000, 2.000 and so on has three decimals. No assembly takes only thousands."""
+    endings = {str(cell).lstrip("0123456789") for cell in quantities}
+    return {endings.pop()[0]} if len(quantities) > 1 and endings in ({".000"}, {",000"}) else set()
 
 
 def _is_grouped(field: Field, cells: set[Cell], grid: Grid) -> bool:

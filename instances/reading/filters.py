@@ -6,8 +6,9 @@ from datetime import date
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.reading.cell_checks import rows_where
 from tallpole.instances.reading.headers import same_header
-from tallpole.instances.reading.options import Options, Setting
+from tallpole.instances.reading.options import Options
 from tallpole.instances.reading.raw_table import RawTable
+from tallpole.instances.reading.settings import Setting
 from tallpole.instances.values.cells import (
     Bad,
     Cell,
@@ -27,8 +28,10 @@ from tallpole.instances.values.levels import depth_of, is_outline, outline_depth
 def keep_where(raw: RawTable, options: Options) -> None:
     """`--where`: a row must have one of the values given for each header, and none of those after `!=`."""
     table = raw.table
+    if table.schema.name == "plan":
+        return
     by_index: dict[int, list[Setting]] = {}
-    for setting in options.where if table.schema.name != "plan" else ():
+    for setting in options.where:
         named = [i for i, header in enumerate(raw.header) if same_header(setting.name, str(header), raw.header)]
         named += [claim.index for name, claim in raw.chosen.items() if name == setting.name.lower()]
         if named and setting.is_for(table.schema):

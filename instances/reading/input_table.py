@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.reading.hints import advice_for
-from tallpole.instances.reading.options import Setting
 from tallpole.instances.reading.schemas import Schema
+from tallpole.instances.reading.settings import Setting
 from tallpole.instances.values.cells import Cell, fold, shown
 from tallpole.instances.values.codes import Currency
 

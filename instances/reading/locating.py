@@ -100,7 +100,9 @@ def _tables(
     items, stock = [each for each in items if each is not bill], [each for each in stock if each is not bill]
     unread = [each for each in left if each not in (bill, *items, *stock)]
     _note_unread(where, unread, found={*week, *(["parts"] if bill else [])}, is_whole=is_whole)
-    parts = PartsSources(*([each.source for each in group] for group in ([bill] if bill else [], items, stock)))
+    parts = PartsSources(
+        [bill.source] if bill else [], [each.source for each in items], [each.source for each in stock]
+    )
     return parts, {name: each.source for name, each in week.items()}
 
 

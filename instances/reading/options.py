@@ -13,8 +13,18 @@ from typing import Any, TypedDict
 from tallpole.instances.errors import InputError
 from tallpole.instances.files.grids import plain
 from tallpole.instances.reading.saved_options import load_options, options_file
-from tallpole.instances.reading.schemas import EVERY, Schema
-from tallpole.instances.values.cells import Bad, fold, shown, text_of
+from tallpole.instances.reading.schemas import Schema
+from tallpole.instances.reading.settings import (
+    FILLED,
+    NAMES,
+    Setting,
+    overrides,
+    parse_columns,
+    parse_conditions,
+    parse_defaults,
+    repeated,
+)
+from tallpole.instances.values.cells import Bad, shown, text_of
 from tallpole.instances.values.dates import ORDERS, DateReader
 
 
@@ -51,30 +61,6 @@ class ReadOptions(TypedDict, total=False):
 
 
 @dataclass(frozen=True)
-class Setting:
-    """One `--column`, `--default` or `--where`. Without a table, it holds for all.
-
-    A saved one may be meant for another file in its folder, so it is no fault if nothing uses it.
-    """
-
-    table: str
-    name: str
-    value: str
-    negated: bool = False
-    saved: bool = False
-
-    def is_for(self, schema: Schema) -> bool:
-        return self.table in ("", schema.name, schema.stands_for)
-
-    def fits(self, schema: Schema) -> bool:
-        return self.is_for(schema) and self.name in schema
-
-    def __str__(self) -> str:
-        name = f"{self.table}.{self.name}" if self.table else self.name
-        return f"{name}{'!=' if self.negated else '='}{self.value}"
-
-
-@dataclass(frozen=True)
 class Options:
     """`ReadOptions`, checked. `file` is where some of them were saved."""
 
@@ -107,9 +93,9 @@ class Options:
 
         dates = checked("dates", lambda order: _ORDERS[order.lower()], "the order must be dmy, mdy or ymd")
         options = cls(
-            checked("column", _columns, f"it takes NAME=HEADER, where NAME is one of {_NAMES}") or (),
-            checked("default", _defaults, f"it takes COLUMN=VALUE, where COLUMN is one of {_FILLED}") or (),
-            checked("where", _conditions, "it takes HEADER=VALUE or HEADER!=VALUE") or (),
+            checked("column", parse_columns, f"it takes NAME=HEADER, where NAME is one of {NAMES}") or (),
+            checked("default", parse_defaults, f"it takes COLUMN=VALUE, where COLUMN is one of {FILLED}") or (),
+            checked("where", parse_conditions, "it takes HEADER=VALUE or HEADER!=VALUE") or (),
             checked("top", lambda id: text_of(plain(id)) or None, "it takes a WRA's id"),
             checked("skip_unknown", {True: True, False: False}.__getitem__, "it must be true or false"),
             given.get("work_orders"),
@@ -120,7 +106,7 @@ class Options:
             checked("today", lambda day: _date(day, dates), "it takes a date, such as 2026-03-31"),
             checked("currency", _currency, "it takes a sign or a code, such as $ or EUR"),
         )
-        faults += [*_repeated("column", options.column), *_repeated("default", options.default)]
+        faults += [*repeated("column", options.column), *repeated("default", options.default)]
         if faults:
             raise InputError(faults)
         return options
@@ -135,7 +121,7 @@ class Options:
         for name in ReadOptions.__annotations__:
             mine, theirs = getattr(self, name), getattr(saved, name)
             if name in ("column", "default", "where"):
-                kept = [setting for setting in theirs if not any(_overrides(own, setting) for own in mine)]
+                kept = [setting for setting in theirs if not any(overrides(own, setting) for own in mine)]
                 merged[name] = (*(replace(setting, saved=True) for setting in kept), *mine)
             else:
                 merged[name] = theirs if mine is None else mine
@@ -160,10 +146,6 @@ _NOT_SAVED = ("today", "work_orders", "file")
 _LONGEST_CURRENCY = 8
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _ORDERS = {order: order for order in ORDERS} | {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
-_IDS = ("part", "parent", "level", "name", "job", "action", "change", "column", "value", "added", "ordered", "received")
-_COLUMNS = list(dict.fromkeys(field.name for schema in EVERY for field in schema.fields))
-_NAMES = ", ".join(_COLUMNS)
-_FILLED = ", ".join(name for name in _COLUMNS if name not in _IDS)
 
 
 def _saved(path: Path) -> Options:
@@ -179,10 +161,6 @@ def _saved(path: Path) -> Options:
         raise InputError(f"{path}: {fault}" for fault in error.faults) from None
 
 
-def _overrides(given: Setting, saved: Setting) -> bool:
-    return fold(given.name) == fold(saved.name) and given.table in ("", saved.table)
-
-
 def _unexpected(keyword: str) -> str:
     """Every function hands on the keywords that it does not know, so the one that was meant is among the callers'."""
     known, function = set(ReadOptions.__annotations__), ""
@@ -196,52 +174,6 @@ def _unexpected(keyword: str) -> str:
     near = get_close_matches(keyword, sorted(known - {"cls", "self"}), n=1, cutoff=0.7)
     hint = f". Did you mean {near[0]!r}?" if near else ""
     return f"{function}got an unexpected keyword argument {keyword!r}{hint}"
-
-
-def _settings(given: Any) -> list[Setting]:
-    """From NAME=VALUE, a list of those, or a dict whose values may be lists."""
-    if isinstance(given, Mapping):
-        pairs = [(name, one) for name, many in given.items() for one in (many if isinstance(many, list) else [many])]
-    else:
-        pairs = [tuple(text.split("=", 1)) for text in ([given] if isinstance(given, str) else given)]
-    settings = []
-    for name, value in pairs:
-        table, _, rest = name.strip().partition(".")
-        if not rest or all(table.lower() != schema.name for schema in EVERY):  # a header may hold a point
-            table, rest = "", name.strip()
-        settings.append(Setting(table.lower(), rest.removesuffix("!").strip(), text_of(plain(value)), rest[-1] == "!"))
-    return settings
-
-
-def _columns(given: Any) -> tuple[Setting, ...]:
-    settings = tuple(replace(setting, name=setting.name.lower()) for setting in _settings(given))
-    for setting in settings:
-        if setting.negated or not any(setting.fits(schema) for schema in EVERY):
-            raise LookupError(setting.name)
-    return settings
-
-
-def _defaults(given: Any) -> tuple[Setting, ...]:
-    settings = _columns(given)
-    if any(setting.name in _IDS or not setting.value for setting in settings):
-        raise LookupError(given)
-    return settings
-
-
-def _conditions(given: Any) -> tuple[Setting, ...]:
-    return tuple(_settings(given))
-
-
-def _repeated(option: str, settings: Sequence[Setting]) -> list[str]:
-    """A column has one header and one default. With no table named, each table may have its own header."""
-    firsts: dict[tuple[str, str], Setting] = {}
-    faults = []
-    for setting in settings:
-        first = firsts.setdefault((setting.table, setting.name), setting)
-        one_for_each_table = option == "column" and not setting.table and first.value and setting.value
-        if first.value != setting.value and not one_for_each_table:
-            faults.append(f"--{option}: found both {shown(str(first))} and {shown(str(setting))}. Give one of them.")
-    return faults
 
 
 def _currency(sign: str) -> str:

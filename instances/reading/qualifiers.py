@@ -67,9 +67,9 @@ def apply_packs(raw: RawTable, decimal: str | None) -> None:
 def _pieces(packs: set[Cell], marks: set[str]) -> dict[Cell | None, int | None]:
     """Beside E and C, an M is a thousand. Alone it could be a metre."""
     pieces: dict[Cell | None, int | None] = {pack: pieces_in(bare(pack)) for pack in packs}
-    for pack in packs if len(marks) == 1 else ():
+    for pack in packs:
         whole = _THREE_DECIMALS.fullmatch(text_of(bare(pack)))
-        if whole and whole["mark"] in marks:  # which is how SAP writes a quantity
+        if whole and {whole["mark"]} == marks:  # which is how SAP writes a quantity
             pieces[pack] = pieces_in(whole["number"])
     letters = {text_of(pack).upper(): pack for pack in packs}
     if "M" in letters and letters.keys() & {"C", "E"}:
@@ -94,10 +94,11 @@ def check_currencies(raw: RawTable, field: Field) -> None:
     found: dict[Currency, int] = {}  # each one's first row
     if in_header := currency_in(tuple(words(header))):
         found[in_header] = 0
-    for row, (cell, code) in enumerate(zip(cells, table["currency"], strict=True) if typed or codes else ()):
-        for currency in (typed.get(cell), codes.get(code)) if cell != "" else ():
-            if currency:
-                found.setdefault(currency, row)
+    if typed or codes:
+        for row, (cell, code) in enumerate(zip(cells, table["currency"], strict=True)):
+            for currency in (typed.get(cell), codes.get(code)):
+                if currency and cell != "":
+                    found.setdefault(currency, row)
     # A header that names the currency says that the figures are converted, whatever the supplier invoices in.
     if in_header and not mixture([in_header, *typed.values()]):
         if mixed := mixture(list(found)):

@@ -17,12 +17,13 @@ from tallpole.instances.reading.headers import ROWS_SEARCHED, compact, find_head
 from tallpole.instances.reading.input_table import ExtraColumn, InputTable
 from tallpole.instances.reading.movements import spell_out_movements
 from tallpole.instances.reading.opening import open_grid
-from tallpole.instances.reading.options import Options, Setting
+from tallpole.instances.reading.options import Options
 from tallpole.instances.reading.qualifiers import apply_packs, attach_periods, check_currencies
 from tallpole.instances.reading.raw_table import RawTable
 from tallpole.instances.reading.rivals import note_rivals
 from tallpole.instances.reading.rows import data_rows, note_titles, take_units, unmerge
 from tallpole.instances.reading.schemas import HISTORY, Schema
+from tallpole.instances.reading.settings import Setting
 from tallpole.instances.values.cells import Cell, shown, some_shown
 
 

@@ -9,7 +9,7 @@ from tallpole.instances.errors import warn
 from tallpole.instances.files.grids import Grid
 from tallpole.instances.reading.headers import Claim
 from tallpole.instances.reading.input_table import InputTable, and_more
-from tallpole.instances.values.cells import Cell, fold, shown
+from tallpole.instances.values.cells import Cell, fold, shown, text_of
 from tallpole.instances.values.numbers import is_number
 from tallpole.instances.values.units import unit_among, unit_of, words
 
@@ -102,12 +102,13 @@ def _drop_footer(table: InputTable, rows: list[list[Cell]], texts: list[int]) ->
     while len(rows) > 1:
         filled = [cell for cell in rows[-1] if cell != ""]
         label = filled[0]
-        if not isinstance(label, str) or any(cell_at(rows[-1], index) not in ("", label) for index in texts):
+        if not isinstance(label, str) or not (is_total(label) or (len(filled) == 1 and " " in label)):
             break
-        if not (is_total(label) or (len(filled) == 1 and " " in label)):
+        others = [cell for index in texts if (cell := cell_at(rows[-1], index)) not in ("", label)]
+        if not all(map(is_number, others)):  # a row of totals may add up even the ids
             break
-        ids = ids or Counter(fold(cell) for row in rows for i in texts if isinstance(cell := cell_at(row, i), str))
-        if ids[fold(label)] > 1:  # a real id, which other rows use
+        ids = ids or Counter(fold(text_of(cell_at(row, index))) for row in rows for index in texts)
+        if any(ids[fold(text_of(cell))] > 1 for cell in (label, *others)):  # a real id, which other rows use
             break
         rows.pop()
         dropped.append((table.rows.pop(), label))

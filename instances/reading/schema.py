@@ -115,3 +115,26 @@ ERP_PART = (
 QUANTITY_HINTS = "qty, quantity, menge"
 NOT_A_QUANTITY = "min, minimum, max, maximum, moq, reorder, pack, price, cost, value, amount, unit, uom, lot"
 UNORDERED = count("unordered", "a count of demands", "unordered demands", 0)
+USED_PART = replace(PART, required=True, guesses=f"order lines product, parts product, {ERP_PART}, number")
+WRA = Field("wra", "text", "a WRA's id", "lru, wra id, wra niin, wra nsn, end item", required=True)
+ANY_WRA = replace(  # in a table of jobs, the only part is the WRA
+    WRA,
+    aliases=f"{WRA.aliases}, part?, {PART.aliases.replace(',', '?,')}?",
+    guesses="assembly, model, product to repair, material, product, item, production item, itemnum, matnr, "
+    "source number, equipment",
+)
+UNITS = replace(
+    count("units", "a count of units", "quantity, qty", 0),
+    hints=f"{QUANTITY_HINTS}, units",
+    unlike=f"{NOT_A_QUANTITY}, invoiced, billed, hand, stock",
+)
+JOB_COUNT = replace(
+    UNITS,
+    aliases="quantity, qty, jobs, number of jobs, job count, count, order quantity, order qty, planned qty, "
+    "planned quantity, target qty, target quantity, total order quantity, inductions, gamng, "
+    "number of units, pcs, pieces, menge, anzahl, stückzahl, quantity to produce, qty to repair, "
+    "quantity to repair, start quantity, order quantity gmein",
+    hints=f"{UNITS.hints}, jobs, batch size, lot size, how many, number$, batch$, lot$, output",
+    unlike=UNITS.unlike.replace(" lot,", ""),
+    qualifies="wra",
+)

@@ -1,15 +1,17 @@
-"""The tables: their columns, what each may hold, and the other names that people give them."""
+"""Every table. Those of the week, of plans and of changes are defined here, with the names that people give them."""
 
 from dataclasses import replace
 
 from tallpole.instances import limits
+from tallpole.instances.reading.history_schemas import HISTORY, WORK_ORDERS
 from tallpole.instances.reading.parts_schemas import BOM, ITEMS, PARTS, STOCK, STOCK_LEVEL
 from tallpole.instances.reading.schema import (
-    ERP_PART,
-    NOT_A_QUANTITY,
+    ANY_WRA,
+    JOB_COUNT,
     PART,
-    QUANTITY_HINTS,
+    UNITS,
     UNORDERED,
+    USED_PART,
     Schema,
     count,
     currency,
@@ -41,20 +43,7 @@ __all__ = [
     "Schema",
 ]
 
-_PART = replace(PART, required=True, guesses=f"order lines product, parts product, {ERP_PART}, number")
-_WRA = Field("wra", "text", "a WRA's id", "lru, wra id, wra niin, wra nsn, end item", required=True)
-_ANY_WRA = replace(  # in a table of jobs, the only part is the WRA
-    _WRA,
-    aliases=f"{_WRA.aliases}, part?, {PART.aliases.replace(',', '?,')}?",
-    guesses="assembly, model, product to repair, material, product, item, production item, itemnum, matnr, "
-    "source number, equipment",
-)
 _USED_ON = Field("used_on", "place", "a place", "where used, parent?, next higher assembly?, nha?, wra?")
-_UNITS = replace(
-    count("units", "a count of units", "quantity, qty", 0),
-    hints=f"{QUANTITY_HINTS}, units",
-    unlike=f"{NOT_A_QUANTITY}, invoiced, billed, hand, stock",
-)
 _SD_DAYS = days("sd_days", "a standard deviation", "sd*, std dev*, standard deviation*", "sd, stdev, std dev, sigma")
 _CHARGES = "cost, price, fee, charge, premium, freight, surcharge"
 _COST = Field("cost", "money", "a cost", "action cost, total cost, price?", hints=_CHARGES)
@@ -65,7 +54,7 @@ _ORDER_DATE = "order date, ordered, po date, placed, raised"
 SCHEDULE = Schema(
     "schedule",
     with_units(
-        _ANY_WRA,
+        ANY_WRA,
         replace(
             day("day", "induction day, induction date, inducted, date?"),
             required=True,
@@ -81,16 +70,7 @@ SCHEDULE = Schema(
             "availability contribution",
             hints="availability, contrib, contribution, benefit, importance, worth, value, weight$",
         ),
-        replace(
-            _UNITS,
-            aliases="quantity, qty, jobs, number of jobs, job count, count, order quantity, order qty, planned qty, "
-            "planned quantity, target qty, target quantity, total order quantity, inductions, gamng, "
-            "number of units, pcs, pieces, menge, anzahl, stückzahl, quantity to produce, qty to repair, "
-            "quantity to repair, start quantity, order quantity gmein",
-            hints=f"{_UNITS.hints}, jobs, batch size, lot size, how many, number$, batch$, lot$, output",
-            unlike=_UNITS.unlike.replace(" lot,", ""),
-            qualifies="wra",
-        ),
+        JOB_COUNT,
         *statuses("wra", "closed, complete, completed, done, finished"),
     ),
     "schedules, repair schedule",
@@ -113,7 +93,7 @@ _RECEIVED = (
 SUPPLY = Schema(
     "supply",
     with_units(
-        _PART,
+        USED_PART,
         _USED_ON,
         replace(
             day("day", "due day, due date, due, due in?, date?"),
@@ -126,7 +106,7 @@ SUPPLY = Schema(
             unlike=f"{_PAPERWORK}, {_ORDER_DATE}, expiry, expires, qty, quantity, number, note, cost, balance",
         ),
         replace(
-            _UNITS,
+            UNITS,
             required=True,
             guesses="order quantity, order qty, ordered qty, ordered quantity, qty ordered, quantity ordered, ordered, "
             f"po quantity, po qty, scheduled quantity, order lines quantity, menge, {_OPEN}",
@@ -165,7 +145,7 @@ ACTIONS = Schema(
     with_units(
         _ACTION,
         needed(_COST),
-        _PART,
+        USED_PART,
         _USED_ON,
         replace(
             day("from_day", "from, from date"),
@@ -173,104 +153,13 @@ ACTIONS = Schema(
             unlike=f"{_PAPERWORK}, {_ORDER_DATE}, cost, price, qty, quantity, stock, saved, sd",
         ),
         replace(day("to_day", "to, to date", low=0), required=True, hints="new day, new date, new eta, expedited"),
-        replace(_UNITS, low=1, required=True),
+        replace(UNITS, low=1, required=True),
         _SD_DAYS,
         currency("cost"),
         *statuses("action"),
     ),
     "action, supply actions",
     may_be_empty=True,
-    leaves_out=(CANCELLED,),
-)
-_JOB = Field(
-    "job",
-    "text",
-    "a job's id",
-    "job id, job number, jcn, work order, work order number",
-    required=True,
-    guesses="wo, wo number, wonum, refwo, work order id, repair order, maintenance order, service order, "
-    "production order, order, order number, aufnr, auftrag, repair reference, source document, reference",
-)
-_INDUCTED = Field(
-    "inducted",
-    "date",
-    "a date",
-    "induction date, date inducted, inducted on, job date, date?",
-    required=True,
-    guesses="actual start, actual start date, start date, basic start date, bas start date, started, opened, "
-    "date opened, open date, posting date, pstng date, issue date, transaction date, buchungsdatum, scheduled date, "
-    "created on, document date, starting date, actstart, actualdate, transdate, budat",
-    hints="start, started, opened, inducted, induction, date in",
-)
-HISTORY = Schema(
-    "history",
-    (
-        _JOB,
-        replace(_WRA, guesses="assembly, model, header material, order material, finished good, product to repair"),
-        _INDUCTED,
-        _PART,
-        replace(
-            _UNITS,
-            guesses="qty issued, quantity issued, issued qty, issued quantity, issued, qty used, quantity used, "
-            "used qty, consumed, qty change, actual qty, qty in unit of entry, qty in un of entry, qty out, out qty, "
-            "quantity done, done, menge, parts quantity, out, transaction quantity",
-            hints=f"{_UNITS.hints}, withdrawn, used, issued, consumed",
-            unlike=f"{_UNITS.unlike}, balance, after, remaining",
-            loose=True,
-        ),
-        Field(
-            "ordered",
-            "date",
-            "a date",
-            "order date, date ordered, ordered on",
-            hints="ordered, po date, requested, requisitioned, requisition date",
-        ),
-        Field(
-            "received",
-            "date",
-            "a date",
-            "receipt date, date received, received date, received on",
-            hints="received, receipt, delivered, gr date, arrived",
-        ),
-        replace(
-            count("returned_units", "a count of units", "returned, qty returned, quantity returned, returned qty, "
-                  "returned quantity, return qty, returns, qty in, in qty, in", 0),
-            hints="returned, returns, return",
-            qualifies="units",
-            loose=True,
-        ),
-        Field(
-            "movement",
-            "movement",
-            "a kind of movement",
-            "movement type, mvt, mvt type, mvmt type, mv t, bwart, bewegungsart, issue type, transaction type, "
-            "trans type, txn type, transaction, entry type, posting type, type, direction, in out, parts type",
-            hints="movement, mvt, transaction type, reversal, reversed, return, returned, debit, credit, d c, storno, "
-            "dr cr, cr dr, shkzg, sign$, txn$, tran type, trans code, from$, source location, destination location",
-            qualifies="part",
-        ),
-        pack("units_per", "units"),
-        *statuses("job"),
-    ),
-    "job history, jobs, ledger, stock ledger, issues, goods issues, movements, goods movements, material movements, "
-    "stock moves, transactions, usage, consumption, mb51, mseg, matusetrans, item ledger, "
-    "item ledger entries, stock move, stock move line, inventory transactions",
-    needs_rows=True,
-    leaves_out=(CANCELLED,),
-    heads=("job", "wra", "inducted", "status", "cancelled"),
-)  # fmt: skip
-WORK_ORDERS = Schema(
-    "work_orders",
-    (
-        replace(_JOB, guesses=f"{_JOB.guesses}, number"),
-        _ANY_WRA,
-        replace(_INDUCTED, required=False),
-        replace(SCHEDULE["units"], hints="", loose=True),
-        *statuses("job"),
-    ),
-    "work order, work order list, orders, repair orders, maintenance orders, service orders, jobs, job list, wo, "
-    "production orders, repair order, iw38, iw39, coois",
-    needs_rows=True,
     leaves_out=(CANCELLED,),
 )
 STOCK_PLAN = Schema(

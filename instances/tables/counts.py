@@ -39,7 +39,9 @@ def check_counts(table: InputTable, name: str) -> None:
     """Whatever is still not a count within its column's range is a fault."""
     cells, field = table.columns.get(name, []), table.schema[name]
     reasons = {value: reason for value in set(cells) - {None} if (reason := field.objection(value))}
-    for row, value in enumerate(cells if reasons else ()):
+    if not reasons:
+        return
+    for row, value in enumerate(cells):
         if value in reasons:
             table.fault(row, name, f"found {shown(value)}, but {reasons[value]}")
             table.unread.add((table.rows[row], name))

@@ -42,8 +42,9 @@ def add_wras(table: InputTable, items: Sequence[Lender]) -> None:
         master.caution(
             bought, "rate", "is ignored, because it counts only for a WRA, and the bill gives this no parts."
         )
-        for key, row in rated.items() if not bought else ():  # if bought parts have one, it is no rate of inductions
-            new.setdefault(key, spelling.get(key, master["part"][row]))
+        if not bought:  # if bought parts have one, it is no rate of inductions
+            for key, row in rated.items():
+                new.setdefault(key, spelling.get(key, master["part"][row]))
     table.add_rows([{"part": id} for id in new.values()], "a WRA that only an item master lists")
 
 
@@ -102,7 +103,8 @@ def place_stock(table: InputTable, totals: dict[str, int], roles: Roles) -> None
     demands = _demands(table) if any(len(rows) > 1 for rows in lines.values()) else []
     for key, rows in lines.items():
         if own := [stock[row] for row in rows if stock[row] is not None]:
-            differing += rows[:1] if sum(own) != totals[key] else []
+            if sum(own) != totals[key]:
+                differing.append(rows[0])
         elif len(rows) == 1:
             stock[rows[0]] = totals[key]
         elif listed := [row for row in rows if roles[row] is None]:  # a history will divide it

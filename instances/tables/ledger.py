@@ -8,7 +8,7 @@ from tallpole.instances.tables.counts import check_counts, round_up
 from tallpole.instances.tables.lines import keys_of
 from tallpole.instances.values.codes import RETURN, REVERSAL, movement_of
 
-_OF_A_USE = ("part", "units", "ordered", "received")
+OF_A_USE = ("part", "units", "ordered", "received")
 _NOTHING = 1e-9
 
 
@@ -30,7 +30,7 @@ def net_postings(table: InputTable) -> list[int]:
             excess.append(rows[-1])
         spent += _net(table, rows)
     table.caution(sorted(excess), "units", "returns more than the job was issued, so it counts as having used none.")
-    for name in table.columns.keys() & _OF_A_USE:
+    for name in table.columns.keys() & OF_A_USE:
         for row in spent:
             table[name][row] = None
     round_up(table, "units")

@@ -75,8 +75,10 @@ def _blank_subtotals(table: InputTable, groups: Sequence[list[int]]) -> None:
     """A part's row that names no warehouse, and holds the sum of its other rows, is their total."""
     places, stock = _places(table), table["stock"]
     nowhere = {place for place in set(places) if place and all(text_of(cell).lower() in _NOWHERE for cell in place)}
+    if not nowhere:
+        return
     totals = []
-    for rows in groups if nowhere else ():
+    for rows in groups:
         unplaced = [row for row in rows if places[row] in nowhere]
         others = sum(stock[row] or 0 for row in rows if row not in unplaced)
         if len(unplaced) == 1 and stock[unplaced[0]] == others > 0:

@@ -39,9 +39,8 @@ def scheduled_jobs(table: InputTable, places: Places) -> dict[int, tuple[Job, ..
         own, count = jobs[wra.index], units or 1
         if len(own) <= limits.JOBS_PER_WRA < len(own) + count:
             table.fault(row, "wra", f"{shown(wra.part)} has more jobs than the limit, {limits.JOBS_PER_WRA:,} per WRA.")
-        own += [Job(day, 1.0 if contribution is None else contribution)] * min(
-            count, limits.JOBS_PER_WRA + 1 - len(own)
-        )
+        room = limits.JOBS_PER_WRA + 1 - len(own)
+        own += [Job(day, 1.0 if contribution is None else contribution)] * min(count, room)
     return {index: tuple(sorted(jobs[index], key=lambda job: job.day)) for index in sorted(jobs)}
 
 

@@ -56,9 +56,10 @@ def join_work_orders(ledger: InputTable, orders: InputTable, *, skip_unknown: bo
     unknown = [row for row, job in enumerate(ledger["job"]) if job and not keys[job] and not ledger["wra"][row]]
     if skip_unknown:
         ledger.caution(unknown, "job", f"is not in {orders.name}, so {len(unknown):,} of the rows are left out.")
-    for row in unknown if not skip_unknown else ():
-        advice = "--skip-unknown leaves such rows out."
-        ledger.fault(row, "job", f"found {shown(ledger['job'][row])}, but {orders.name} has no such job. {advice}")
+    else:
+        reason = f"{orders.name} has no such job. --skip-unknown leaves such rows out."
+        for row in unknown:
+            ledger.fault(row, "job", f"found {shown(ledger['job'][row])}, but {reason}")
     ledger.leave_out(unknown, "no work order")
 
     _lend(ledger, orders, {job: listed[key] for job, key in keys.items() if key and key in listed})

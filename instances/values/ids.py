@@ -8,6 +8,7 @@ from functools import cached_property
 from tallpole.instances.values.cells import fold
 
 _LABEL = re.compile(r"\[([^\]]+)\] .*", re.DOTALL)  # Odoo shows a product as "[code] name"
+_AS_A_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[, ]\d{3})+)(?:\.0)?")  # how a program saves an id that it took for one
 
 
 def without_label(id: str) -> str:
@@ -17,11 +18,13 @@ def without_label(id: str) -> str:
 
 def _bare(key: str) -> str:
     key = without_label(key)
+    if number := _AS_A_NUMBER.fullmatch(key):
+        key = re.sub("[, ]", "", number[1])
     return (key.lstrip("0") or "0") if key.isdecimal() else key
 
 
 def without_zeros(keys: Iterable[str]) -> dict[str, str]:
-    """Ids by what is left of them without leading zeros or a name, where that tells them apart."""
+    """Ids by what is left of them without leading zeros, a name or a number's marks, where that tells them apart."""
     found = defaultdict(list)
     for key in keys:
         found[_bare(key)].append(key)

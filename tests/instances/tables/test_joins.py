@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import tallpole
 from tallpole import Depot, InputError, InputWarning, read
 from tallpole.instances.generator import Recipe, draw_tables
-from tallpole.instances.tables.parts import read_partial_parts
+from tallpole.instances.tables.partial_parts import read_partial_parts
 
 pytestmark = pytest.mark.filterwarnings("error::tallpole.InputWarning")
 
@@ -167,3 +167,18 @@ def test_any_depot_split_into_three_tables_joins_again(seed, sras, common):
     for row in stock:
         listed[row["part"]] += row["qty"]
     assert held == listed
+
+
+@settings(max_examples=40)
+@given(
+    st.lists(st.tuples(st.sampled_from(["007", "Q"]), st.integers(1, 999), st.integers(1, 99)), max_size=6),
+    st.randoms(use_true_random=False),
+)
+def test_the_preferred_supplier_wins_wherever_its_row_stands(others, chance):
+    bom = [{"part": id, "parent": "W", "rf": 0.5} for id in ("007", "Q")]
+    wanted = [{"part": id, "price": 40, "lead_days": 30, "preferred": "yes"} for id in ("007", "Q")]
+    items = [{"part": "W", "price": 9000, "rate": 0.2}, *wanted]
+    crowded = items + [{"part": id, "price": price, "lead_days": days, "preferred": "no"} for id, price, days in others]
+    chance.shuffle(crowded)
+    with warnings.catch_warnings(action="ignore"):
+        assert Depot.from_tables(bom, items=crowded) == Depot.from_tables(bom, items=items)

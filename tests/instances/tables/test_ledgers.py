@@ -112,3 +112,22 @@ def test_returns_net_out_whatever_the_sign(postings, sign):
         found[usage.job, usage.part] += usage.units or 0
     assert +found == +net
     assert {usage.job for usage in usages} == {job for job, *_ in postings}
+
+
+@settings(max_examples=40)
+@given(
+    st.lists(st.tuples(st.sampled_from("VW"), st.booleans(), st.sets(st.sampled_from("PQR"))), min_size=1, max_size=8),
+    st.randoms(use_true_random=False),
+)
+def test_any_history_split_into_a_ledger_and_work_orders_joins_again(jobs, chance):
+    orders, ledger, expected = [], [], set()
+    for number, (wra, is_cancelled, parts) in enumerate([("W", False, {"P"}), *jobs], 1):
+        job, day = f"J{number}", date(2026, 1, number)
+        orders.append({"Order": job, "Material": wra, "Start date": day, "Status": "CAN" if is_cancelled else "TECO"})
+        ledger += [{"Order": job.lower(), "Material": part, "Posting date": "2026-01-20", "Qty": -2} for part in parts]
+        if not is_cancelled:
+            expected |= {(job, wra, day, part, 2) for part in parts} or {(job, wra, day, None, None)}
+    chance.shuffle(orders)
+    chance.shuffle(ledger)
+    with warnings.catch_warnings(action="ignore"):
+        assert Counter(used(read_history(ledger, work_orders=orders))) == Counter(expected)

@@ -15,7 +15,7 @@ from tallpole import Depot, InputError, InputWarning, read
 from tallpole.instances.depot import as_depot
 from tallpole.instances.indenture import apportion
 from tallpole.instances.records import Position
-from tallpole.instances.tables.parts import read_partial_parts
+from tallpole.instances.tables.partial_parts import read_partial_parts
 from tests.paths import CASES, SHARED, needs_shared
 
 pytestmark = pytest.mark.filterwarnings("error::tallpole.InputWarning")
