@@ -26,7 +26,7 @@ from tallpole.instances.values.cells import (
     unguard,
 )
 from tallpole.instances.values.codes import mixture
-from tallpole.instances.values.dates import ORDERS, DateReader, is_no_date, is_serial, ways
+from tallpole.instances.values.dates import ORDERS, DateReader, is_serial, placeholders_among, ways
 from tallpole.instances.values.fields import CODES, Field
 from tallpole.instances.values.flags import read_flag
 from tallpole.instances.values.numbers import NumberReader, all_plain, currencies, is_ambiguous, marks_shown
@@ -52,11 +52,10 @@ def fill_columns(
         if field.kind in _DATED
     }
     dates = DateReader(set().union(*dated.values()), options.dates)
+    undated = placeholders_among(set().union(*(distinct[name] for name in dated)))
     for name in dated:
-        undated = set(filter(is_no_date, distinct[name]))
-        warn_of(
-            table, name, cells[name], undated, "is how a system says that there is no date, and is read as a blank."
-        )
+        note = "is how a system says that there is no date, and is read as a blank."
+        warn_of(table, name, cells[name], undated, note)
         distinct[name] -= undated
         dated[name] -= undated
     table.dated = {name for name in dated if dated[name]}

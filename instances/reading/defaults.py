@@ -9,7 +9,7 @@ from tallpole.instances.values.cells import (
     bare,
     is_placeholder,
 )
-from tallpole.instances.values.dates import is_no_date
+from tallpole.instances.values.dates import placeholders_among
 from tallpole.instances.values.fields import TIMES
 from tallpole.instances.values.units import NO_UNIT
 
@@ -24,7 +24,7 @@ def fill_defaults(raw: RawTable, options: Options) -> None:
         value = text if field.is_text else _figure(text, in_days=field.kind in TIMES)
         blanks = {cell for cell in set(raw[name]) if cell == "" or is_placeholder(cell)}
         if field.kind in ("day", "date"):
-            blanks.update(filter(is_no_date, set(raw[name])))
+            blanks |= placeholders_among(set(raw[name]))
         cells = [value if cell in blanks else cell for cell in raw[name]]
         if name not in raw.chosen:
             raw.chosen[name] = Claim(CHOSEN, field, NO_UNIT, len(raw.columns))

@@ -98,6 +98,8 @@ def _tables(
         title = sheet_for(book, PARTS if needs_bill else PARTS.requiring("part"), options)
         bill = next(each for each in candidates if each.name == title)
     items, stock = [each for each in items if each is not bill], [each for each in stock if each is not bill]
+    if bill and left and not items and "price" not in bill.columns(PARTS):
+        items = _only_price_list([each for each in left if each not in (bill, *stock)])
     unread = [each for each in left if each not in (bill, *items, *stock)]
     _note_unread(where, unread, found={*week, *(["parts"] if bill else [])}, is_whole=is_whole)
     parts = PartsSources(
@@ -142,6 +144,13 @@ def _companions(
     lists = [each for each in candidates if title_rank(each.stem, STOCK) <= worst and not each.is_plan]
     stock = _named(where, [each for each in lists if needs_prices or each.fits(STOCK)], STOCK, worst)
     return items, [stock] if stock else []
+
+
+def _only_price_list(candidates: list[Candidate]) -> list[Candidate]:
+    """A bill cannot do without prices, so the one table that has them is its item master, whatever its name."""
+    priced = [each for each in candidates[:_MOST_LOOKED_INTO] if "price" in each.columns(ITEMS) and not each.is_plan]
+    masters = [each for each in priced if _looks_like(each, is_whole=False) is ITEMS]
+    return masters if len(masters) == 1 else []
 
 
 def _lists_suppliers(each: Candidate) -> bool:

@@ -24,6 +24,7 @@ def keys_of(ids: Sequence[str | None]) -> list[str | None]:
 
 def mend_parents(table: InputTable) -> None:
     """A parent such as n/a or False is a blank, unless some part has that id. One that lost its zeros is matched."""
+    _blank_own_ids(table)
     parents = table["parent"]
     strangers = set(parents).difference(table["part"], [None])
     if not strangers:
@@ -42,6 +43,15 @@ def mend_parents(table: InputTable) -> None:
     table.caution(matched, "parent", "differs from a part's id only in its leading zeros, and is read as that part.")
     for row in rows:
         parents[row] = mended[parents[row]]
+
+
+def _blank_own_ids(table: InputTable) -> None:
+    """Some systems make a top assembly its own parent. With a replacement factor, such a row is a cycle."""
+    rows = zip(table["part"], table["parent"], table["rf"], strict=True)
+    tops = [row for row, (part, parent, rf) in enumerate(rows) if part and part == parent and rf is None]
+    table.caution(tops, "parent", "is the row's own part, and is read as a blank, so the row is a WRA.")
+    for row in tops:
+        table["parent"][row] = None
 
 
 def add_top(table: InputTable, top: str) -> None:

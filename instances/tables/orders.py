@@ -2,7 +2,7 @@
 
 from tallpole.instances.reading.headers import as_qualifier
 from tallpole.instances.reading.input_table import InputTable
-from tallpole.instances.tables.counts import check_counts, zero_negatives
+from tallpole.instances.tables.counts import check_counts, round_down, zero_negatives
 
 
 def keep_what_is_due(table: InputTable) -> None:
@@ -10,6 +10,8 @@ def keep_what_is_due(table: InputTable) -> None:
     if table.columns.keys() & {"open_units", "received_units"}:
         _take_off_receipts(table)
     zero_negatives(table, "units")
+    if table.headers.get("units") != "units":  # an export may count feet or litres, but in our own table it is a slip
+        round_down(table, "units")
     check_counts(table, "units")
     leave_out_undated(table, "an order")
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from functools import lru_cache
 
@@ -32,6 +32,7 @@ _CLOCK = re.compile(
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _DAY_ZERO = date(1899, 12, 30)  # of a spreadsheet's date numbers
 _LONGEST = 60
+_CLOSE = 183  # days
 SHIFT_1904 = 1462  # days between the two systems of date numbers
 # What systems write for "no date yet".
 _NO_DATES = {date(1970, 1, 1), date(2079, 6, 6), *(date(year, 1, 1) for year in (2050, 2099, 2100, 2999, 3000))}
@@ -57,7 +58,30 @@ def is_no_date(cell: Cell) -> bool:
     """
     if _NO_DATE.fullmatch(text_of(cell)[:_LONGEST]):
         return True
-    return any(map(_stands_for_none, list(ways(cell).values())[:2]))
+    return any(map(_stands_for_none, _likely_days(cell)))
+
+
+def placeholders_among(cells: Collection[Cell]) -> set[Cell]:
+    """The cells that stand for no date. One that has ordinary dates close by is a real day.
+
+    >>> placeholders_among({"2026-03-01", "2049-12-31"}), placeholders_among({"2049-12-24", "2049-12-31"})
+    ({'2049-12-31'}, set())
+    """
+    found = set(filter(is_no_date, cells))
+    if not found:
+        return found
+    ordinary = {day.toordinal() for cell in cells if cell not in found for day in _likely_days(cell)}
+
+    def has_neighbours(day: date) -> bool:
+        return not ordinary.isdisjoint(range(day.toordinal() - _CLOSE, day.toordinal() + _CLOSE))
+
+    return {cell for cell in found if not any(map(has_neighbours, _likely_days(cell)))}
+
+
+def _likely_days(cell: Cell) -> list[date]:
+    """What a cell means with its day or its month first, or else with its year first."""
+    found = ways(cell)
+    return [found[order] for order in ("dmy", "mdy") if order in found] or list(found.values())
 
 
 def _stands_for_none(day: date) -> bool:

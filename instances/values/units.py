@@ -37,7 +37,8 @@ _UNITS: dict[str, dict[str, Unit]] = {
     "share": dict.fromkeys(("%", "percent", "percentage", "pct"), PERCENT),
     "variation": dict.fromkeys(("%", "percent", "percentage", "pct"), PERCENT),
     "money": dict.fromkeys(("000", "000s", "k", "thousand", "thousands"), Unit("thousands", Fraction(1000)))
-    | {"cents": Unit("cents", Fraction(1, 100))},
+    | {"cents": Unit("cents", Fraction(1, 100))}
+    | {f"per{lot}": Unit(f"per {lot:,} pieces", Fraction(1, lot)) for lot in (10, 100, 1000)},
 }
 # Each spelling's sign. Those that share one, as dollars do, cannot be told apart.
 CURRENCIES = {
@@ -75,6 +76,7 @@ _COUNTABLE = "|".join(word for word, _, _ in _SPELT if len(word) > 1 and not re.
 _SPAN = re.compile(rf"\b([1-9]\d{{0,2}}) ?({_COUNTABLE})\b")
 # Words that change what a figure means, in a way that no unit here covers.
 _ODD = re.compile(r"\b(per \d+|working|business|fortnight\w*|mins?|minutes|m|millions?|between|interval|mtb\w+)\b")
+_LOT = re.compile(r"\bper (10|100|1 ?000)\b(?! \d)")
 _NEUTRAL_IN_HEADERS = {"in", "mean", "avg", "average", "optional", "required"}
 _SHORT = {"no": "number", "nbr": "number", "num": "number", "nr": "number", "#": "number"}
 
@@ -98,10 +100,16 @@ def words(text: str) -> list[str]:
 
 def unit_of(spelt: Iterable[str], kind: Kind, *, in_cell: bool = False) -> Unit | None:
     """The unit that these words give to such a column. None if they say anything else, or disagree."""
+    spelt = _with_lot(spelt) if kind == "money" else spelt
     units = _UNITS["share"] if kind == "number" and in_cell else _UNITS.get(kind, {})
     neutral = _NEUTRAL.get(kind, set()) | (set() if in_cell else _NEUTRAL_IN_HEADERS)
     found = {units.get(word) for word in spelt if word not in neutral}
     return None if len(found) > 1 else next(iter(found), NO_UNIT)
+
+
+def _with_lot(spelt: Iterable[str]) -> list[str]:
+    """The words, with "per 100" or "per 1,000" as one."""
+    return _LOT.sub(lambda lot: lot[0].replace(" ", ""), " ".join(spelt)).split()
 
 
 def period_in(text: str) -> tuple[str, ...] | None:
@@ -128,13 +136,15 @@ def unit_among(header: str, kind: Kind) -> Unit:
 
 def is_doubtful(header: str, kind: Kind) -> bool:
     """Whether a header may give its figures another meaning than `unit_among` finds."""
-    text = " ".join(words(header))
+    text = " ".join(_with_lot(words(header)) if kind == "money" else words(header))
     odd = kind in ("rate", "days", "day", "money") and _ODD.search(_SPAN.sub("", text) if kind == "rate" else text)
     return bool(odd) or len({unit.factor for unit in _units_in(header, kind)}) > 1
 
 
 def _units_in(header: str, kind: Kind) -> list[Unit]:
     text, units = " ".join(words(header)), _UNITS.get(kind, {})
+    if kind == "money":
+        text = " ".join(_with_lot(words(header)))
     if kind == "share":
         text = re.sub(r"\bper (100|hundred|cent)\b", "%", text)
     found = [units[word] for word in _SPAN.sub("", text).split() if word in units and not _letter(word)]

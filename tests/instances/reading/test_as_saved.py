@@ -189,7 +189,7 @@ def test_a_row_of_units_beside_the_header(saved, clean, place):
 @pytest.mark.parametrize(
     ("column", "header"),
     [
-        ("price", "Per 100"),
+        ("price", "Per 50"),
         ("price", "Per 12 months"),
         ("rate", "Days between jobs"),
         ("lead_days", "Quoted days (was weeks)"),

@@ -46,6 +46,9 @@ SYSTEMS = {
         "W,9000,1,,0.2\nP,4000,100,42,\nQ,400,1,14,",
     },
     "epicor": {"bom": "PartNum,MtlSeq,MtlPartNum,QtyPer,rf\nW,10,P,2,0.5\nW,20,Q,1,0.3"},
+    "prices for a hundred": {"items": "part,Price per 100,rate,lead_days\nW,900000,0.2,\nP,4000,,42\nQ,40000,,14"},
+    "prices for a thousand": {"items": 'part,"Cost per 1,000",rate,lead_days\nW,9e6,0.2,\nP,4e4,,42\nQ,4e5,,14'},
+    "the only prices, under any name": {"items": None, "mara": TABLES["items"]},
     "a list of suppliers": {
         "items": "part,price,rate\nW,9000,0.2\nP,40,\nQ,400,",
         "suppliers": "part,Supplier,Lead time\nP,A,42\nQ,A,14",
@@ -57,7 +60,7 @@ SYSTEMS = {
 @pytest.fixture
 def folder(saved):
     def save(**tables):
-        paths = [saved(text, f"{name}.csv") for name, text in (TABLES | tables).items()]
+        paths = [saved(text, f"{name}.csv") for name, text in (TABLES | tables).items() if text]
         return paths[0].parent
 
     return save
@@ -133,3 +136,19 @@ def test_doubts_about_the_week(saved, tables, warning):
     paths = {name: saved(text, f"{name}.csv") for name, text in (TABLES | tables).items()}
     with pytest.warns(InputWarning, match=warning):
         Depot.from_tables(paths.pop("bom"), **paths, schedule=[{"wra": "W", "day": 0}], today="2026-03-01")
+
+
+def test_a_top_assembly_may_be_its_own_parent(folder):
+    with pytest.warns(InputWarning, match="own part"):
+        assert read(folder(bom=TABLES["bom"] + "\nW,W,1,")) == read(folder())
+
+
+def test_only_whole_units_are_due(folder):
+    with pytest.warns(InputWarning, match="2.5 is rounded down"):
+        week = read(folder(schedule="wra,day\nW,0", supply="part,day,Qty\nQ,4,2.5")).week
+    assert [lot.units for lot in week.supply[2]] == [2]
+
+
+def test_a_long_history_may_really_reach_a_placeholder_date():
+    days = ["2049-12-20", "2049-12-31", "2050-01-01", "2050-01-09"]
+    assert fit([{"job": day, "wra": "W", "inducted": day, "part": "P"} for day in days]).jobs == 4
