@@ -10,7 +10,7 @@ from tallpole.instances.reading.reader import read_table
 from tallpole.instances.reading.schemas import ACTION_PLAN, STOCK_PLAN
 from tallpole.instances.records import Action, Position, Week
 from tallpole.instances.tables.depot_data import DepotData
-from tallpole.instances.tables.places import Places, place_text
+from tallpole.instances.tables.places import Places
 from tallpole.instances.tables.plan_context import (
     PlanContext,
     note_edited_buy_list,
@@ -21,7 +21,7 @@ from tallpole.instances.tables.plan_context import (
 from tallpole.instances.values.cells import fold, shown
 from tallpole.instances.values.ids import without_zeros
 
-__all__ = ["place_text", "read_action_plan", "read_stock_plan", "source_files"]
+__all__ = ["read_action_plan", "read_stock_plan", "source_files"]
 
 
 def read_stock_plan(

@@ -12,7 +12,7 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # at the usual 700, searching for cycles takes a tenth or more of a run
+    gc.set_threshold(100_000, 100)  # at the usual 700 and 10, searching for cycles takes a tenth or more of a run
     try:
         app(prog_name="tallpole")
     finally:

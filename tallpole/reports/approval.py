@@ -6,16 +6,30 @@ from typing import TYPE_CHECKING
 
 from tallpole.reports.blocks import Chart, Facts, Heading
 from tallpole.reports.plots import plot_bars, plot_before_after
-from tallpole.simulation.outcomes import Simulated
+from tallpole.simulation.outcomes import Outcome, Simulated
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-RISKS_TITLE = "What could make this wrong"
 SIGNATURE = Facts([("Approved by", ""), ("Date", "")], "Approval")
 FOR_THE_ANALYST = Heading("For the analyst", "How the plan was found, what is proved, and how it compares with others.")
 
+_MOST_RISKS = 2
+_NOTABLE = 0.1  # a simulated figure that is further than this share from its prediction is worth a warning
+_UNSEEN = 0.05  # a difference that one decimal place would hide
 _RARE = 0.0005  # a share of jobs that would be shown as 0.0%
+
+
+def main_risks(risks: Mapping[str, str]) -> Facts:
+    """The first few that have any words. They come most likely first."""
+    return Facts([risk for risk in risks.items() if risk[1]][:_MOST_RISKS], "What could make this wrong")
+
+
+def misjudgement(simulated: Outcome, predicted: float) -> str | None:
+    """What the formulas do to a figure, if they miss it by enough to matter."""
+    if abs(simulated.figure - predicted) <= max(_NOTABLE * predicted, simulated.margin, _UNSEEN):
+        return None
+    return "understate" if simulated.figure > predicted else "overstate"
 
 
 def made_for(context: Mapping[str, str | float]) -> list[Facts]:

@@ -25,10 +25,12 @@ def _laid_out(value: Any, margin: str) -> str:
     if isinstance(value, dict) and (margin == "\n" or any(map(_is_table, value.values()))):
         lines = (f"{_ENCODE(str(key))}: {_laid_out(item, inner)}" for key, item in value.items())
         return "{" + inner + f",{inner}".join(lines) + margin + "}"
+    if _is_table(value) and any(map(_is_table, value[0].values())):
+        return "[" + inner + f",{inner}".join(_laid_out(row, inner) for row in value) + margin + "]"
     if _is_table(value):
-        nested = any(map(_is_table, value[0].values()))
-        rows = (_laid_out(row, inner) if nested else _ENCODE(row) for row in value)
-        return "[" + inner + f",{inner}".join(rows) + margin + "]"
+        # One call is quicker than one for each row. No text can hold a row's start, since its quotes are escaped.
+        start = "{" + _ENCODE(str(next(iter(value[0]), ""))) + ": "
+        return "[" + inner + _ENCODE(value)[1:-1].replace("}, " + start, "}," + inner + start) + margin + "]"
     return _ENCODE(value)
 
 

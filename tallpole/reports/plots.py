@@ -1,7 +1,7 @@
 """Plots. Each draws on the axes that it is given, or else on a new figure, and returns the axes."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tallpole.reports.money import MoneyFormat
 from tallpole.reports.terminal import printable
@@ -29,6 +29,12 @@ def literal(text: str, longest: int = 44) -> str:
     if len(text) > longest:  # ids that share a prefix differ at the end
         text = f"{text[: longest - 15]}…{text[-14:]}"
     return text.replace("$", r"\$")
+
+
+def part_label(row: Mapping[str, Any]) -> str:
+    """A part's id and name, and the assembly that it goes on, if it has just one."""
+    label = f"{row['part']} {row['name'] or ''}".strip()
+    return f"{label} on {row['used_on'][-1]}" if row["used_on"] else label
 
 
 def plot_curves(

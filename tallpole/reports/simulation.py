@@ -80,7 +80,7 @@ class StockSimulation(StockSimulationData, _SimulationReport):
         if self.replayed:
             finding += " The interval leaves out the luck of which jobs these were."
         elif self._in_store:
-            finding += " Both take the stated rates and times as certain, so the prediction is the nominal pipeline."
+            finding += " Both figures take every rate and lead time as stated, with no doubt about them."
         elif self.interval[0] > 1.05 * self.predicted:
             finding += " The formulas take each wait at its mean, and so understate the longest."
         facts += [

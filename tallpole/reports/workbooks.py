@@ -227,6 +227,7 @@ def _write_summary(out: _SheetWriter, report: Described, blocks: Sequence[Block]
         elif isinstance(block, Figures):
             for label, figure, remark in block.items:
                 row += 1
+                sheet.row_dimensions[row].height = 15 * math.ceil(len(remark) / (_TEXT_WIDTH - _FIGURE_WIDTH - 4)) + 3
                 sheet.append([out.cell(label, bold), _figure(out, figure), out.cell(remark, soft)])
         elif isinstance(block, Facts):
             facts(block.title, block.items)

@@ -39,8 +39,8 @@ def plan_document(result: ExpediteSolution, background: WeekBackground, comparis
     simulated, is_approvable = background.simulated, result.actions and not result._unreachable
     return [
         *first_screen(result, simulated, background.slippage),
-        tables.work_list(result),
         *([SIGNATURE] if is_approvable else []),
+        tables.work_list(result),
         *waits_chart(simulated, changed=bool(result.actions)),
         _wra_chart(result),
         replace(tables.wra_table(result), brief=True),

@@ -10,7 +10,7 @@ from tallpole.reports.blocks import Block, Chart, Column, Table
 from tallpole.reports.expedite.measure import measure_of
 from tallpole.reports.expedite.tables import day_text
 from tallpole.reports.expedite.wording import BARS_SHOWN, assumptions
-from tallpole.reports.plots import plot_bars
+from tallpole.reports.plots import part_label, plot_bars
 from tallpole.reports.report import Report
 from tallpole.results.explanation import ExpediteCauses
 from tallpole.results.records import Record
@@ -31,7 +31,7 @@ class ExpediteExplanation(ExpediteCauses, Report):
             ax: The matplotlib axes to draw on. Without them, it draws on a new figure.
         """
         top = self.parts[:BARS_SHOWN]
-        labels = [f"{part.part} on {part.used_on[-1]}" for part in top]
+        labels = [part_label(part) for part in top]
         return plot_bars(labels, [part.gain for part in top], f"{measure_of(self._depot).title} to gain", ax=ax)
 
     def _finding(self) -> str:

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from tallpole.reports.approval import RISKS_TITLE
-from tallpole.reports.blocks import Amount, Block, Facts, Figures, counted
+from tallpole.reports.approval import main_risks, misjudgement
+from tallpole.reports.blocks import Amount, Block, Figures, counted
 from tallpole.reports.expedite import wording
 from tallpole.reports.expedite.measure import measure_of
 from tallpole.reports.expedite.tables import day_text
@@ -12,9 +12,6 @@ from tallpole.reports.proof import direction, shortcomings
 from tallpole.results.expedite import ExpediteSolution
 from tallpole.results.solution import GIVEN
 from tallpole.simulation.outcomes import Simulated
-
-_NOTABLE = 0.1  # simulated late jobs that are further than this share from the predicted are worth a warning
-_MOST_RISKS = 2
 
 
 class Slippage(NamedTuple):
@@ -26,12 +23,15 @@ class Slippage(NamedTuple):
 
 
 def first_screen(result: ExpediteSolution, simulated: Simulated | None, slippage: Slippage) -> list[Block]:
-    risks = [("The model", _model_risk(result, simulated)), ("The dates", _date_risk(result, slippage))]
-    risks.append(("The main action", _action_risk(result)))
+    risks = {
+        "The model": _model_risk(result, simulated),
+        "The dates": _date_risk(result, slippage),
+        "The main action": _action_risk(result),
+    }
     return [
         " ".join([_decision(result, simulated), *shortcomings(result)]),
         _figures(result, simulated),
-        Facts([risk for risk in risks if risk[1]][:_MOST_RISKS], RISKS_TITLE),
+        main_risks(risks),
     ]
 
 
@@ -77,13 +77,9 @@ def _figures(result: ExpediteSolution, simulated: Simulated | None) -> Figures:
 
 
 def _model_risk(result: ExpediteSolution, simulated: Simulated | None) -> str:
-    if simulated is None:
+    if simulated is None or not (verb := misjudgement(simulated.after, result._late)):
         return ""
-    found = simulated.after
-    if abs(found.figure - result._late) <= max(_NOTABLE * result._late, found.margin, 0.05):
-        return ""
-    verb = "understate" if found.figure > result._late else "overstate"
-    return f"The formulas {verb} the late jobs here, so the simulated {found.figure:,.1f} is the better guide."
+    return f"The formulas {verb} the late jobs here: the simulation gives {simulated.after.figure:,.1f}."
 
 
 def _date_risk(result: ExpediteSolution, slippage: Slippage) -> str:

@@ -96,9 +96,9 @@ def _document(
     simulated, is_approvable = background.checks.simulated, result._changed and not result._unreachable
     return [
         *first_screen(result, background.checks),
+        *([SIGNATURE] if is_approvable else []),
         *([tables.buys(result, background.losses)] if result._changed else []),
         *_filled(tables.cuts(result)),
-        *([SIGNATURE] if is_approvable else []),
         *waits_chart(simulated, changed=result._changed),
         _wra_chart(result),
         *_filled(tables.wra_table(result), tables.service(result)),
@@ -125,9 +125,12 @@ def _label(rival: StockSolution) -> str:
 def _returns(result: StockSolution) -> list[Figures]:
     if result.cost <= 0:
         return []
-    saving = result.baseline - result.pipeline
-    meaning = "the predicted fall in the pipeline over the spend. It is value freed from waiting, once, and not cash."
-    return [Figures([("Return", Amount(saving / result.cost, "z,.2f", "×"), meaning)])]
+    money, ratio = MoneyFormat.of(result), (result.baseline - result.pipeline) / result.cost
+    meaning = (
+        f"Each {money.amount(1, 'd')} spent takes {money.exact(ratio)} out of the predicted pipeline. "
+        "That is value which no longer waits for parts. It is not cash."
+    )
+    return [Figures([("Return", Amount(ratio, "z,.2f", "×"), meaning)])]
 
 
 def _simulation_facts(result: StockSolution, simulated: Simulated | None) -> list[tuple[str, str]]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from tallpole.instances.tables.places import place_text
 from tallpole.reports.blocks import Block, Chart, Column, Facts, Table, counted
 from tallpole.reports.money import MoneyFormat
-from tallpole.reports.plots import plot_bars
+from tallpole.reports.plots import part_label, plot_bars
 from tallpole.reports.report import Report
 from tallpole.reports.stock import tables, wording
 from tallpole.reports.stock.assumptions import assumptions
@@ -36,7 +36,7 @@ class StockExplanation(StockCauses, Report):
             ax: The matplotlib axes to draw on. Without them, it draws on a new figure.
         """
         worst = self.parts[: wording.BARS_SHOWN]
-        labels = [f"{row['part']} on {row['used_on'][-1]}" if row["used_on"] else row["part"] for row in worst]
+        labels = [part_label(row) for row in worst]
         return plot_bars(labels, [row["delay_value"] for row in worst], self._money.label("Pipeline caused"), ax=ax)
 
     @property

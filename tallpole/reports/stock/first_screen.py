@@ -5,17 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tallpole.reports.approval import RISKS_TITLE
-from tallpole.reports.blocks import Amount, Block, Facts, Figures, counted
+from tallpole.reports.approval import main_risks, misjudgement
+from tallpole.reports.blocks import Amount, Block, Figures, counted
 from tallpole.reports.money import MoneyFormat
 from tallpole.reports.proof import direction, shortcomings
 from tallpole.reports.stock import tables, wording
 from tallpole.results.solution import GIVEN
 from tallpole.results.stock import StockSolution
 from tallpole.simulation.outcomes import Simulated
-
-_NOTABLE = 0.1  # a simulated wait that is further than this share from the predicted one is worth a warning
-_MOST_RISKS = 2
 
 
 class Stress(NamedTuple):
@@ -35,12 +32,15 @@ class Checks(NamedTuple):
 
 
 def first_screen(result: StockSolution, checks: Checks) -> list[Block]:
-    risks = [("The model", _model_risk(result, checks)), ("The data", _data_risk(result, checks.stress))]
-    risks.append(("The timing", _timing_risk(result)))
+    risks = {
+        "The model": _model_risk(result, checks),
+        "The data": _data_risk(result, checks.stress),
+        "The timing": _timing_risk(result),
+    }
     return [
         " ".join([_purchase(result), _effect(result, checks.simulated), *shortcomings(result)]),
         _figures(result, checks.simulated),
-        Facts([risk for risk in risks if risk[1]][:_MOST_RISKS], RISKS_TITLE),
+        main_risks(risks),
     ]
 
 
@@ -80,7 +80,7 @@ def _figures(result: StockSolution, simulated: Simulated | None) -> Figures:
 
     items: list[tuple[str, Amount | str, str]] = []
     if result._changed:
-        spend = money.amount(result.cost, ",.2f" if result.cost < 1e6 else ",.0f")
+        spend = money.amount(result.cost, ",.2f")
         budget = "on new stock" if result.budget is None else f"of a budget of {money.rounded(result.budget)}"
         items.append(("Spend" if result.salvage is None else "Net spend", spend, budget))
     before = result._before.mean_awp_days
@@ -94,7 +94,7 @@ def _figures(result: StockSolution, simulated: Simulated | None) -> Figures:
         items.append(("Simulated wait", "not run", _why_not_simulated(result)))
     remark = f"predicted at any one time{otherwise(format(jobs_a_day * before, ',.1f'))}"
     items.append(("Jobs waiting", Amount(jobs_a_day * result.awp_days, ",.1f"), remark))
-    remark = f"their units' value{otherwise(money.amount(result.baseline, style))}"
+    remark = f"the value of those jobs' units{otherwise(money.amount(result.baseline, style))}"
     items.append(("Pipeline", money.amount(result.pipeline, style), remark))
     return Figures(items)
 
@@ -120,16 +120,11 @@ def _model_risk(result: StockSolution, checks: Checks) -> str:
 
 def _disagreement(result: StockSolution, simulated: Simulated | None) -> list[str]:
     """The simulator plays the stated figures, so it is set against the prediction that has no doubt about them."""
-    if simulated is None:
+    predicted = result._store.nominal.mean_awp_days if result._store else result.awp_days
+    if simulated is None or not (verb := misjudgement(simulated.after, predicted)):
         return []
-    found, predicted = simulated.after, result._store.nominal.mean_awp_days if result._store else result.awp_days
-    if abs(found.figure - predicted) <= max(_NOTABLE * predicted, found.margin, 0.05):
-        return []
-    verb = "understate" if found.figure > predicted else "overstate"
-    pipeline = MoneyFormat.of(result).rounded(found.value)
-    return [
-        f"The formulas {verb} waits here: the simulation gives {found.figure:,.1f} days, and a pipeline of {pipeline}."
-    ]
+    days, pipeline = simulated.after.figure, MoneyFormat.of(result).rounded(simulated.after.value)
+    return [f"The formulas {verb} waits here: the simulation gives {days:,.1f} days, and a pipeline of {pipeline}."]
 
 
 def _data_risk(result: StockSolution, stress: Stress | None) -> str:
@@ -139,9 +134,8 @@ def _data_risk(result: StockSolution, stress: Stress | None) -> str:
     if stress is None:
         return f"{words} If they are too low, jobs will wait longer."
     return (
-        f"{words} If jobs come {stress.rise:.0%} more often, the predicted wait is {stress.with_more_jobs:,.1f} days, "
-        f"not {result.awp_days:,.1f}. If suppliers take {stress.rise:.0%} longer, "
-        f"it is {stress.with_longer_leads:,.1f}."
+        f"{words} The predicted wait becomes {stress.with_longer_leads:,.1f} days if suppliers take {stress.rise:.0%} "
+        f"longer, or {stress.with_more_jobs:,.1f} if jobs come {stress.rise:.0%} more often."
     )
 
 

@@ -137,10 +137,11 @@ def real_store(result: StockSolution, real: StockSolution | None) -> list[str]:
     if real is None:
         return [f"A real store, with one shelf for each part, will see other figures. {advice}"]
     money, subject = MoneyFormat.of(result), "this plan" if result._changed else "this stock"
+    doubted, nominal = money.rounded(real.pipeline), money.rounded(real.nominal_pipeline)
+    pipeline = doubted if doubted == nominal else f"{doubted} ({nominal} if the data are exact)"
     return [
         f"In a real store, with one shelf for each part, {subject} leaves a wait of {real.awp_days:,.1f} days and a "
-        f"pipeline of {money.rounded(real.pipeline)} ({money.rounded(real.nominal_pipeline)} if the data are exact). "
-        f"{advice}"
+        f"pipeline of {pipeline}. {advice}"
     ]
 
 

@@ -1,7 +1,7 @@
 
 "use strict";
 // Sorts, searches and folds the tables. Without it, every row simply shows.
-const FOLDED = 20, LONGEST_UNFOLDED = 30, MOST_PRINTED = 2000;
+const FOLDED = 20, LONGEST_UNFOLDED = 30, MOST_PRINTED = 10000;
 const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 const figure = (count) => count.toLocaleString("en");

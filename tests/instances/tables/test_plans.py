@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from tallpole import Depot, InputError, InputWarning, read
 from tallpole.instances.files.sources import Contents
-from tallpole.instances.tables.plans import place_text, read_action_plan, read_stock_plan
+from tallpole.instances.tables.places import place_text
+from tallpole.instances.tables.plans import read_action_plan, read_stock_plan
 from tallpole.instances.values.cells import fold, guard, trim, unguard
 from tests.paths import CASES
 

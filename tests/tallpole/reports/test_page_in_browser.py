@@ -59,8 +59,8 @@ def test_it_opens_with_the_decision_and_needs_nothing_else(tab, radar):
     assert tab.run("document.querySelector('main').innerText").startswith("Spend ")
     assert tab.run("[...document.querySelectorAll('h2')].map(h => h.textContent)") == [
         "What could make this wrong",
-        "Buy list",
         "Approval",
+        "Buy list",
         "How long jobs wait for parts",
         "Each WRA, before and after",
         "WRAs",
