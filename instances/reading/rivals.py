@@ -85,7 +85,8 @@ def _marks_some_rows(raw: RawTable, index: int, cells: Sequence[Cell]) -> bool:
     if len(harmless) == len(cells):
         return False
     is_final = any(status_of(cell) in (CANCELLED, FINISHED) for cell in cells)
-    return is_final or len(set(raw.columns[index])) > 1
+    is_progress = "%" in raw.name_of(index)  # which counts even if every row has the same
+    return is_final or is_progress or len(set(raw.columns[index])) > 1
 
 
 def _agree(one: object, other: object) -> bool:

@@ -176,6 +176,7 @@ def test_a_closed_order_is_left_out(saved, header, cells, named):
         ("GR date", ("2026-02-01", "")),
         ("Status", ("Draft", "Open")),
         ("Pack size", (10, 1)),
+        ("% Received", (50, 50)),
     ],
 )
 def test_rivals_in_supply(saved, header, cells):
