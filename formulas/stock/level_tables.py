@@ -3,9 +3,9 @@
 import numpy as np
 
 from tallpole.formulas.compiled import Array, records
-from tallpole.formulas.money import Money
-from tallpole.formulas.stock.propagation import Forest, WaitState
-from tallpole.formulas.stock.wait_formulas import PythonFormula, wait_cases
+from tallpole.formulas.stock.level_ranges import LevelRanges
+from tallpole.formulas.stock.propagation import Forest
+from tallpole.formulas.stock.wait_formulas import PythonFormula
 from tallpole.instances.errors import InputError
 from tallpole.instances.limits import STOCK_LEVELS
 
@@ -16,10 +16,9 @@ OPTION = records(
     wait=float,
 )
 
-_TAIL = 1e-16  # of the baseline: the most that all the levels left out could gain together
-_MANY_LEVELS = 20_000_000
 _CHUNK = 2**16  # levels valued at once
-_NO_LIMIT = 2**52
+_LEVELS_AT_ONCE = 2_000_000  # with more than this, the greedy rule starts with short tables
+_SHORT = 256
 
 
 class LevelTables:
@@ -27,44 +26,49 @@ class LevelTables:
 
     A bought part's waits fall strictly. An SRA's wait depends on its children, so its table holds every level that
     adds a set, and the waits there are those with the children's stock in hand. Costs are in whole money units.
-    No plan is better than the best one in the tables by more than `tail`. Where the levels are very many, those
-    beyond the first that `budget` cannot pay for are left out.
+    No plan is better than the best one in whole tables by more than `tail`. Given `last`, they stop at those levels.
     """
 
-    def __init__(self, forest: Forest, *, tail: float = np.inf, budget: float = np.inf) -> None:
-        self.forest = forest
-        positions = forest.depot.positions
-        self.money = Money(position.price for position in positions if position.parent is not None)
-        self.units = [0 if position.parent is None else self.money.units(position.price) for position in positions]
-        if max(self.units) > 1e100:
-            raise InputError(f"{forest.depot.name}, column price: the prices differ by more than a factor of 1e80.")
-        self.in_hand = WaitState(forest, forest.stock)
-        self.baseline = self.in_hand.pipeline
-        nodes = forest.nodes
-        self._step = np.array([position.step for position in positions], dtype=np.int64)
-        self._lead = nodes["lead"] + nodes["kept"] * self.in_hand.state["awp"]
-        # What a day of each position's wait can add to the pipeline, at most.
-        weight = np.repeat(forest.weights, nodes["end"][forest.roots] - forest.roots) * nodes["share"]
-        weight[forest.roots] = 0.0
-        most = np.where((weight > 0) & (self.baseline > 0), self._highest_allowed(), 0)
-        last, left = self._last_useful(most, weight, min(_TAIL * self.baseline, tail))
-        if last.sum() > _MANY_LEVELS and budget < np.inf:
-            level_costs = np.array([p.price * max(p.step, p.quantity) for p in positions])
-            with np.errstate(divide="ignore", invalid="ignore"):
-                most = np.fmin(most, np.floor(budget / level_costs) + 2).astype(np.int64)
-            last = np.minimum(last, most)
-        self.tail = float(left[last < most].sum())
-        if last.sum() > STOCK_LEVELS:
-            worst = positions[int(last.argmax())]
+    is_short = False  # whether any table stops before its position's last useful level
+
+    def __init__(self, depot: Forest | LevelRanges, last: Array | None = None) -> None:
+        ranges = self.ranges = depot if isinstance(depot, LevelRanges) else LevelRanges(depot)
+        self.forest, self.money, self.units = ranges.forest, ranges.money, ranges.units
+        self.in_hand, self.baseline, self.tail = ranges.in_hand, ranges.baseline, ranges.tail
+        self._last = ranges.last if last is None else last
+        self.is_short = bool((self._last < ranges.last).any())
+        if self._last.sum() > STOCK_LEVELS:
+            worst = self.forest.depot.positions[int(self._last.argmax())]
             raise InputError(
-                f"{forest.depot.name}: there are {last.sum():,} stock levels to weigh, but the limit is "
+                f"{self.forest.depot.name}: there are {self._last.sum():,} stock levels to weigh, but the limit is "
                 f"{STOCK_LEVELS:,}. {worst.part!r} has the most: give it a larger step or a max_stock."
             )
-        self.options, self.first = self._tabulate(last)
+        self.options, self.first = self._tabulate()
+
+    @classmethod
+    def to_start(cls, ranges: LevelRanges) -> "LevelTables":
+        """Whole tables, or else short ones that can be made `longer`. A batch's first step may pass many levels."""
+        if ranges.last.sum() <= _LEVELS_AT_ONCE:
+            return cls(ranges)
+        has_hump = (ranges.forest.nodes["batch"] > 1) & (ranges.in_hand.state["sets"] == 0)
+        return cls(ranges, np.where(has_hump, ranges.last, np.minimum(ranges.last, _SHORT)))
+
+    def longer(self, levels: Array) -> "LevelTables":
+        """These tables if each short one goes on after its place in `levels`, and otherwise longer ones that do."""
+        sizes, is_short = np.diff(self.first), self._last < self.ranges.last
+        if not (is_short & (levels + 1 == sizes)).any():
+            return self
+        last = np.where(2 * levels + 2 >= sizes, np.minimum(3 * self._last, self.ranges.last), self._last)
+        return LevelTables(self.ranges, last).longer(levels)
 
     @property
     def has_free_parts(self) -> bool:
         return any(position.price == 0 for position in self.forest.depot.positions if position.parent is not None)
+
+    def levels(self, stock: Array) -> Array:
+        """Each position's last place in its table that holds no more than some stock."""
+        within = self.options["added"] <= np.repeat(stock - self.forest.stock, np.diff(self.first))
+        return np.add.reduceat(within, self.first[:-1], dtype=np.int64) - 1
 
     def stock(self, levels: Array) -> Array:
         """Units held at each position, given its place in its table."""
@@ -74,54 +78,27 @@ class LevelTables:
         """A budget in money units, cut to a size that floats can hold and that no plan reaches."""
         return min(self.money.within(budget), 10**200)
 
-    def _highest_allowed(self) -> Array:
-        """Each position's last level within `max_stock`. Levels count steps, or sets where those are larger."""
-        forest = self.forest
-        ceilings = [_NO_LIMIT if p.max_stock is None else p.max_stock for p in forest.depot.positions]
-        steps = np.maximum(0, (np.array(ceilings, dtype=np.int64) - forest.stock) // self._step)
-        sets = (forest.stock + steps * self._step) // forest.quantity - self.in_hand.state["sets"]
-        return np.minimum(steps, sets)  # type: ignore[no-any-return]
-
-    def _tabulate(self, last: Array) -> tuple[Array, Array]:
-        """`options` and `first`, given each position's last level."""
-        nodes, sizes = self.forest.nodes, last + 1
-        owner = np.repeat(np.arange(len(nodes)), sizes)
-        level = np.arange(len(owner)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-        pieces = [self._at(owner[k : k + _CHUNK], level[k : k + _CHUNK]) for k in range(0, len(owner), _CHUNK)]
-        added, sets, waits = map(np.concatenate, zip(*pieces, strict=True))
-        del pieces
-        before = np.roll(waits, 1)
-        if isinstance(formula := self.forest.formula, PythonFormula):
-            formula.require_falling(self._cases(owner, sets), waits, np.where(level > 1, before, np.inf))
-        # Only the first level can stand below a hump; after it, waits fall until they reach their least.
-        falls = (waits < self.in_hand.state["wait"][owner]) & (waits < before)
-        kept = (level == 0) | falls | (nodes["count"] > 0)[owner]
-        options = np.empty(int(kept.sum()), dtype=OPTION)
-        options["added"], options["sets"], options["wait"] = added[kept], sets[kept], waits[kept]
-        options["cost"] = added[kept] * np.array(self.units, dtype=float)[owner[kept]]
-        return options, np.searchsorted(owner[kept], np.arange(len(nodes) + 1))
-
-    def _at(self, owner: Array, level: Array) -> tuple[Array, Array, Array]:
-        """Units added, sets held and wait, at a level of each of some positions."""
-        forest, step = self.forest, self._step[owner]
-        stock, quantity = forest.stock[owner], forest.quantity[owner]
-        to_fill = (stock // quantity + level) * quantity - stock  # the units that add `level` sets
-        steps_to_fill = -(-to_fill // step)
-        added = step * np.where(step < quantity, np.maximum(level, steps_to_fill), level)
-        sets = (stock + added) // quantity
-        return added, sets, forest.formula.waits(self._cases(owner, sets))
-
-    def _cases(self, owner: Array, sets: Array) -> Array:
-        nodes = self.forest.nodes
-        return wait_cases(nodes["share"][owner], nodes["rate"][owner], self._lead[owner], sets, nodes["batch"][owner])
-
-    def _last_useful(self, most: Array, weight: Array, tail: float) -> tuple[Array, Array]:
-        """By doubling and bisection, the first level at which a position has next to nothing left to gain."""
-        enough = tail / len(most)
-        low, high = np.zeros_like(most), most.copy()
-        high[weight * self.in_hand.state["wait"] <= enough] = 0
-        while len(open_ := np.flatnonzero(low + 1 < high)):
-            trial = np.minimum(4 * low[open_] + 32, (low[open_] + high[open_]) // 2)
-            done = weight[open_] * self._at(open_, trial)[2] <= enough
-            high[open_[done]], low[open_[~done]] = trial[done], trial[~done]
-        return high, weight * self._at(np.arange(len(most)), high)[2]
+    def _tabulate(self) -> tuple[Array, Array]:
+        """`options` and `first`. They are made a chunk at a time, so that little else is ever held."""
+        starts = np.concatenate(([0], np.cumsum(self._last + 1)))
+        options, sizes, used = np.empty(starts[-1], dtype=OPTION), np.zeros_like(self._last), 0
+        wait_before = np.inf
+        for start in range(0, len(options), _CHUNK):
+            places = np.arange(start, min(start + _CHUNK, len(options)))
+            owner = np.searchsorted(starts, places, side="right") - 1
+            level = places - starts[owner]
+            added, sets = self.ranges.holding(owner, level)
+            cases = self.ranges.cases(owner, sets)
+            waits = self.forest.formula.waits(cases)
+            before, wait_before = np.concatenate(([wait_before], waits[:-1])), waits[-1]
+            if isinstance(formula := self.forest.formula, PythonFormula):
+                formula.require_falling(cases, waits, np.where(level > 1, before, np.inf))
+            # Only the first level can stand below a hump; after it, waits fall until they reach their least.
+            falls = (waits < self.in_hand.state["wait"][owner]) & (waits < before)
+            kept = np.flatnonzero((level == 0) | falls | (self.forest.nodes["count"][owner] > 0))
+            new = options[used : used + len(kept)]
+            new["added"], new["sets"], new["wait"] = added[kept], sets[kept], waits[kept]
+            new["cost"] = added[kept] * self.ranges.unit_costs[owner[kept]]
+            sizes += np.bincount(owner[kept], minlength=len(sizes))
+            used += len(kept)
+        return options[:used], np.concatenate(([0], np.cumsum(sizes)))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 from numpy.lib.recfunctions import repack_fields
@@ -19,6 +20,15 @@ from tallpole.solvers.stock.pricing.envelope import Plan
 from tallpole.solvers.stock.tidy import tidy
 
 
+class WraBox(ClassBox, Protocol):
+    """Some plans of the WRA at position `owner`."""
+
+    def plan(self, levels: Array) -> Plan: ...
+
+    def added(self, plan: Plan) -> Array:
+        """The units that a plan buys at each position."""
+
+
 class WraClasses:
     """The members are those of `master.classes.Classes`."""
 
@@ -29,7 +39,7 @@ class WraClasses:
         self.tables, self.baseline, self.tail = tables, tables.baseline, tables.tail
         self._context = SearchContext(tables)
         self.halt = self._context.halt
-        self._boxes: list[Box] = []
+        self._boxes: list[WraBox] = []
 
     @property
     def has_free_parts(self) -> bool:
@@ -39,27 +49,35 @@ class WraClasses:
         """WRAs that are alike in every number share a box, or their symmetry would swamp the search."""
         tables, forest = self.tables, self.tables.forest
         shapes = repack_fields(forest.nodes[["count", "batch", "rf", "share", "rate", "lead", "kept"]])
-        sizes, units = np.diff(tables.first), tables.units
-        known: dict[object, Box] = {}
+        known: dict[object, WraBox] = {}
         self._boxes = []
         for root, weight in zip(forest.roots.tolist(), forest.weights.tolist(), strict=True):
             span = slice(root, int(forest.nodes["end"][root]))
-            options = tables.options[tables.first[span.start] : tables.first[span.stop]]
-            key = (weight, shapes[span].tobytes(), sizes[span].tobytes(), options.tobytes(), tuple(units[span]))
+            key = (weight, shapes[span].tobytes(), tuple(tables.units[span]), self._levels_key(span))
             if key not in known:
-                known[key] = whole_wra(self._context, root, weight)
+                known[key] = self._whole_wra(root, weight)
             self._boxes.append(known[key])
         return list(self._boxes)
 
+    def _levels_key(self, span: slice) -> object:
+        """It is the same for two WRAs only if their levels are."""
+        first = self.tables.first[span.start : span.stop + 1]
+        return (first - first[0]).tobytes(), self.tables.options[first[0] : first[-1]].tobytes()
+
+    def _whole_wra(self, root: int, weight: float) -> WraBox:
+        return whole_wra(self._context, root, weight)
+
     def plans(self, levels: Array) -> list[Plan]:
         by_wra = np.split(levels, self.tables.forest.roots[1:])
-        return [box.assembly.plan(own) for box, own in zip(self._boxes, by_wra, strict=True)]
+        return [box.plan(own) for box, own in zip(self._boxes, by_wra, strict=True)]
+
+    def plans_holding(self, stock: Array) -> list[Plan]:
+        return self.plans(self.tables.levels(stock))
 
     def exact_cost(self, number: int, plan: Plan) -> int:
-        assembly = self._boxes[number].assembly
-        added = self.tables.options["added"][assembly.first + plan.levels].tolist()
-        prices = self.tables.units[assembly.at : assembly.end]
-        return sum(count * units for count, units in zip(added, prices, strict=True))
+        box = self._boxes[number]
+        prices = self.tables.units[box.owner : box.owner + len(plan.levels)]
+        return sum(count * units for count, units in zip(box.added(plan).tolist(), prices, strict=True))
 
     def plans_within(self, box: ClassBox, price: float, margin: float) -> list[Plan] | None:
         assert isinstance(box, Box)

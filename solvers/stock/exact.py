@@ -2,6 +2,7 @@
 
 import contextvars
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -37,6 +38,8 @@ class Proved:
     bound: float | None  # None where no plan meets the target
     rows: list[Rows] | None  # of the final knapsack
     seconds: float
+    is_closed: bool = False  # whether the search's best plan was by then within the gap
+    is_cut_short: bool = False  # by the clock
 
 
 def best_stock(tables: LevelTables, goal: Goal, *, gap: float, exact: bool, threads: int, clock: Clock) -> list[Proved]:
@@ -44,41 +47,71 @@ def best_stock(tables: LevelTables, goal: Goal, *, gap: float, exact: bool, thre
     return best_plans(WraClasses(tables), goal, gap=gap, exact=exact, threads=threads, clock=clock)
 
 
-def best_plans(classes: Classes, goal: Goal, *, gap: float, exact: bool, threads: int, clock: Clock) -> list[Proved]:
-    """The nearest vertex of the efficient curve that the goal allows and then, if `exact`, the best plan of all."""
+def best_plans(
+    classes: Classes,
+    goal: Goal,
+    *,
+    gap: float,
+    exact: bool,
+    threads: int,
+    clock: Clock,
+    stages: Sequence[float] = (),
+    start: Proved | None = None,
+    is_last: bool = True,
+) -> list[Proved]:
+    """The nearest vertex of the efficient curve that the goal allows and then, if `exact`, the best plan of all.
+
+    Given `stages`, the search works to each of those gaps in turn, and `gap` says only where it stops. So a tighter
+    one never ends with a worse plan. `start` is what an earlier search found. Unless `is_last`, another will follow
+    if this one leaves a gap.
+    """
     incumbent: Incumbent | None = None
-    greedy_levels: Array | None = None
+    greedy_stock: Array | None = None
 
     def finish(incumbent: Incumbent, plans: list[Plan], rows: list[Rows] | None = None) -> Proved:
         if incumbent.contradicts(incumbent.best):
             plans = incumbent.plans  # the plan that shows the fault
         bound = incumbent.proved if incumbent.best < math.inf else None
-        return Proved(classes.stock(plans, goal, gap), bound, rows, clock.seconds)
+        return Proved(classes.stock(plans, goal, gap), bound, rows, clock.seconds, incumbent.is_proved, clock.expired)
 
     def search(wras: list[ClassBox], dual: LagrangianDual) -> list[Proved]:
         nonlocal incumbent
         incumbent = Incumbent(classes, wras, goal, gap, clock)
+        if start and start.bound is not None:
+            incumbent.offer(classes.plans_holding(start.stock))
+            incumbent.prove(start.bound)
         searching = Search(incumbent, dual)
-        vertex = finish(incumbent, searching.hull())
         if not exact:
-            return [vertex]
-        rows = searching.close()
+            incumbent.gap = max(incumbent.gap, min(stages, default=0.0))
+            return [finish(incumbent, searching.hull())]
+        first, *later = stages or [incumbent.gap]
+        incumbent.gap = first
+        vertex = finish(incumbent, searching.hull(place_vertex=not stages))
+        searching.close()
+        for stage in later:
+            if incumbent.is_proved or incumbent.bound < incumbent.cutoff:  # a finer stage would fall short too
+                break
+            incumbent.gap = stage
+            if goal.fixed_price is not None:
+                searching.hull()
+            searching.close()
+        rows = searching.pick() if is_last or incumbent.is_proved else None
         return [vertex, finish(incumbent, incumbent.plans, rows)]
 
     def prepare_fallback() -> None:
-        nonlocal greedy_levels
+        nonlocal greedy_stock
         if incumbent is None or _is_rough(incumbent):
-            greedy_levels = _by_greedy(classes, goal, clock)
+            greedy_stock = _by_greedy(classes, goal, clock)
 
     results = with_dual(classes, search, threads=threads, clock=clock, halfway=prepare_fallback if exact else None)
     assert incumbent is not None
     # Only a search that was cut short takes the heuristic's plan, so a finished one never depends on the clock.
-    cut_short = incumbent.best < math.inf and incumbent.bound < incumbent.cutoff and (classes.proves or clock.expired)
-    if exact and cut_short and _is_rough(incumbent):
-        if greedy_levels is None:
+    cut_short = incumbent.best < math.inf and not incumbent.is_proved and (classes.proves or clock.expired)
+    if exact and cut_short and (is_last or clock.expired) and _is_rough(incumbent):
+        if greedy_stock is None:
             grace = contextvars.Context().run(Clock, _GRACE_SECONDS)  # a new context has seen no Ctrl-C
-            greedy_levels = _by_greedy(classes, goal, grace)
-        incumbent.offer(classes.plans(greedy_levels))
+            greedy_stock = _by_greedy(classes, goal, grace)
+        incumbent.offer(classes.plans_holding(greedy_stock))
         rows, _ = incumbent.combine([[] for _ in incumbent.wras], width=1)
         results[-1] = finish(incumbent, incumbent.plans, rows)
     return results
@@ -91,19 +124,23 @@ def _is_rough(incumbent: Incumbent) -> bool:
 def _by_greedy(classes: Classes, goal: Goal, clock: Clock) -> Array:
     heuristic = classes.start_greedy("each")
     greedy(heuristic.pickers, [goal, Until(lambda: clock.expired)], fill=True, clock=clock)
-    return heuristic.levels()
+    return heuristic.stock()
 
 
 @cache
 def load_kernels() -> None:
     """Compile or load every kernel now, on a toy depot, so that none of it happens while a clock runs."""
+    tables = LevelTables(toy_forest())
+    box = whole_wra(SearchContext(tables), 0, 9.0)
+    box.probe(1.0, 0.0)
+    plans_within(box.sras[0].boxes[0], 1.0, 1.0)
+    tidy(tables, tables.levels(_by_greedy(WraClasses(tables), Budget(1), Clock())), Budget(1), 0.0)
+
+
+def toy_forest() -> Forest:
     parts = [
         {"part": "W", "price": 9, "rate": 1},
         {"part": "S", "parent": "W", "price": 1, "rf": 0.5, "process_days": 1, "max_stock": 1},
         {"part": "P", "parent": "S", "price": 1, "rf": 0.5, "lead_days": 1, "max_stock": 1},
     ]
-    tables = LevelTables(Forest(Depot.from_tables(parts=parts), "U"))
-    box = whole_wra(SearchContext(tables), 0, 9.0)
-    box.probe(1.0, 0.0)
-    plans_within(box.sras[0].boxes[0], 1.0, 1.0)
-    tidy(tables, _by_greedy(WraClasses(tables), Budget(1), Clock()), Budget(1), 0.0)
+    return Forest(Depot.from_tables(parts=parts), "U")

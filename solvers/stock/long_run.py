@@ -137,8 +137,8 @@ class LongRunPlanner(ABC):
         """The cost and pipeline at up to `points` vertices of the efficient curve, and whether they are proved."""
         classes, money = self._classes("value", () if budget is None else (BUDGET.at(budget),))
         limit = None if budget is None else Budget(budget).in_units(money)
-        found = efficient_curve(classes, limit, points=points, gap=request.gap, threads=request.threads, clock=clock)
-        return [(money.amount(int(cost)), value) for cost, value in found], classes.proves and not clock.expired
+        found, is_proved = self._curve(classes, limit, points, request, clock)
+        return [(money.amount(int(cost)), value) for cost, value in found], is_proved
 
     def matches(self, stops: Sequence[Stop], request: Request, clock: Clock) -> list[Match]:
         """Answers to many budgets and targets on the pipeline at once."""
@@ -148,6 +148,12 @@ class LongRunPlanner(ABC):
             Match(money.amount(match.found), money.amount(match.bound)) if goal.minimises_cost else match
             for goal, match in zip(goals, self._matches(classes, goals, request, clock), strict=True)
         ]
+
+    def _curve(
+        self, classes: Classes, budget: Budget | None, points: int, request: Request, clock: Clock
+    ) -> tuple[list[Point], bool]:
+        found = efficient_curve(classes, budget, points=points, gap=request.gap, threads=request.threads, clock=clock)
+        return found, classes.proves and not clock.expired
 
     def _matches(self, classes: Classes, goals: Sequence[Goal], request: Request, clock: Clock) -> list[Match]:
         return matches(classes, goals, gap=request.gap, threads=request.threads, clock=clock)

@@ -49,6 +49,7 @@ def matches(classes: Classes, goals: Sequence[Goal], *, gap: float, threads: int
                 hull_only = asked == _ROUNDS[0] and asked > gap
                 if not hull_only and not incumbent.finished:
                     search.close()
+                    search.pick()
                 found = min(best[k].found, incumbent.best)
                 if classes.proves and incumbent.contradicts(found):
                     faulty.add(k)

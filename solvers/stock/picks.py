@@ -34,7 +34,6 @@ class GreedyStock:
 
     def __init__(self, tables: LevelTables, ties: str) -> None:
         forest, nodes = tables.forest, tables.forest.nodes
-        self.tables = tables
         self.together = ties == "each"
         self.true = self.ranked = WaitState(forest, forest.stock)
         if ties == "shrink":
@@ -42,15 +41,20 @@ class GreedyStock:
             rivals = np.bincount(nodes["parent"][sure], minlength=len(nodes))[nodes["parent"]] > 1
             self.ranked = WaitState(forest, forest.stock, np.where(sure & rivals, _SHRUNK_RF, nodes["rf"]))
         self.cursors = np.zeros(len(nodes), dtype=CURSOR)
-        self.cursors["now"], self.cursors["last"] = tables.first[:-1], tables.first[1:] - 1
         ids = [fold(position.part) for position in forest.depot.positions]
         self.cursors["rank"][sorted(range(len(ids)), key=ids.__getitem__)] = np.arange(len(ids))
-        self.now, self.added, self.sets = self.cursors["now"], tables.options["added"], tables.options["sets"]
-        self.to, self.costs = self.cursors["to"], tables.options["cost"]
+        self.now, self.to, self.last = self.cursors["now"], self.cursors["to"], self.cursors["last"]
         self.chosen = np.zeros(len(nodes), dtype=np.int64)
-        self.arrays = PickArrays(tables.options, self.cursors, self.chosen, np.zeros_like(self.chosen))
+        self.read_from(tables, np.zeros(len(nodes), dtype=np.int64))
         weights = zip(forest.roots.tolist(), forest.weights.tolist(), self.true.awp_days.tolist(), strict=True)
         self.pickers = [_Picker(self, root, weight, awp) for root, weight, awp in weights]
+
+    def read_from(self, tables: LevelTables, levels: Array) -> None:
+        """Stand at some places in some tables, which are lengthened if any short one ends there."""
+        self.tables = tables = tables.longer(levels) if tables.is_short else tables
+        self.now[:], self.last[:] = tables.first[:-1] + levels, tables.first[1:] - 1
+        self.added, self.sets, self.costs = (tables.options[field] for field in ("added", "sets", "cost"))
+        self.arrays = PickArrays(tables.options, self.cursors, self.chosen, np.zeros_like(self.chosen))
 
     @property
     def awp_days(self) -> Array:
@@ -70,7 +74,7 @@ class GreedyStock:
 
 
 class _Picker:
-    """A pick's `move` lists (position, option, units added)."""
+    """A pick's `move` lists (position, places moved in its table, units added)."""
 
     def __init__(self, run: GreedyStock, root: int, weight: float, awp: float) -> None:
         self._run, self._root, self._weight = run, root, weight
@@ -87,7 +91,7 @@ class _Picker:
             at = run.chosen.item(k)
             option = run.to.item(at)
             added = run.added.item(option) - run.added.item(run.now.item(at))
-            move.append((at, option, added))
+            move.append((at, option - run.now.item(at), added))
             cost += run.step_cost(at, option, added)
         if cost > most:  # the kernel adds money as floats, which past 2**53 units can round down
             return self.best(min(float(most), float(cost)) * (1 - 1e-14))
@@ -95,11 +99,13 @@ class _Picker:
 
     def take(self, pick: Pick) -> None:
         run = self._run
-        for at, option, _ in pick.move:
-            run.now[at] = option
+        for at, places, _ in pick.move:
+            run.now[at] = option = run.now.item(at) + places
             if run.ranked is not run.true:
                 restock(run.ranked.arrays, at, run.sets.item(option))
             self.value = self._weight * restock(run.true.arrays, at, run.sets.item(option))
+        if run.tables.is_short and any(run.now.item(at) == run.last.item(at) for at, _, _ in pick.move):
+            run.read_from(run.tables, run.levels())
 
 
 @kernel

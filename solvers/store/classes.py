@@ -79,7 +79,7 @@ class StoreClasses:
 
     def most_useful_cost(self, stock: Array, goal: Goal) -> float:
         """A cost beyond which no plan does better than this one, under a goal that sets no budget."""
-        levels = np.bincount(self.tables.owners, self.tables.units < stock[self.tables.owners]).astype(np.int64)
+        levels = self._levels(stock)
         cost, value = self.tables.exact_cost(0, levels), math.fsum(plan.value for plan in self.plans(levels))
         if not goal.allows(cost, value) or goal.fixed_price == 0:
             return math.inf
@@ -88,6 +88,12 @@ class StoreClasses:
     def boxes(self) -> list[ClassBox]:
         self.halt[0] = 0
         return [self._whole_box(number) for number in range(len(self.pricers))]
+
+    def _levels(self, stock: Array) -> Array:
+        return np.bincount(self.tables.owners, self.tables.units < stock[self.tables.owners]).astype(np.int64)
+
+    def plans_holding(self, stock: Array) -> list[Plan]:
+        return self.plans(self._levels(stock))
 
     def plans(self, levels: Array) -> list[Plan]:
         return [pricer.plan(levels[pricer.group.first : pricer.group.end]) for pricer in self.pricers]

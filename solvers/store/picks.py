@@ -60,9 +60,6 @@ class GreedyShelves:
     def awp_days(self) -> Array:
         return self.true.awp[: len(self.tables.store.depot.wras)]
 
-    def levels(self) -> Array:
-        return self.true.levels.copy()
-
     def stock(self) -> Array:
         return self.tables.stock(self.true.levels)
 

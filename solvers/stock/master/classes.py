@@ -50,8 +50,6 @@ class GreedyState(Protocol):
     def awp_days(self) -> Array:
         """Of each WRA."""
 
-    def levels(self) -> Array: ...
-
     def stock(self) -> Array: ...
 
 
@@ -73,8 +71,8 @@ class Classes(Protocol):
     def boxes(self) -> list[ClassBox]:
         """For each class, a box of all its plans."""
 
-    def plans(self, levels: Array) -> list[Plan]:
-        """Each class's plan, from the levels of the whole depot."""
+    def plans_holding(self, stock: Array) -> list[Plan]:
+        """Each class's plan, from the units held in the whole depot."""
 
     def exact_cost(self, number: int, plan: Plan) -> int:
         """A class's cost in whole money units, for when a float cannot hold it."""

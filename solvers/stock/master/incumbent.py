@@ -10,6 +10,7 @@ from tallpole.solvers.stock.master.classes import ClassBox, Classes
 from tallpole.solvers.stock.pricing.envelope import Plan
 
 _FINEST_GAP = 1e-12  # below this, a gap is the formulas' own rounding
+_WIDEST_SHOWN = 0.99  # a wider gap says only that there is no useful bound yet
 _USED_SHARE = 0.98  # of the gap; the rest is kept back for the tables' tails and for tidying
 _BOUND_ROUNDING = 1e-10  # of the terms that a bound is made of: far more than floats can lose
 
@@ -23,7 +24,8 @@ class Incumbent:
 
     def __init__(self, classes: Classes, wras: Sequence[ClassBox], goal: Goal, gap: float, clock: Clock) -> None:
         self.classes, self.wras, self.goal, self.clock = classes, wras, goal, clock
-        self.gap = max(gap, _FINEST_GAP)
+        self._asked = max(gap, _FINEST_GAP)
+        self.gap = self._asked  # that the search works to, which may for a time be wider or narrower
         self.best = math.inf
         self.bound = 0.0
         self._bound_less_rounding = 0.0
@@ -32,15 +34,18 @@ class Incumbent:
         self.offer(self.plans)
 
     def gap_on(self, objective: float) -> float:
-        """The gap that was asked for, in the objective's units, for a plan with this objective."""
+        """The gap that is worked to, in the objective's units, for a plan with this objective."""
         return _USED_SHARE * self.gap * self.goal.gap_scale(objective, self.classes.baseline)
 
     @property
     def tolerance(self) -> float:
-        """How far the best plan may lie from the bound. No cost lies between two whole numbers."""
-        if self.goal.minimises_cost and self.best < 1e11:
-            return max(self.gap_on(self.best), 0.9)
-        return self.gap_on(self.best)
+        """How far the best plan may lie from the bound."""
+        return self._tolerance(self.gap)
+
+    def _tolerance(self, gap: float) -> float:
+        """No cost lies between two whole numbers."""
+        tolerance = self.gap_on(self.best) * (gap / self.gap)
+        return max(tolerance, 0.9) if self.goal.minimises_cost and self.best < 1e11 else tolerance
 
     @property
     def cutoff(self) -> float:
@@ -48,8 +53,13 @@ class Incumbent:
         return self.best - self.tolerance
 
     @property
+    def is_proved(self) -> bool:
+        """To the gap that was asked for."""
+        return self.bound >= self.best - self._tolerance(self._asked)
+
+    @property
     def finished(self) -> bool:
-        return self.bound >= self.cutoff or self.clock.expired
+        return self.bound >= self.cutoff or self.is_proved or self.clock.expired
 
     def is_within_gap(self, plans: list[Plan]) -> bool:
         """Whether some plan, not necessarily the best, is proved to within the gap of its own objective."""
@@ -103,7 +113,8 @@ class Incumbent:
         rounding = max(map(self._rounding_at, prices), default=0.0)
         self._bound_less_rounding = max(self._bound_less_rounding, bound * (1 - _BOUND_ROUNDING) - rounding)
         gap = 1 - self.bound / self.best if self.best else 0.0
-        progress(f"Exact: the gap is {max(0.0, gap):.4%}" if self.classes.proves else "Exact: improving the plan")
+        is_telling = self.classes.proves and gap < _WIDEST_SHOWN
+        progress(f"Exact: the gap is {max(0.0, gap):.4%}" if is_telling else "Exact: improving the plan")
 
     def combine(self, plans: Sequence[Sequence[Plan]], *, width: int, highs: bool = False) -> tuple[list[Rows], float]:
         """Offer the knapsack's best choice among some plans of each WRA. Returns its rows, and its bound on them."""

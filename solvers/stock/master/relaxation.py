@@ -14,8 +14,11 @@ from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.lagrangian import LagrangianDual, lagrangian_bound
 
 
-def solve_root(incumbent: Incumbent, dual: LagrangianDual) -> Crossing:
-    """The crossing of the whole depot's curve. The plans and bounds met on the way go to the incumbent."""
+def solve_root(incumbent: Incumbent, dual: LagrangianDual, *, place_vertex: bool) -> Crossing:
+    """The crossing of the whole depot's curve. The plans and bounds met on the way go to the incumbent.
+
+    Unless `place_vertex`, only the bound matters, and a nearer vertex may be missed.
+    """
     goal, wras = incumbent.goal, incumbent.wras
     last_round = None
     checked_prices = set()
@@ -38,7 +41,7 @@ def solve_root(incumbent: Incumbent, dual: LagrangianDual) -> Crossing:
         enough = incumbent.gap_on(incumbent.best) / 2
         if gap > enough:
             dual.tighten(wras, at.price, gaps, _next_gap(gap, enough) * goal.value_per_unit(at.price))
-        elif at.price in checked_prices or incumbent.is_within_gap(vertex):
+        elif not place_vertex or at.price in checked_prices or incumbent.is_within_gap(vertex):
             return at
         else:
             checked_prices.add(at.price)

@@ -28,32 +28,34 @@ class Search:
     def __init__(self, incumbent: Incumbent, dual: LagrangianDual) -> None:
         self.incumbent = incumbent
         self._goal, self._dual = incumbent.goal, dual
-        shared = {box: [box] for box in incumbent.wras}
-        self._partitions = [shared[box] for box in incumbent.wras]  # for each WRA, its boxes that are not pruned
+        self._partitions: list[list[ClassBox]] = []  # for each WRA, its boxes that are not pruned
         self._halves: dict[ClassBox, tuple[ClassBox, ClassBox]] = {}  # of each box that has been split
         self._visits: Counter[Combination] = Counter()
         self._root_price: float | None = None  # where the efficient curve crosses the limit, if it does
         self._prices: set[float] = set()  # at which combinations are bounded
 
-    def hull(self) -> list[Plan]:
+    def hull(self, *, place_vertex: bool = True) -> list[Plan]:
         """The efficient curve's last vertex within the budget, or its first that meets the target."""
         incumbent, goal = self.incumbent, self._goal
         if incumbent.best == math.inf:
             return incumbent.plans
         if goal.fixed_price is not None:
             return self._solve_at(goal.fixed_price)
-        at = solve_root(incumbent, self._dual)
+        at = solve_root(incumbent, self._dual, place_vertex=place_vertex)
         if 0 < at.price < math.inf:
             self._root_price = at.price
         vertex = at.allowed(goal)
         # The crossing is found in floats, and so can be on the wrong side by rounding.
         return vertex if goal.allows(*incumbent.totals(vertex)) else incumbent.plans
 
-    def close(self) -> list[Rows] | None:
-        """After `hull`, close the gap. Returns the rows of the final knapsack, or None if no plan meets the target."""
+    def close(self) -> None:
+        """After `hull`, close the gap. After the gap has been narrowed, it goes on from the boxes that it has split."""
         incumbent = self.incumbent
         if incumbent.best == math.inf:
-            return None
+            return
+        shared = {box: self._leaves(box) for box in incumbent.wras}
+        self._partitions = [shared[box] for box in incumbent.wras]
+        self._visits.clear()
         if self._root_price is not None:
             self._prices.update(self._root_price * np.exp(np.concatenate(([0], _SPREAD, -_SPREAD))))
             self._combine()
@@ -61,7 +63,10 @@ class Search:
                 close_by_listing(incumbent, self._root_price)
         if self._goal.fixed_price is None:  # at a fixed price there is no duality gap
             self._branch()
-        return self._combine(highs=True)
+
+    def pick(self) -> list[Rows] | None:
+        """Last, let the solver pick. Returns the rows of its knapsack, or None if no plan meets the target."""
+        return self._combine(highs=True) if self.incumbent.best < math.inf else None
 
     def _solve_at(self, price: float) -> list[Plan]:
         incumbent = self.incumbent
@@ -130,6 +135,15 @@ class Search:
                 self.incumbent.improve(at.allowed(self._goal), at.price)
             if known == (len(self._prices), len(self._halves)):
                 patience -= 1
+
+    def _leaves(self, box: ClassBox) -> list[ClassBox]:
+        leaves, waiting = [], [box]
+        while waiting:
+            if (box := waiting.pop()) in self._halves:
+                waiting += self._halves[box]
+            else:
+                leaves.append(box)
+        return leaves
 
     def _lowest_leaf(self, box: ClassBox) -> ClassBox:
         """A box, or its most promising part if it has been split since it was listed."""

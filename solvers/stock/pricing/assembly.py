@@ -94,12 +94,12 @@ class Assembly:
         """Value a plan. Given `otherwise`, each position takes whichever of its two levels waits less."""
         arrays, options = self.context.scratch.arrays, self.context.tables.options
         other_levels = levels if otherwise is None else otherwise
-        cost, wait = _cost_and_wait(arrays, options, self.first, self._upward, levels, other_levels)
+        cost, wait = cost_and_wait(arrays, options, self.first, self._upward, levels, other_levels)
         return Plan(cost, self.scale * wait, levels)
 
 
 @kernel
-def _cost_and_wait(
+def cost_and_wait(
     arrays: WaitArrays, options: Array, first: Array, upward: Array, levels: Array, otherwise: Array
 ) -> tuple[float, float]:
     """Propagate waits up one assembly, which is the last in `upward`. `levels` is changed where `otherwise` wins."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from tallpole.formulas.compiled import Array
 from tallpole.solvers.stock.pricing.assembly import Assembly, SearchContext
-from tallpole.solvers.stock.pricing.envelope import ROUNDING, Plan
+from tallpole.solvers.stock.pricing.envelope import ROUNDING, Plan, dividing_level
 from tallpole.solvers.stock.pricing.sra_boxes import Refinable, SraPartition
 from tallpole.solvers.stock.pricing.sra_relaxation import BOX, COST, DAYS, best_real, relax
 from tallpole.solvers.stock.pricing.sra_tangents import (
@@ -190,6 +190,12 @@ class Box(Refinable):
             levels[span] = plan.levels
         return assembly.plan(levels)
 
+    def plan(self, levels: Array) -> Plan:
+        return self.assembly.plan(levels)
+
+    def added(self, plan: Plan) -> Array:
+        return self.assembly.context.tables.options["added"][self.assembly.first + plan.levels]  # type: ignore[no-any-return]
+
     def narrowed(self, low: Array, high: Array) -> Self:
         return type(self)(self.assembly, low, high, self)
 
@@ -204,9 +210,7 @@ class Box(Refinable):
         """Two boxes that separate two plans, at the position where their spending differs most."""
         assembly = self.assembly
         spend = [assembly.costs[assembly.starts + plan.levels] for plan in (cheaper, dearer)]
-        at = int(np.where(cheaper.levels != dearer.levels, abs(spend[1] - spend[0]), -1).argmax())
-        a, b = int(cheaper.levels[at]), int(dearer.levels[at])
-        middle = max(min(a, b), min(max(a, b) - 1, math.floor(a + fraction * (b - a))))
+        at, middle = dividing_level(cheaper, dearer, spend[1] - spend[0], fraction)
         high, low = self.high.copy(), self.low.copy()
         high[at], low[at] = middle, middle + 1
         lower, upper = self.narrowed(self.low, high), self.narrowed(low, self.high)

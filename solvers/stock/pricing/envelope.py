@@ -1,5 +1,6 @@
 """What is known about a set of plans: some of the plans, and proved lower bounds on value + price × cost."""
 
+import math
 from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
@@ -127,6 +128,13 @@ class Envelope:
 
 def rate_of_return(cheaper: Plan, dearer: Plan) -> float:
     return (cheaper.value - dearer.value) / (dearer.cost - cheaper.cost)
+
+
+def dividing_level(cheaper: Plan, dearer: Plan, spending: Array, fraction: float) -> tuple[int, int]:
+    """The position at which two plans' `spending` differs most, and the last level on the lower side of a cut there."""
+    at = int(np.where(cheaper.levels != dearer.levels, abs(spending), -1).argmax())
+    a, b = int(cheaper.levels[at]), int(dearer.levels[at])
+    return at, max(min(a, b), min(max(a, b) - 1, math.floor(a + fraction * (b - a))))
 
 
 def _below(a: Plan, b: Plan, c: Plan) -> bool:

@@ -93,3 +93,14 @@ def test_steps_and_sets():
 )
 def test_it_stops_at_the_first_of_its_rules(rules, units):
     assert len(picked(one_wra(("A", {})), **rules)) == units
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["NU", "SU", "U", "palm"]))
+def test_tables_that_grow_give_the_same_picks_as_whole_ones(seed, assume):
+    depot = tallpole.Depot.from_tables(parts=random_depot(seed, levels=12))
+    whole = stock.solve(depot, budget=20_000, assume=assume, method="greedy-fill")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tallpole.formulas.stock.level_tables._LEVELS_AT_ONCE", 0)
+        patch.setattr("tallpole.formulas.stock.level_tables._SHORT", 1)
+        grown = stock.solve(depot, budget=20_000, assume=assume, method="greedy-fill")
+    assert (grown.plan, grown.picks) == (whole.plan, whole.picks)
