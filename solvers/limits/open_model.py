@@ -29,7 +29,7 @@ class OpenModel:
     """`views` has each named expression of `model`, by the name of its component and its key.
 
     With `for_constraints`, it also has rows off the curve, which only a constraint on a part's stock could call for.
-    It has the rows of the plan `including`.
+    It has the rows of the plan `including`, and its variables hold that plan.
     """
 
     def __init__(self, question: Question, *, for_constraints: bool, including: Array | None = None) -> None:
@@ -41,8 +41,6 @@ class OpenModel:
             plans = self._rows(c, for_constraints=for_constraints).plans
             self._features.append(features(group.added(plans), group.outcomes(plans)))
         self._places = [program.places(group) for group in program.classes]
-        if including is not None:
-            self._found_or_added(including)
         self._home = {at: (c, k) for c, places in enumerate(self._places) for k, at in enumerate(places.tolist())}
         self.views = space.views(question.limits.salvage) | self._totals()
         self.model = picks_model([len(rows) for rows in self._features])
@@ -52,24 +50,33 @@ class OpenModel:
             self.model.add_component(name, pyo.Expression(list(views), initialize=expressions))
         self._add_rule()
         self._add_limits()
+        if including is not None:
+            self.add(including)
+            self.model.pick.set_values(self.picks_of(including))
 
     def expressions(self) -> Iterator[tuple[Any, View]]:
         for name, views in self.views.items():
             yield from ((self.model.component(name)[key], view) for key, view in views.items())
 
-    def rows_of(self, added: Array) -> list[int]:
-        """Each class's row in a plan. Those that the model lacks are added to it."""
-        sizes = [len(own) for own in self._features]
-        rows = self._found_or_added(added)
-        grown = {c for c, size in enumerate(sizes) if len(self._features[c]) > size}
-        for c in sorted(grown):
-            self.model.pick.index_set().add((c, rows[c]))
-            self._picks[c].append(self.model.pick[c, rows[c]])
+    def add(self, added: Array) -> bool:
+        """Give the model any rows of a plan that it lacks. Returns whether there were any."""
+        whole = features(added, self.question.space.outcomes(added))
+        grown = [c for c, row in enumerate(self._rows_of(added)) if row is None]
+        for c in grown:
+            key = c, len(self._picks[c])
+            self._features[c] = np.vstack((self._features[c], whole[self._places[c]]))
+            self.model.pick.index_set().add(key)
+            self._picks[c].append(self.model.pick[key])
             self.model.one_row[c].set_value(pyo.quicksum(self._picks[c]) == 1)
         for expression, view in self.expressions():
             if any(self._home[place][0] in grown for place in view.terms):
                 expression.set_value(self._expression(view))
-        return rows
+        return bool(grown)
+
+    def picks_of(self, added: Array) -> dict[tuple[int, int], int] | None:
+        """The value of each `model.pick` under a plan. None if the model lacks one of its rows."""
+        rows = self._rows_of(added)
+        return None if None in rows else {(c, r): int(r == rows[c]) for c, r in self.model.pick}
 
     def picked(self) -> Array:
         """The units added by the rows that the model's variables pick."""
@@ -78,14 +85,12 @@ class OpenModel:
             added[group.positions] = own[row, : 2 * len(group.positions)].reshape(2, -1).sum(axis=0)
         return added
 
-    def _found_or_added(self, added: Array) -> list[int]:
-        whole, rows = features(added, self.question.space.outcomes(added)), []
-        for c, places in enumerate(self._places):
-            units = 2 * len(self._program.classes[c].positions)
-            is_same = (self._features[c][:, :units] == whole[places[:units]]).all(axis=1)
-            if not is_same.any():
-                self._features[c] = np.vstack((self._features[c], whole[places]))
-            rows.append(int(np.append(is_same, True).argmax()))
+    def _rows_of(self, added: Array) -> list[int | None]:
+        rows = []
+        for group, own in zip(self._program.classes, self._features, strict=True):
+            units = features(added[group.positions], np.zeros(0))
+            is_same = (own[:, : len(units)] == units).all(axis=1)
+            rows.append(int(is_same.argmax()) if is_same.any() else None)
         return rows
 
     def _value_against_cost(self) -> Program:

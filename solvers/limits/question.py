@@ -72,7 +72,7 @@ class Question:
             tails = np.minimum(np.where(weights > 0, self.tail / len(weights) / weights, math.inf), _TAIL * caps)
         for row in self.side_rows:
             tails[row.measure[2 * len(space.prices) :] != 0] = 0.0
-        return LevelNeeds(self.limits, caps, tails, np.maximum(self._reach(), self.least_reach))
+        return LevelNeeds(self.limits, caps, tails, np.maximum(self._reach(), self.least_reach), self._affordable())
 
     @cached_property
     def classes(self) -> list[PlanClass]:
@@ -123,13 +123,15 @@ class Question:
             # Where nothing else uses the limit up, there is a number of units that meets it alone.
             shortfall = math.inf if (measure > 0).any() else max(0.0, -measure[size : 2 * size] @ held - row.most)
             of_use[makes_room] = np.maximum(of_use[makes_room], shortfall / -measure[:size][makes_room])
-        cost = self.cost[0].astype(float)
-        money = self.goal.most_cost + cost[size : 2 * size] @ held if self.keeps_rule else math.inf
-        with np.errstate(divide="ignore", invalid="ignore"):
-            affordable = np.where(cost[:size] > 0, money / cost[:size], math.inf)
         # Levels below the stock in hand count too, even where no unit can be bought.
         makes_room = np.any([row.measure[:size] < 0 for row in self.side_rows], axis=0)
-        return np.where(makes_room, np.minimum(of_use, affordable) + 1, 0.0)
+        return np.where(makes_room, np.minimum(of_use, self._affordable()) + 1, 0.0)
+
+    def _affordable(self) -> Array:
+        size, cost = len(self.space.prices), self.cost[0].astype(float)
+        money = self.goal.most_cost + cost[size : 2 * size] @ self.space.held if self.keeps_rule else math.inf
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(cost[:size] > 0, money / cost[:size], math.inf)
 
 
 def _within(unit: Money, amount: float | Fraction) -> int:

@@ -27,6 +27,7 @@ class LevelNeeds(NamedTuple):
     caps: Array  # the most that each WRA's outcome may be
     tails: Array  # the most that the levels left out may gain in each WRA's outcome
     reach: Array  # where a unit makes room under some limit, every level counts, up to so many units. Otherwise 0.
+    affordable: Array  # the most units that the budget could add at each position. Infinite without one.
 
 
 class View(NamedTuple):

@@ -24,6 +24,7 @@ from tallpole.solvers.stop_rules import STOP_RULES, Stop
 R = TypeVar("R", bound=PlanResult)
 
 _EDITS = "the model's constraints, with any of its rows"
+_ROUGH_GAP = 1e-3  # for rows that prove nothing
 
 
 class Formulation(Generic[R]):
@@ -41,8 +42,9 @@ class Formulation(Generic[R]):
         """The best plan for the model as it stands, valued by the formulas. The model's variables then hold it.
 
         A new `model.limit` is solved exactly, and so are constraints that are linear in the model's named expressions:
-        the search adds the rows that they call for. Under any other edit, the solver picks from the rows that the model
-        has. The result then has a bound only if the edit can do no more than rule plans out.
+        the search adds the rows that they call for. With variables of your own, it adds the best rows for some of their
+        values. Under those and any other edit, the solver picks from the rows that the model has, and the result has a
+        bound only if the edit can do no more than rule plans out.
 
         Args:
             solver: Any MILP solver that Pyomo knows.
@@ -73,12 +75,27 @@ class Formulation(Generic[R]):
                 return searched  # no plan meets even the limits that the search knows
             if searched.clash is None and edited.takes(space.added(searched.plan)):
                 return searched
-        added = edited.solved(milp_solver(request.solver), clock)
+            self._add_rows_for_own_variables(request, clock)
+        added = edited.solved(milp_solver(request.solver), clock.left)
         if added is None:
             nothing = space.plan(np.zeros(len(space.prices), dtype=np.int64))
             return Answer(nothing, clash=() if clock.expired else (_EDITS,))
         current_picking().picked_by = request.solver
         return Answer(space.plan(added), bound=None if searched is None else searched.bound, undecided=True)
+
+    def _add_rows_for_own_variables(self, request: Request, clock: Clock) -> None:
+        """Once the user's own variables are fixed, the search can take the constraints that they stand in."""
+        edited, roughly = self._edited, replace(request, gap=max(request.gap, _ROUGH_GAP))
+        rounds = self._problem.new_clock(clock.left / 2)
+        grew = bool(edited.free_variables())
+        while grew and not rounds.expired:
+            edited.solved(milp_solver(request.solver), rounds.left / 4)
+            grew = False
+            for left in edited.settings():
+                if rounds.expired:
+                    continue
+                found = self._searched(roughly, self._problem.new_clock(rounds.left / left))
+                grew |= found.clash is None and edited.add_rows(self._problem.space.added(found.plan))
 
     def _searched(self, request: Request, clock: Clock) -> Answer:
         """Our own search, with those added constraints that it can take. Its bound holds with the others too."""

@@ -10,15 +10,17 @@ import numpy as np
 from tallpole.formulas.compiled import Array, kernel
 from tallpole.formulas.stock.level_tables import OPTION, LevelTables
 from tallpole.formulas.stock.propagation import Forest, WaitState
-from tallpole.formulas.stock.wait_formulas import wait_cases
+from tallpole.formulas.stock.wait_formulas import PythonFormula, wait_cases
 from tallpole.instances.errors import InputError
 from tallpole.instances.limits import STOCK_LEVELS
 from tallpole.solvers.limits.classes import Region
+from tallpole.solvers.limits.spaces import LevelNeeds
 from tallpole.solvers.planner import StockPoint
 from tallpole.solvers.side_limits import UnboundedLevelsError
 
 _MOST_LEVELS = 200_000  # of one position
 _NO_LIMIT = 2**52
+_PAST_BUDGET = 1_000  # units: the public model's rows reach this far, for a user who raises the budget
 _LEAST_TAIL = 1e-30  # of a lead time, where no stock brings a wait to 0
 
 
@@ -69,27 +71,28 @@ class StockRange(NamedTuple):
 
 
 class StockLevels:
-    """Position k's levels add `units[first[k]:first[k + 1]]`, and cover `sets` demands.
+    """Position k's levels add `units[first[k]:first[k + 1]]`, and cover `sets` demands."""
 
-    `tails` is, for each WRA, the most days that the levels left out may gain. `reach` is as in `LevelNeeds`.
-    """
-
-    def __init__(self, forest: Forest, ranges: Sequence[StockRange], tails: Array, reach: Array) -> None:
+    def __init__(self, forest: Forest, ranges: Sequence[StockRange], needs: LevelNeeds) -> None:
         self.forest, nodes, positions = forest, forest.nodes, forest.depot.positions
         # With the least stock inside it, an SRA's repair is at its longest, and its own stock is worth most.
         self._lead = nodes["lead"] + nodes["kept"] * WaitState(forest, [each.least for each in ranges]).state["awp"]
         sizes = nodes["end"][forest.roots] - forest.roots
         with np.errstate(divide="ignore", invalid="ignore"):
-            negligible = np.where(nodes["share"] > 0, np.repeat(tails / sizes, sizes) / nodes["share"], math.inf)
+            negligible = np.where(nodes["share"] > 0, np.repeat(needs.tails / sizes, sizes) / nodes["share"], math.inf)
         if not forest.model.reaches_zero:
             negligible = np.maximum(negligible, _LEAST_TAIL * self._lead)
-        enough = self._enough_units(ranges, negligible).tolist()
-        stocks = [ranges[p.index].levels(p.part, enough[p.index], p.quantity, reach[p.index]) for p in positions]
+        enough = self._enough_units(ranges, negligible, needs.affordable).tolist()
+        stocks = [ranges[k].levels(p.part, enough[k], p.quantity, needs.reach[k]) for k, p in enumerate(positions)]
         self.first = np.cumsum([0] + [len(levels) for levels in stocks])
         self.owners = np.repeat(np.arange(len(positions)), np.diff(self.first))
         self.units = np.concatenate(stocks) - forest.stock[self.owners]
         self.sets = np.concatenate(stocks) // forest.quantity[self.owners]
-        self.waits = self._waits(self.owners, self.sets)
+        self.waits = forest.formula.waits(self._cases(self.owners, self.sets))
+        if isinstance(forest.formula, PythonFormula):
+            follows_some = (np.diff(self.owners, prepend=-1) == 0) & (np.roll(self.sets, 1) > 0)
+            before = np.where(follows_some, np.roll(self.waits, 1), math.inf)
+            forest.formula.require_falling(self._cases(self.owners, self.sets), self.waits, before)
         self._is_sra = nodes["count"] > 0
         # Within a position, from the level that is worth least. An SRA's wait depends on its children's stock.
         worth = np.where(self._is_sra[self.owners], self.sets, -self.waits)
@@ -107,25 +110,27 @@ class StockLevels:
         _keep_undominated(ordered, self._worth, self.owners, self._stands_apart[self._by_worth], kept)
         return PricedTables(self, self._by_worth[kept], ordered[kept])
 
-    def _waits(self, at: Array, sets: Array) -> Array:
+    def _cases(self, at: Array, sets: Array) -> Array:
         nodes = self.forest.nodes[at]
-        return self.forest.formula.waits(
-            wait_cases(nodes["share"], nodes["rate"], self._lead[at], sets, nodes["batch"])
-        )
+        return wait_cases(nodes["share"], nodes["rate"], self._lead[at], sets, nodes["batch"])
 
-    def _enough_units(self, ranges: Sequence[StockRange], negligible: Array) -> Array:
-        """For each position, a stock at which its wait is negligible, and not a quarter more than it need be."""
+    def _enough_units(self, ranges: Sequence[StockRange], negligible: Array, affordable: Array) -> Array:
+        """For each position, a stock that is too dear or has a negligible wait. It is at most a quarter too high."""
         quantity = self.forest.quantity
-        least, _, _, most = np.array(ranges, dtype=np.int64).T
+        least, held, _, most = np.array(ranges, dtype=np.int64).T
+        most = np.minimum(most, held + affordable + _PAST_BUDGET)
         sets, short = least // quantity, np.arange(len(ranges))
         while True:
-            can_gain = (self._waits(short, sets[short]) > negligible[short]) & (sets * quantity < most)[short]
+            waits = self.forest.formula.waits(self._cases(short, sets[short]))
+            can_gain = (waits > negligible[short]) & (sets * quantity < most)[short]
             if not len(short := short[can_gain]):
                 return sets * quantity  # type: ignore[no-any-return]
             sets[short] += 1 + sets[short] // 4
             if (sets - least // quantity).sum() > STOCK_LEVELS:
                 worst = self.forest.depot.positions[int(sets.argmax())].part
-                raise InputError(f"There are over {STOCK_LEVELS:,} stock levels to weigh. Give {worst!r} a max_stock.")
+                raise UnboundedLevelsError(
+                    f"There are over {STOCK_LEVELS:,} stock levels to weigh. Give {worst!r} a max_stock."
+                )
 
 
 class PricedTables(LevelTables):

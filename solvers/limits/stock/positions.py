@@ -61,7 +61,7 @@ class PositionSpace(StockSpace):
     def _tables(self, cost: Array, needs: LevelNeeds, measure: str) -> PricedTables:
         """The whole depot's levels that are worth their net cost."""
         forest = Forest(self._depot, self._planner.model, self.weights[measure])
-        levels = StockLevels(forest, self.ranges(needs.limits), needs.tails, needs.reach)
+        levels = StockLevels(forest, self.ranges(needs.limits), needs)
         costs = levels.units * cost[np.where(levels.units < 0, len(self.held) + levels.owners, levels.owners)]
         tables = levels.tables(costs, Region(0 * self.held, np.diff(levels.first) - 1))
         tables.units = [int(units) for units in cost[: len(self.held)]]

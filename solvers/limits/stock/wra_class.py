@@ -34,7 +34,10 @@ class WraClass(PlanClass):
     ) -> None:
         positions = np.array(depot.subtree(depot.wras[wra].index))
         forest = Forest(_alone(depot, depot.wras[wra].index), model)
-        self._levels = StockLevels(forest, [ranges[at] for at in positions], needs.tails[[wra]], needs.reach[positions])
+        own = needs._replace(
+            tails=needs.tails[[wra]], reach=needs.reach[positions], affordable=needs.affordable[positions]
+        )
+        self._levels = StockLevels(forest, [ranges[at] for at in positions], own)
         self._cap = float(needs.caps[wra])
         self._waits = WaitState(forest, forest.stock)
         super().__init__(positions, [wra], self._levels.units, self._levels.first)
