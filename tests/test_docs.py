@@ -15,7 +15,10 @@ from tests.paths import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = ("tallpole", "instances", "formulas", "models", "solvers")
 WITH_EXAMPLES = [
-    path for layer in LAYERS for path in sorted((ROOT / layer).rglob("*.py")) if b">>> " in path.read_bytes()
+    path
+    for layer in LAYERS
+    for path in sorted((ROOT / layer).rglob("*.py"))
+    if re.search(rb"(?m)^ *>>> ", path.read_bytes())
 ]
 
 
@@ -29,8 +32,7 @@ def run_console(block):
         result = CliRunner().invoke(app, words)
         assert (program, result.exit_code) == ("tallpole", 0), f"{command}\n{result.output}{result.exception!r}"
         for line in expected:
-            pattern = ".*".join(re.escape(piece.strip()) for piece in fold(line).split("..."))
-            assert re.search(pattern, fold(result.output)), f"{command} does not show: {line}\n{result.output}"
+            assert fold(line) in fold(result.output), f"{command} does not show: {line}\n{result.output}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
