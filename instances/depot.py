@@ -17,6 +17,7 @@ from tallpole.instances.tables.depot_data import DepotData
 from tallpole.instances.tables.editing import Edits, edited, handed_down, subtree
 from tallpole.instances.tables.figures import parts_frame
 from tallpole.instances.tables.places import Places
+from tallpole.instances.tables.positions import without_collection
 from tallpole.instances.tables.supply import shelf
 from tallpole.instances.values.cells import shown
 from tallpole.instances.values.codes import shown_currency
@@ -79,7 +80,8 @@ class Depot(DepotData):
     @cached_property
     def graph(self) -> "networkx.DiGraph":
         """The indenture graph: part ids, with an edge from each assembly to each of its parts."""
-        return indenture_graph(self.positions)
+        with without_collection():
+            return indenture_graph(self.positions)
 
     @cached_property
     def _places(self) -> Places:

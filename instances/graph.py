@@ -1,12 +1,20 @@
 """The indenture graph, and the order in which waits travel up it."""
 
+from collections import defaultdict
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tallpole.instances.records import Position
 
 if TYPE_CHECKING:
     import networkx
+
+_OF_A_PART = ("name", "price", "lead_days", "process_days")
+_OF_A_WRA = ("name", "price", "rate", "process_days", "ship_days", "install_days", "max_awp_days")
+_OF_A_LINE = (
+    *_OF_A_PART, "rf", "stock", "quantity", "step", "batch", "max_stock", "scrap", "demand_cv", "lead_cv",
+    "cannibalise", "min_stock", "unordered",
+)  # fmt: skip
 
 
 def indenture_graph(positions: Iterable[Position]) -> "networkx.DiGraph":
@@ -21,45 +29,35 @@ def indenture_graph(positions: Iterable[Position]) -> "networkx.DiGraph":
     """
     import networkx
 
+    places: dict[str, list[Position]] = defaultdict(list)
+    lines: dict[tuple[str, str], list[Position]] = defaultdict(list)
+    for position in positions:
+        places[position.part].append(position)
+        if position.used_on:
+            lines[position.used_on[-1], position.part].append(position)
     graph = networkx.DiGraph()
-    places: dict[str, list[int]] = {}
-    wras = []
-    for p in positions:
-        indices = places.setdefault(p.part, [])
-        indices.append(p.index)
-        if p.parent is None:
-            graph.add_node(p.part, positions=indices)
-            wras.append(p)
-            continue
-        graph.add_node(
-            p.part, name=p.name, price=p.price, lead_days=p.lead_days, process_days=p.process_days, positions=indices
-        )
-        parent = p.used_on[-1]
-        earlier = graph.get_edge_data(parent, p.part, {})
-        graph.add_edge(
-            parent,
-            p.part,
-            name=p.name,
-            price=p.price,
-            rf=p.rf,
-            lead_days=p.lead_days,
-            process_days=p.process_days,
-            stock=p.stock + earlier.get("stock", 0),
-            quantity=p.quantity,
-            step=p.step,
-            batch=p.batch,
-            max_stock=p.max_stock,
-            scrap=p.scrap,
-            demand_cv=p.demand_cv,
-            lead_cv=p.lead_cv,
-            cannibalise=p.cannibalise or earlier.get("cannibalise", False),
-            min_stock=p.min_stock,
-            unordered=p.unordered + earlier.get("unordered", 0),
-        )
-    for p in wras:  # last, since a WRA may also be a part of another
-        graph.add_node(p.part, name=p.name, price=p.price, rate=p.rate, process_days=p.process_days)
-        graph.add_node(p.part, ship_days=p.ship_days, install_days=p.install_days, max_awp_days=p.max_awp_days)
+    graph.add_nodes_from((part, _node(own)) for part, own in places.items())
+    graph.add_edges_from((parent, part, _edge(own)) for (parent, part), own in lines.items())
     return networkx.freeze(graph)
+
+
+def _node(places: list[Position]) -> dict[str, Any]:
+    """A WRA may also be a part of another, and its own figures then win."""
+    figures: dict[str, Any] = {"positions": [place.index for place in places]}
+    if last := next((place for place in reversed(places) if place.used_on), None):
+        figures |= {name: getattr(last, name) for name in _OF_A_PART}
+    if wra := next((place for place in places if not place.used_on), None):
+        figures |= {name: getattr(wra, name) for name in _OF_A_WRA}
+    return figures
+
+
+def _edge(places: list[Position]) -> dict[str, Any]:
+    figures = {name: getattr(places[-1], name) for name in _OF_A_LINE}
+    for place in places[:-1]:
+        figures["stock"] += place.stock
+        figures["unordered"] += place.unordered
+        figures["cannibalise"] |= place.cannibalise
+    return figures
 
 
 def propagation_order(graph: "networkx.DiGraph") -> list[int]:
