@@ -1,9 +1,11 @@
 """A user's own heuristic, as a method. It is a function of one question, and returns a plan that is then checked."""
 
+import hashlib
 import importlib
 import os
 import sys
 from collections.abc import Callable, Iterable
+from types import ModuleType
 from typing import Any, Protocol
 
 from tallpole.instances.errors import InputError
@@ -65,22 +67,39 @@ def rule_name(rule: Heuristic, taken: Iterable[str]) -> str:
     return name
 
 
-def load_rule(text: str, folder: str | os.PathLike[str] | None = None) -> Heuristic:
-    """The function that "module:function" names. The module may lie in `folder` or the working one, or be installed."""
+def load_rule(text: str, folder: str | os.PathLike[str] | None = None, source: bytes | None = None) -> Heuristic:
+    """The function that "module:function" names. The module may lie in `folder` or the working one, or be installed.
+
+    If its `source` is given, that stands for it.
+    """
     module, _, name = (part.strip() for part in text.partition(":"))
     extra = [os.fspath(place) for place in (folder, os.getcwd()) if place is not None]
     sys.path[:0] = extra
     try:
         importlib.invalidate_caches()
-        rule = getattr(importlib.import_module(module), name, None)
+        found = importlib.import_module(module) if source is None else _imported(module, extra[0], source)
     except (ImportError, SyntaxError, ValueError, TypeError) as error:
         raise InputError(f"method: found {text!r}, but its module cannot be imported: {error}.") from error
     finally:
         for place in extra:
             sys.path.remove(place)
-    if not callable(rule):
+    if not callable(rule := getattr(found, name, None)):
         raise InputError(f"method: found {text!r}, but the module {module} has no function {name!r}.")
     return rule  # type: ignore[no-any-return]
+
+
+def _imported(module: str, folder: str, source: bytes) -> ModuleType:
+    """Each version has a name of its own, so that a worker which outlives an edit does not run the old one."""
+    name = f"{module}_{hashlib.sha256(source).hexdigest()[:16]}"
+    if name not in sys.modules:
+        sys.modules[name] = fresh = ModuleType(name)
+        fresh.__file__ = os.path.join(folder, f"{module}.py")
+        try:
+            exec(compile(source, fresh.__file__, "exec"), vars(fresh))
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
 
 
 def check_spending(cost: float, count: int, request: Request) -> None:

@@ -64,7 +64,12 @@ def read_limits(given: Any, salvage: object = None) -> Limits:
     """`given` maps columns to amounts, or is None."""
     if given is not None and not hasattr(given, "items"):
         raise InputError(f'limits: found {given!r}, but it must map columns to amounts, as {{"volume": 40}} does.')
-    pairs = [] if given is None else given.items()
+    pairs = [] if given is None else list(given.items())
+    for column, _ in pairs:
+        if column in ("max_awp_days", "min_stock"):
+            raise InputError(
+                f"limits: {column} is not added up. Give it as a column of the parts table, and it counts."
+            )
     columns = [ColumnLimit(column, number(f"limits[{column!r}]", most, least=-math.inf)) for column, most in pairs]
     share = None if salvage is None else number("salvage", salvage)
     if share is not None and share > 1:

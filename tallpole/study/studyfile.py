@@ -17,8 +17,9 @@ from tallpole.instances.errors import InputError, warn
 from tallpole.instances.generator.recipe import SHAPE, Recipe, checked_option
 from tallpole.instances.tables.shelves import shelves_of
 from tallpole.instances.values.cells import shown
-from tallpole.solvers.methods import EXACT, METHODS, method_named
+from tallpole.solvers.methods import EXACT, HULL, METHODS, method_named
 from tallpole.solvers.planner import TIES
+from tallpole.solvers.side_limits import Limits
 from tallpole.study.design import DOUBT, Design
 from tallpole.study.user_rules import UserRule
 
@@ -64,7 +65,6 @@ class _Reader:
             self.faults.append("set one of budget_share and budget, such as budget_share = [0.1, 1.0].")
         asked = self.levels("methods", given.get("methods", list(METHODS)), _method)
         rules = self.rules([method for method in asked if method not in METHODS])
-        methods = (*(method for method in METHODS if method in (EXACT.name, *asked)), *(rule.name for rule in rules))
         timeout = max([_LEAST_TIMEOUT, *(10 * limit for limit in levels.get("time_limit", ()))])
         with self.collecting():
             timeout = number("timeout", given.get("timeout", timeout), infinite=True)
@@ -87,6 +87,10 @@ class _Reader:
                     "[generate] batches: are drawn for each place, but a store has one batch for a common part. "
                     "Set common or batches to 0."
                 )
+        if problem == "stock" and HULL.name in asked and any(map(Limits().with_those_of, depots.values())):
+            asked.remove(HULL.name)
+            warn(f"{self.file.name}: hull is left out, because it cannot keep to min_stock or max_awp_days.")
+        methods = (*(method for method in METHODS if method in (EXACT.name, *asked)), *(rule.name for rule in rules))
         if (count := len(seeds) * math.prod(map(len, levels.values()))) > MOST_RUNS:
             self.faults.append(f"makes {count:,} runs, but the limit is {MOST_RUNS:,}. Split the study.")
         if self.faults:

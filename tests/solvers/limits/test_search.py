@@ -85,3 +85,13 @@ def test_generated_rows_and_their_bounds_match_brute_force(seed, short_lists):
     check(stock_case(seed, most_plans=600))
     check(stock_case(seed, most_plans=100, assume="store"))
     check(week_case(seed))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_merge_alone_takes_salvage_and_min_stock(seed):
+    cases = (stock_case(each, most_plans=300) for each in range(100 * seed, 1000))
+    case = next(case for case in cases if list(case.keeps) == ["min_stock"] and case.options["salvage"])
+    for rule in (rule for rule in case.rules if (case.allowed & rule.meets).any()):
+        best = case.solve(rule, solver="merge")
+        check_optimum(case, rule, best, case.allowed & rule.meets)
+        assert best.picked_by == "merge"
