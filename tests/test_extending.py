@@ -69,4 +69,4 @@ def test_a_wait_model(printed):
 
 
 def test_all_three_reach_the_page(printed):
-    assert all(words in printed["page"] for words in ("The thrifty stock plan", "at most 0.5", "Chance (even)"))
+    assert all(words in printed["page"] for words in ("The thrifty stock plan", "at most 0.5", "The model even"))

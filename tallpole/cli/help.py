@@ -26,7 +26,8 @@ class CommandWithHelp(TyperCommand):
         return [*arguments, *(_flags(each) for each in _of_kind(self.params, "option") if each.required), "[OPTIONS]"]
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        arguments = [(each.metavar, each.help) for each in _of_kind(self.params, "argument")]
+        # An old typer loses an argument's help under a new click.
+        arguments = [(each.metavar, each.help or "") for each in _of_kind(self.params, "argument")]
         _write_help(self, ctx, formatter, {"Arguments": arguments})
 
 

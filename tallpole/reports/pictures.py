@@ -36,7 +36,9 @@ def picture(chart: Chart, kind: str, *, titled: bool = True, width: float = WIDE
     settings: Any = _STYLE | {"font.family": _fonts() if kind == "png" else ["sans-serif"]}
     settings["svg.hashsalt"] = f"{chart.title} {width}"  # ids repeat from run to run, but not within a page
     with _drawing, style.context(["default", settings]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not support|constrained_layout not"
+        )
         figure = Figure(figsize=(width, 3.9), layout="constrained")
         ax = figure.add_subplot()
         chart.draw(ax)

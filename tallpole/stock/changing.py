@@ -112,7 +112,9 @@ def _touched(problem: StockProblem, changed: Depot, change: Change) -> tuple[lis
     """The pipelines before and after of the WRAs that a change touches. No others are valued again."""
     touched = sorted({changed.positions[index].wra for index in change.edits})
     before = dict(zip((wra.index for wra in changed.wras), problem.before.pipelines.tolist(), strict=True))
-    after = StockProblem(_only(changed, touched), problem.model).before.pipelines.tolist() if touched else []
+    after = (
+        StockProblem(_only(changed, touched), problem.model, warns=False).before.pipelines.tolist() if touched else []
+    )
     return [before[wra] for wra in touched], after
 
 

@@ -41,9 +41,8 @@ class StockProblem(Problem[StockSolution]):
         self, depot: Depot, model: WaitModel, weights: Mapping[str, float] | None = None, *, warns: bool = True
     ) -> None:
         depot.require_rates()
-        lines = (line for lines in depot._bill.below.values() for line in lines)
-        if warns and not model.shared_shelves and any(line.cannibalise for line in lines):
-            warn(f"cannibalise: the assumptions {model.name} ignore this column. With --assume store, it counts.")
+        if warns:
+            warn_of_ignored_columns(depot, model)
         self.depot, self.model, self.factors = depot, model, _factors(depot, weights)
         self.planner = (StorePlanner if model.shared_shelves else StockPlanner)(depot, model, self.factors)
         self.seconds_to_finish = _SECONDS_TO_FINISH * len(self.planner.points)
@@ -107,6 +106,11 @@ class StockProblem(Problem[StockSolution]):
     def _weighted(self, awp_days: Array) -> WraFigures:
         weights = self.planner.weights
         return WraFigures(awp_days * self.factors, awp_days * weights["value"], float(awp_days @ weights["awp_days"]))
+
+
+def warn_of_ignored_columns(depot: Depot, model: WaitModel) -> None:
+    if not model.shared_shelves and any(line.cannibalise for lines in depot._bill.below.values() for line in lines):
+        warn(f"cannibalise: --assume {model.name} ignores this column. With --assume store, it counts.")
 
 
 def _factors(depot: Depot, weights: Mapping[str, float] | None) -> Array:

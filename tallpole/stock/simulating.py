@@ -23,6 +23,7 @@ from tallpole.simulation.settings import SimulationSettings
 from tallpole.simulation.stock.drawn_history import history_length
 from tallpole.simulation.stock.plans import Plans
 from tallpole.simulation.stocked_depot import SimulatedWra, StockedDepot, simulated_model
+from tallpole.stock.problem import warn_of_ignored_columns
 from tallpole.stock.result import StockResult
 from tallpole.stock.solving import evaluate
 
@@ -61,6 +62,7 @@ def simulate(
     settings = SimulationSettings(precision, seed, time_limit)
     depot = as_depot(depot, **reading)
     depot.require_rates()
+    warn_of_ignored_columns(depot, model)
     in_hand = [position.stock for position in depot.positions]
     plans = [in_hand] if plan is None else [read_stock_plan(plan, depot, {"assume": model.name}, **reading), in_hand]
     sources = (*depot.sources, *source_files(plan), *source_files(history))

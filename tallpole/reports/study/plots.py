@@ -48,7 +48,8 @@ def plot_factor(ax: "Axes", rows: Sequence[Row], factor: str, measure: str) -> "
     ax.set_xticks(range(len(levels)), names)
     if sum(map(len, names)) > 50:
         ax.tick_params(axis="x", labelrotation=90)
-    ax.set(xlabel=factor, ylabel=LABELS[measure], xlim=(-0.5, len(levels) - 0.5), ylim=(0, None))
+    ax.set(xlabel=factor, ylabel=LABELS[measure], xlim=(-0.5, len(levels) - 0.5))
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1e-3))  # a finer scale would show only the gaps of the proofs
     ax.yaxis.set_major_formatter(_percent)
     return _finish(ax)
 

@@ -49,6 +49,16 @@ def test_bad_input_exits_2_and_names_the_place(tmp_path, text, said):
     assert all(words in result.stderr for words in ["parts.csv", *said]), result.stderr
 
 
+@pytest.mark.parametrize(
+    "line", ["solve --budget 5", "explain", "what-if --scale rate=2", "marginal-values", "simulate --precision 20%"]
+)
+def test_a_model_that_ignores_cannibalise_says_so_once(tmp_path, line):
+    (tmp_path / "parts.csv").write_text(
+        "part,parent,price,rate,rf,lead_days,cannibalise\nW,,9,1,,,\nP,W,1,,0.5,9,yes\n"
+    )
+    assert run("stock", *line.split(), tmp_path).stderr.count("--assume U ignores this column") == 1
+
+
 def test_a_target_out_of_reach_exits_1():
     result = run("stock", "solve", PLAIN, "--target-awp", 0)
     assert result.exit_code == 1
