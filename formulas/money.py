@@ -42,6 +42,6 @@ class Money:
         """The fewest units that use the budget up."""
         return -self.within(-budget)
 
-    def amount(self, units: float) -> float:
+    def amount(self, units: float | Fraction) -> float:
         """So many units, in real money."""
-        return units * self._numerator / self._denominator
+        return float(units * self._numerator / self._denominator)

@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from tallpole.formulas.compiled import Array, compile_ahead
 from tallpole.formulas.money import Money
-from tallpole.formulas.stock.wait_models import WaitModel
+from tallpole.formulas.stock.wait_models import STORE, WaitModel, wait_model
 from tallpole.instances.depot import Depot
 from tallpole.solvers.clock import Clock, progress
 from tallpole.solvers.goals import Budget, Goal, Rule, Until
@@ -20,6 +21,7 @@ from tallpole.solvers.stock.curve import Point, efficient_curve
 from tallpole.solvers.stock.exact import Proved, best_plans
 from tallpole.solvers.stock.master.classes import Classes, GreedyState
 from tallpole.solvers.stock.matching import Match, matches
+from tallpole.solvers.stock.toy_depot import toy_depot
 from tallpole.solvers.stop_rules import BUDGET, Stop
 
 NEXT_TO_NO_WAIT = 1e-9  # of the longest wait
@@ -102,15 +104,25 @@ class LongRunPlanner(ABC):
     def cost(self, stock: Array, salvage: float | None = None) -> float:
         """The price of the units that a plan adds, less the share of it that those taken away earn back."""
         added, share = stock - self.in_hand, Fraction(str(salvage or 0))
-        changed = [(Fraction(str(self.points[at].price)), int(added[at])) for at in np.flatnonzero(added).tolist()]
-        return float(sum(price * units * (1 if units > 0 else share) for price, units in changed))
+        changed = [(self.points[at].price, int(added[at])) for at in np.flatnonzero(added).tolist()]
+        money = Money(price for price, _ in changed)
+        bought = sum(money.units(price) * units for price, units in changed if units > 0)
+        given_up = sum(money.units(price) * units for price, units in changed if units < 0)
+        return money.amount(bought + share * given_up)
 
     def prepare(self, request: Request, *, with_model: bool) -> None:
         compile_ahead(self._load_kernels, request.threads, progress)
         if with_model:
             load_highs(request.time_limit / 3)  # unless the limit is short
 
+    def prepare_to_value(self, threads: int, *, with_greedy: bool = False) -> None:
+        """Load only the kernels that value a plan, and perhaps those of the greedy rule."""
+        model = STORE if self.model.shared_shelves else wait_model("U")  # a user's formula must not see the toy
+        with_sras = any(position.children and position.used_on for position in self.depot.positions)
+        compile_ahead(lambda: _value_toy_plan(type(self), model, with_sras, with_greedy), threads, progress)
+
     def greedy(self, request: Request, clock: Clock, *, fill: bool) -> Answer:
+        self.prepare_to_value(request.threads, with_greedy=True)
         with clock.phase("build"):
             running, money = self._start_greedy(request)
 
@@ -183,3 +195,12 @@ class LongRunPlanner(ABC):
         targets = [stop.goal.capacity for stop in stops if stop.goal.minimises_cost and stop.measure == measure]
         # Where no stock brings a wait to 0, a target of 0 is out of reach however long the tables are.
         return _TAIL * min((target for target in targets if target > 0 or self.model.reaches_zero), default=np.inf)
+
+
+@cache
+def _value_toy_plan(kind: type[LongRunPlanner], model: WaitModel, with_sras: bool, with_greedy: bool) -> None:
+    planner = kind(toy_depot(with_sras=with_sras), model, np.ones(1))
+    planner.waits(planner.in_hand)
+    if with_greedy:
+        running, _ = planner._start_greedy(Request())
+        greedy(running.pickers, [], fill=False, clock=Clock())

@@ -25,6 +25,7 @@ from tallpole.solvers.stock.exact import Proved
 from tallpole.solvers.stock.long_run import NEXT_TO_NO_WAIT, LongRunPlanner, Margins, StockStep, Waits
 from tallpole.solvers.stock.master.classes import Classes
 from tallpole.solvers.stock.matching import Match
+from tallpole.solvers.stock.toy_depot import toy_depot
 from tallpole.solvers.stop_rules import Stop
 from tallpole.solvers.store.classes import StoreClasses
 from tallpole.solvers.store.picks import GreedyShelves
@@ -179,12 +180,7 @@ class StorePlanner(LongRunPlanner):
 @cache
 def load_kernels(*, with_sras: bool) -> None:
     """Compile or load the kernels now, on a toy depot, so that none of it happens while a clock runs."""
-    parts: list[dict[str, object]] = [{"part": "W", "price": 9, "rate": 1}]
-    parts += [{"part": part, "parent": "W", "price": 4, "rf": 1, "lead_days": 1, "max_stock": 1} for part in "AB"]
-    if with_sras:
-        parts.append({"part": "S", "parent": "W", "price": 1, "rf": 0.5, "process_days": 1, "max_stock": 1})
-        parts.append({"part": "P", "parent": "S", "price": 1, "rf": 0.5, "lead_days": 1, "max_stock": 1})
-    classes, _ = StorePlanner(Depot.from_tables(parts=parts), STORE, np.ones(1))._classes("value", ())
+    classes, _ = StorePlanner(toy_depot(with_sras=with_sras), STORE, np.ones(1))._classes("value", ())
     for kind in (classes, classes.relaxation()):
         kind.boxes()[0].probe(0.3, 0.0)
     classes.listed(math.inf)

@@ -81,6 +81,7 @@ def in_real_store(result: StockSolution) -> StockSolution | None:
         return None
     try:
         problem = StockProblem(result._depot, STORE)
+        problem.planner.prepare_to_value(thread_count(None))
         return problem.valued(Answer(problem.planner.gathered(result._levels.tolist())))
     except InputError:
         return None
