@@ -93,7 +93,8 @@ def _expediting_ratios() -> list[Ratio]:
 def _start_up_ratios(scratch: Path) -> list[Ratio]:
     imports = python("-c", "import numba, networkx, pyomo.environ, scipy.special", runs=5)
     readme = ("stock", "compare", "example:radar", "--budget", 250_000)
-    first = median([command(*readme, env={"NUMBA_CACHE_DIR": str(scratch / f"new-{run}")}) for run in range(3)])
+    caches = [{"NUMBA_CACHE_DIR": str(scratch / f"new-{run}")} for run in range(3)]
+    first = median([python("-m", "tallpole", *readme, env=cache) for cache in caches])  # as typed, with its summary
     assert "Compiling" in first.errors
     what = "The README's first command, with its compiling / importing Numba, networkx, Pyomo and SciPy"
     return [(what, first.seconds / imports.seconds)]

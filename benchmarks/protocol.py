@@ -43,7 +43,8 @@ def python(*words: object, runs: int = 1, env: dict[str, str] | None = None) -> 
         seconds, kilobytes, status = map(float, last.split())
         if status:
             raise RuntimeError(f"{words} failed:\n{said}")
-        timings.append(Timing(seconds, kilobytes / 1024, json.loads(done.stdout or "null"), said))
+        result = json.loads(done.stdout) if done.stdout.startswith(("{", "[")) else None
+        timings.append(Timing(seconds, kilobytes / 1024, result, said))
     return median(timings)
 
 

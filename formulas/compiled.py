@@ -9,7 +9,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeVar, cast
+from functools import partial
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
@@ -60,24 +61,37 @@ def compile_ahead(toy_run: Callable[[], object], processes: int, progress: Calla
 
     Those run as plain Python in the toy run, which shows the types of their arguments.
     """
-    missing: list[KernelCall] = []
-    with _noting_calls_in(missing):
+    missing: dict[KernelCall, bool] = {}
+    with _rehearsing(_Rehearsal(missing, in_kernel=False)):
         toy_run()
     if missing:
         with compiling.timed():
-            compile_all(list(dict.fromkeys(missing)), processes, progress)
+            compile_all(list(missing), [call for call in missing if missing[call]], processes, progress)
 
 
-_uncompiled_calls: ContextVar[list[KernelCall] | None] = ContextVar("uncompiled_calls", default=None)
+class _Rehearsal(NamedTuple):
+    """A toy run under way."""
+
+    missing: dict[KernelCall, bool]  # the calls that are not on disk, and whether Python makes each
+    in_kernel: bool
+
+    def run(self, call: KernelCall, *arguments: Any) -> Any:
+        """Note a call, and run its kernel as plain Python."""
+        self.missing[call] = self.missing.get(call, False) or not self.in_kernel
+        with _rehearsing(self._replace(in_kernel=True)), np.errstate(all="ignore"):
+            return call.kernel.py_func(*arguments)
+
+
+_rehearsal: ContextVar[_Rehearsal | None] = ContextVar("rehearsal", default=None)
 
 
 @contextmanager
-def _noting_calls_in(calls: list[KernelCall]) -> Iterator[None]:
-    token = _uncompiled_calls.set(calls)
+def _rehearsing(rehearsal: _Rehearsal) -> Iterator[None]:
+    token = _rehearsal.set(rehearsal)
     try:
         yield
     finally:
-        _uncompiled_calls.reset(token)
+        _rehearsal.reset(token)
 
 
 class _Compiling:
@@ -119,18 +133,15 @@ class _Kernel(CPUDispatcher):
 
     def _compile_for_args(self, *arguments: Any, **named: Any) -> Any:
         """What to call for arguments of new types."""
-        calls = _uncompiled_calls.get()
-        if calls is not None:
+        return self._stand_in(arguments) or super()._compile_for_args(*arguments, **named)  # type: ignore[misc]
+
+    def _stand_in(self, arguments: tuple[Any, ...]) -> Callable[..., Any] | None:
+        """What a toy run calls in place of compiling."""
+        if rehearsal := _rehearsal.get():
             signature = tuple(map(self.typeof_pyval, arguments))
             if not self._cache.holds(signature, self.targetctx):
-                calls.append(KernelCall(self, signature))
-                return self._interpreted
-        return super()._compile_for_args(*arguments, **named)  # type: ignore[misc]
-
-    def _interpreted(self, *arguments: Any) -> Any:
-        # The kernels that it calls are compiled along with it, so those calls are not kept.
-        with _noting_calls_in([]), np.errstate(all="ignore"):
-            return self.py_func(*arguments)
+                return partial(rehearsal.run, KernelCall(self, signature))
+        return None
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Numba would compile a kernel again for each literal, such as 0, that another kernel passes to it.
@@ -141,7 +152,8 @@ class _InnerKernel(_Kernel):
     """It has no machine code of its own, so a call from Python runs it as written."""
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
-        return self.py_func(*arguments, **named)
+        stand_in = None if named or "inline" in self.targetoptions else self._stand_in(arguments)
+        return (stand_in or self.py_func)(*arguments, **named)
 
     def add_overload(self, cres: Any) -> None:
         self.overloads[tuple(cres.signature.args)] = cres

@@ -53,16 +53,11 @@ def fingerprint(module: str) -> str:
     return hashlib.sha256("\n".join(facts).encode()).hexdigest()[:16]
 
 
-def code_size(function: Callable[..., Any]) -> int:
-    """The bytes of code in a kernel and in all that it calls: a guide to how long it takes to compile."""
-    reached, waiting = {function}, [function]
-    while waiting:
-        caller = waiting.pop()
-        values = [caller.__globals__.get(name) for name in _names(caller.__code__)]
-        callees = {value.py_func for value in values if isinstance(value, Dispatcher)} - reached
-        reached |= callees
-        waiting += callees
-    return sum(len(each.__code__.co_code) for each in reached)
+def called_by(function: Callable[..., Any]) -> set[Callable[..., Any]]:
+    """The functions of all the kernels that a kernel calls, at any depth."""
+    values = [function.__globals__.get(name) for name in _names(function.__code__)]
+    callees = {value.py_func for value in values if isinstance(value, Dispatcher)} - {function}
+    return callees.union(*map(called_by, callees))
 
 
 def _names(code: CodeType) -> list[str]:

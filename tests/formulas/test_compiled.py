@@ -179,7 +179,9 @@ def compiled_ahead(folder, change=""):
 
 
 def test_a_worker_compiles_for_a_script_without_a_main_guard_and_a_damaged_file_is_compiled_again(tmp_path):
-    assert compiled_ahead(tmp_path) == ["21 3.0", "Compiling kernel 1 of 2", "21 3.0 1 0"]
+    in_python, progress, *_, last = compiled_ahead(tmp_path)
+    assert (in_python, progress) == ("21 3.0", "Compiling kernel 1 of 3")
+    assert last in ("21 3.0 0 0", "21 3.0 1 0")  # either process may take `total`
     [file] = tmp_path.glob("cache/*/total-*")
     file.write_bytes(file.read_bytes()[:-9])
     assert compiled_ahead(tmp_path) == ["21 3.0", "21 3.0 1 0"]  # from the stored intermediate code of its callee
@@ -197,3 +199,14 @@ def test_a_frozen_or_embedding_application_is_never_started_again(monkeypatch):
         assert not kernel_workers._can_use_workers()
     monkeypatch.setattr(sys, "frozen", True, raising=False)
     assert not kernel_workers._can_use_workers()
+
+
+def test_a_wrong_guess_at_the_types_of_an_inner_call_does_no_harm(tmp_path):
+    (tmp_path / "guess.py").write_text(
+        "from tallpole.formulas.compiled import inner, kernel\n"
+        "@inner\ndef half(x):\n    return x / 2\n"
+        "@kernel\ndef outer(n):\n    return half(n**70)\n"  # plain Python's power is beyond all of Numba's types
+    )
+    code = "from guess import outer\nfrom tallpole.formulas.compiled import compile_ahead\n"
+    code += "compile_ahead(lambda: outer(2), 2, len)\nprint(len(outer.signatures), outer(1))"
+    assert python(code, tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache")).split() == ["1", "0.5"]
