@@ -5,7 +5,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from benchmarks import commands, contests, joins, limits
+from benchmarks import commands, contests, hard, joins, limits
 from benchmarks.protocol import ROOT, command
 
 PAGE = ROOT / "docs" / "benchmarks.md"
@@ -13,6 +13,7 @@ SECTIONS = {
     section.__name__: section
     for section in (
         commands.stocking,
+        hard.hard,
         commands.store,
         limits.limits,
         joins.joins,

@@ -15,6 +15,10 @@ class Allowance(Clock):
     def seconds(self) -> float:
         return max(0.0, super().seconds - (compiling.seconds - self._compiled))
 
+    def leave(self, seconds: float) -> None:
+        """Run on for at least this long, or for the whole limit if that is less."""
+        self._limit = max(self._limit, self.seconds + min(seconds, self._limit))
+
 
 class Deadline(Allowance):
     """Stops the heuristic too, which otherwise heeds only Ctrl-C. An earlier Ctrl-C does not run it out."""

@@ -58,12 +58,13 @@ def best_plans(
     stages: Sequence[float] = (),
     start: Proved | None = None,
     is_last: bool = True,
+    rough: float = _ROUGH,
 ) -> list[Proved]:
     """The nearest vertex of the efficient curve that the goal allows and then, if `exact`, the best plan of all.
 
     Given `stages`, the search works to each of those gaps in turn, and `gap` says only where it stops. So a tighter
     one never ends with a worse plan. `start` is what an earlier search found. Unless `is_last`, another will follow
-    if this one leaves a gap.
+    if this one leaves a gap. If the gap stays above `rough`, the heuristic is tried too.
     """
     incumbent: Incumbent | None = None
     greedy_stock: Array | None = None
@@ -98,16 +99,19 @@ def best_plans(
         rows = searching.pick() if is_last or incumbent.is_proved else None
         return [vertex, finish(incumbent, incumbent.plans, rows)]
 
+    def is_rough() -> bool:
+        return (1.0 if incumbent is None else 1 - incumbent.bound / (incumbent.best or 1.0)) > rough
+
     def prepare_fallback() -> None:
         nonlocal greedy_stock
-        if incumbent is None or _is_rough(incumbent):
+        if is_rough():
             greedy_stock = _by_greedy(classes, goal, clock)
 
     results = with_dual(classes, search, threads=threads, clock=clock, halfway=prepare_fallback if exact else None)
     assert incumbent is not None
     # Only a search that was cut short takes the heuristic's plan, so a finished one never depends on the clock.
     cut_short = incumbent.best < math.inf and not incumbent.is_proved and (classes.proves or clock.expired)
-    if exact and cut_short and (is_last or clock.expired) and _is_rough(incumbent):
+    if exact and cut_short and (is_last or clock.expired) and is_rough():
         if greedy_stock is None:
             grace = contextvars.Context().run(Clock, _GRACE_SECONDS)  # a new context has seen no Ctrl-C
             greedy_stock = _by_greedy(classes, goal, grace)
@@ -115,10 +119,6 @@ def best_plans(
         rows, _ = incumbent.combine([[] for _ in incumbent.wras], width=1)
         results[-1] = finish(incumbent, incumbent.plans, rows)
     return results
-
-
-def _is_rough(incumbent: Incumbent) -> bool:
-    return incumbent.bound < (1 - _ROUGH) * incumbent.best
 
 
 def _by_greedy(classes: Classes, goal: Goal, clock: Clock) -> Array:

@@ -9,6 +9,7 @@ from tallpole.formulas.stock.level_ranges import LevelRanges
 from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.solvers.goals import Goal
 from tallpole.solvers.stock.classes import WraBox, WraClasses
+from tallpole.solvers.stock.master.classes import ClassBox
 from tallpole.solvers.stock.picks import GreedyStock
 from tallpole.solvers.stock.pricing.envelope import Plan
 from tallpole.solvers.stock.slices.boxes import SlicedWra
@@ -16,6 +17,7 @@ from tallpole.solvers.stock.tidy import tidy
 
 _MANY_SRAS, _MANY_LEVELS = 12, 100_000  # in one WRA
 _LEVELS_TO_TIDY = 5_000_000
+_VAST = 100_000  # positions: with more, tidying a plan or starting the greedy rule takes longer than the search
 
 
 def large_wras(ranges: LevelRanges) -> Array:
@@ -34,12 +36,17 @@ class SlicedClasses(WraClasses):
         forest = ranges.forest
         self.ranges, self._everywhere = ranges, np.arange(len(forest.nodes))
         self._is_sliced = np.repeat(large, forest.nodes["end"][forest.roots] - forest.roots)
+        self.is_vast = len(forest.nodes) > _VAST
         super().__init__(LevelTables(ranges, np.where(self._is_sliced, 0, ranges.last)))
+
+    def boxes(self) -> list[ClassBox]:
+        """The same ones for every search, so that they can be made before its time starts."""
+        return list(self._boxes) or super().boxes()
 
     def stock(self, plans: Sequence[Plan], goal: Goal, gap: float) -> Array:
         stock = self._stock(np.concatenate([plan.levels for plan in plans]))
         reached = self.ranges.levels_holding(stock)
-        if reached.sum() > _LEVELS_TO_TIDY:
+        if self.is_vast or reached.sum() > _LEVELS_TO_TIDY:
             return stock
         tables = LevelTables(self.ranges, reached)
         return tables.stock(tidy(tables, tables.levels(stock), goal, gap))

@@ -13,6 +13,7 @@ from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.solvers.clock import Clock, progress
 from tallpole.solvers.goals import Budget, Goal, value_scale
 from tallpole.solvers.stock.classes import WraClasses
+from tallpole.solvers.stock.clocks import Allowance
 from tallpole.solvers.stock.curve import Point, efficient_curve
 from tallpole.solvers.stock.exact import Proved, best_plans, toy_forest
 from tallpole.solvers.stock.matching import Match, matches
@@ -20,6 +21,8 @@ from tallpole.solvers.stock.slices.classes import SlicedClasses
 
 _GAPS = (2e-2, 1e-2, 5e-3, 2e-3, 1e-3)  # that the search by slices works to, in turn
 _CURVE_GAP = 1e-2  # and for the many points of a curve
+_GREEDY_GAP = 0.05  # a plan by slices that is proved to this is as good as the heuristic's
+_LEAST_SECONDS = 1.0
 _MOST_LEVELS, _MOST_SRAS = 12_000_000, 20_000  # in whole tables, which then fit in 2 GiB
 _SECONDS_PER_LEVEL, _SECONDS_PER_SRA = 5e-7, 5e-4  # to set up a search on them, which cannot be stopped
 
@@ -29,7 +32,11 @@ def best_by_slices(
 ) -> list[Proved]:
     """As `best_plans`."""
     compile_ahead(_load_kernels, threads, progress)
-    search = partial(best_plans, goal=goal, gap=gap, exact=exact, threads=threads, clock=clock)
+    classes.boxes()
+    if isinstance(clock, Allowance):  # setting up a vast depot may have taken all the time
+        clock.leave(_LEAST_SECONDS)
+    rough_gap = math.inf if classes.is_vast else _GREEDY_GAP
+    search = partial(best_plans, goal=goal, gap=gap, exact=exact, threads=threads, clock=clock, rough=rough_gap)
     rough = search(classes, stages=_GAPS, is_last=not _tables_fit(classes.ranges, math.inf))
     is_enough = rough[-1].bound is None or (rough[-1].is_closed if exact else gap >= _GAPS[-1])
     if is_enough or not _tables_fit(classes.ranges, clock.left):

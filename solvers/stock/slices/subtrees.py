@@ -178,19 +178,22 @@ class Subtree:
 
 def whole_tree(ranges: LevelRanges, root: int) -> Subtree:
     """Every plan of a WRA."""
-    forest = ranges.forest
-    span = slice(root, int(forest.nodes["end"][root]))
-    columns = [forest.nodes[name] for name in ("batch", "rf", "share", "rate", "lead", "kept")]
+    forest, ends = ranges.forest, ranges.forest.nodes["end"]
+    columns = [forest.nodes[name] for name in ("count", "batch", "rf", "share", "rate", "lead", "kept")]
     columns += [forest.stock, forest.quantity, ranges.steps, ranges.unit_costs, ranges.last]
-    table = np.stack([column[span] for column in columns], axis=1, dtype=float)
-    numbers = table.view(f"V{table.strides[0]}").ravel().tolist()
-    known: dict[object, Subtree] = {}
-    waiting: list[Subtree] = []  # for their parents, with the next parent's first child last
-    counts = forest.nodes["count"][span].tolist()
-    for at, own, count in zip(range(span.stop - 1, root - 1, -1), reversed(numbers), reversed(counts), strict=True):
-        children = [waiting.pop() for _ in range(count)]
-        key = (own, *children)
+    numbers = np.stack([column[root : ends[root]] for column in columns], axis=1, dtype=float)
+    known: dict[bytes, Subtree] = {}
+
+    def subtree(at: int) -> Subtree:
+        key = numbers[at - root : ends[at] - root].tobytes()
         if key not in known:
+            children, child = [], at + 1
+            while child < ends[at]:
+                children.append(subtree(child))
+                child = int(ends[child])
             known[key] = Subtree(ranges, at, 0, int(ranges.last[at]), children)
-        waiting.append(known[key])
-    return waiting[0]
+        return known[key]
+
+    tree = subtree(root)
+    known.clear()  # the keys are large, and `subtree` refers to itself
+    return tree
