@@ -23,10 +23,14 @@ _MOST_VISITS = 2  # to one combination; rounding can let it be neither pruned no
 
 
 class Search:
-    """Improves an incumbent by branch and bound. Twin WRAs have the same box, and so share all that is learnt."""
+    """Improves an incumbent by branch and bound. Twin WRAs have the same box, and so share all that is learnt.
 
-    def __init__(self, incumbent: Incumbent, dual: LagrangianDual) -> None:
+    If `is_rough`, the boxes can be solved only so closely, and it gives up once only that keeps a gap open.
+    """
+
+    def __init__(self, incumbent: Incumbent, dual: LagrangianDual, *, is_rough: bool = False) -> None:
         self.incumbent = incumbent
+        self._is_rough, self._has_stalled = is_rough, False
         self._goal, self._dual = incumbent.goal, dual
         self._partitions: list[list[ClassBox]] = []  # for each WRA, its boxes that are not pruned
         self._halves: dict[ClassBox, tuple[ClassBox, ClassBox]] = {}  # of each box that has been split
@@ -87,7 +91,7 @@ class Search:
         splits_to_combine = 2.0  # the knapsack runs again once this many boxes have been split
         pruned_bound = math.inf  # on all combinations with a box that has left its partition
         overspent: set[Combination] = set()
-        while not incumbent.finished and len(self._halves) < incumbent.classes.most_splits:
+        while not (incumbent.finished or self._has_stalled) and len(self._halves) < incumbent.classes.most_splits:
             if len(self._halves) >= splits_to_combine:
                 self._combine()
                 splits_to_combine = len(self._halves) * 1.3 + 2
@@ -122,7 +126,7 @@ class Search:
         """Explore in turn, until over `patience` combinations gave nothing new. An enumeration would spare those."""
         seen = set()
         for listed in work:
-            if patience < 0 or self.incumbent.clock.expired:
+            if patience < 0 or self._has_stalled or self.incumbent.clock.expired:
                 return
             boxes = tuple(map(self._lowest_leaf, listed))
             if boxes in seen:
@@ -162,6 +166,11 @@ class Search:
             if bound >= incumbent.cutoff:
                 self._add_pruning_price(boxes, at.price)
                 break
+            if self._is_rough and depth == 0:
+                on_hull = self._goal.dual_bound(at.price, math.fsum(box.upper(at.price) for box in boxes))
+                if on_hull >= incumbent.cutoff and on_hull - bound > incumbent.tolerance:
+                    self._has_stalled = True
+                    break
             among_lowest = bound <= incumbent.bound + (incumbent.cutoff - incumbent.bound) / 4
             if depth > 0 and not among_lowest:
                 break
