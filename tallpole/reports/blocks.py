@@ -132,3 +132,8 @@ class Described(Protocol):
 
 def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def named(part: str, name: str) -> str:
+    """A part in a sentence."""
+    return f"{part} ({name})" if name else part

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from tallpole.reports.approval import main_risks, misjudgement
-from tallpole.reports.blocks import Amount, Block, Figures, counted
+from tallpole.reports.blocks import Amount, Block, Figures, counted, named
 from tallpole.reports.expedite import wording
 from tallpole.reports.expedite.measure import measure_of
 from tallpole.reports.expedite.tables import day_text
@@ -96,6 +96,6 @@ def _action_risk(result: ExpediteSolution) -> str:
         return ""
     measure = measure_of(result._depot).phrase
     return (
-        f"Most depends on {main.action}, for {main.part}. If it falls through, {measure} is "
+        f"Most depends on {main.action}, for {named(main.part, main.name)}. If it falls through, {measure} is "
         f"{result.availability - main.loss:,.2f}, not {result.availability:,.2f}."
     )

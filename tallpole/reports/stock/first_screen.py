@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tallpole.reports.approval import main_risks, misjudgement
-from tallpole.reports.blocks import Amount, Block, Figures, counted
+from tallpole.reports.blocks import Amount, Block, Figures, counted, named
 from tallpole.reports.money import MoneyFormat
 from tallpole.reports.proof import direction, shortcomings
 from tallpole.reports.stock import tables, wording
@@ -146,5 +146,5 @@ def _timing_risk(result: StockSolution) -> str:
         return ""
     return (
         "These are long-run averages, reached only once the new stock has arrived. "
-        f"The slowest part to arrive is {slowest.part}, in {slowest.lead_days:,.0f} days."
+        f"The slowest part to arrive is {named(slowest.part, slowest.name)}, in {slowest.lead_days:,.0f} days."
     )

@@ -140,8 +140,18 @@ def service(result: StockSolution) -> Table:
     ]
     columns = [Column("wra", "WRA"), NAME, Column("awp_days", "Mean wait (days)", ",.1f")]
     columns += [Column("no_wait", "Start at once", ".0%"), Column("wait_90_days", "9 in 10 wait under (days)", ",.1f")]
-    note = "Start at once is the share of jobs that find every part that they need on the shelf."
-    table = Table("Service, longest wait first", columns, sorted(rows, key=lambda row: -row[2]), note=note, brief=True)
+    note = (
+        "These figures are predicted, so they can differ from the simulated ones in the plot of waits. "
+        "Start at once is the share of jobs that find every part that they need on the shelf."
+    )
+    table = Table(
+        "Service as predicted, longest wait first",
+        columns,
+        sorted(rows, key=lambda row: -row[2]),
+        note=note,
+        sheet="Service",
+        brief=True,
+    )
     return table.without_blanks()
 
 
