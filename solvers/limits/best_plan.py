@@ -43,11 +43,11 @@ class BestPlan:
         """A plan must be below this to be better by more than rounding."""
         return math.inf if self.plans is None else self.objective - self.tolerance(self.objective, _FINEST_GAP)
 
-    def offer(self, plans: Sequence[Array]) -> None:
+    def offer(self, plans: Sequence[Array], *, by_solver: bool = False) -> None:
         """Keep a plan if it is within the limits and is the best so far."""
         objective = self.program.objective(plans)
         if objective < self.objective - _SAME * abs(objective):
-            self.plans, self.objective, self.by_solver = list(plans), objective, False
+            self.plans, self.objective, self.by_solver = list(plans), objective, by_solver
 
     def meet(self, c: int, table: PlanTable) -> None:
         self.met[c] = self.met[c].joined(table)

@@ -18,7 +18,7 @@ from tallpole.solvers.limits.program import OBJECTIVE, PlanTable
 _FIRST_ROWS, _NEW_ROWS = 8, 3  # of each class, from those already met: at a node's start, and in each round
 _MOST_ROWS = 24  # of a class in the master, for each limit. Where classes are many, they get fewer.
 _MOST_ROUNDS = 200
-_ROOT_GAP = 1e-5  # the prices are reported, so the root is solved at least this well
+_ROOT_GAP = 1e-4  # the prices are reported, so the root is solved at least this well
 _NEW_BY = 1e-12  # of its priced value: a row that gains less adds nothing to the master
 
 

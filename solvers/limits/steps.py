@@ -44,7 +44,7 @@ def offer_steps(best: BestPlan, start: list[Array], multipliers: Array, solver: 
             moved[c][position] += direction
         for c in np.unique(chosen[:, 0]).tolist():
             best.meet(c, program.table(c, moved[c][None]))
-        best.offer(moved)
+        best.offer(moved, by_solver=True)
         reached = program.objective(moved)
         if objective <= reached < math.inf:
             count //= 3  # the steps interfered, so try fewer

@@ -16,12 +16,14 @@ from tallpole.solvers.planner import Answer, Request
 Heuristic = Callable[[Any], Any]
 
 
-class Question(Protocol):
+class RuleQuestion(Protocol):
+    """What a heuristic is given."""
+
     def _checked(self, returned: Any) -> Any:
         """What the heuristic returned, as the planner takes it. A plan that is not allowed raises an `InputError`."""
 
 
-Asking = Callable[[Any, Request], Question]  # from a planner
+Asking = Callable[[Any, Request], RuleQuestion]  # from a planner
 
 
 def read_method(given: object, asking: Asking, taken: Iterable[str] = ()) -> Method:

@@ -42,11 +42,22 @@ COMMANDS = [
     "stock simulate example:table-1 --precision 0.05 --assume palm --write-history {out}/jobs.csv --history-days 400",
     "stock simulate example:table-1 --precision 0.05 --history {out}/jobs.csv",
     "fit {out}/jobs.csv",
+    "stock backtest {out}/jobs.csv --parts example:table-1 --budget 300",
+    "stock marginal-values example:table-1 --steps 2",
+    f"stock solve {STOCK} --budget 9000 --limit lead_days=300 --salvage 0.5",
+    f"stock solve {STOCK} --target-pipeline 9000 --limit lead_days=1",
+    f"stock solve {STOCK} --budget 9000 --solver merge",
+    "stock solve example:table-1 --budget 500 --assume store",
+    "stock evaluate example:table-1 --assume store --demand-cv 0.1 --lead-cv 0.2 --limit price=0",
+    "stock explain example:table-1 --assume store",
+    "stock simulate example:table-1 --precision 0.05 --assume store",
     *(f"expedite solve {WEEK} {rule} --method {method}" for rule in EXPEDITE_RULES for method in METHODS),
     f"expedite solve {WEEK} --budget 900 --method greedy --overshoot",
     f"expedite solve {WEEK} --min-availability 1e6",
     f"expedite compare {WEEK} --budget 900",
+    f"expedite solve {WEEK} --max-actions 3 --limit cost=900",
     f"expedite evaluate {WEEK}",
+    f"expedite evaluate {WEEK} --date-cv 0.3 --lead-cv 0.2",
     f"expedite curve {WEEK}",
     f"expedite explain {WEEK}",
     f"expedite simulate {WEEK} --precision 0.02",
@@ -60,6 +71,9 @@ FUNCTIONS = [
     *("read", "check", "example", "fit", "generate", "study.study", "Depot.from_tables"),
     *(f"stock.{name}" for name in ("solve", "compare", "evaluate", "curve", "explain", "simulate", "what_if")),
     *(f"expedite.{name}" for name in ("solve", "compare", "evaluate", "curve", "explain", "simulate")),
+    *("stock.backtest", "stock.marginal_values", "stock.formulate", "expedite.formulate", "stock.Formulation.solve"),
+    *(f"stock.StockQuestion.{name}" for name in ("value", "cost", "marginal_values")),
+    *(f"expedite.ExpediteQuestion.{name}" for name in ("value", "cost", "marginal_values")),
     *("formulas.wait", "formulas.tall_pole", "formulas.zero_wait_quantity"),
     *("models.direct_model", "models.knapsack_model", "solvers.solve_knapsack"),
 ]
@@ -109,8 +123,16 @@ def attributes():
     """The public attributes of each kind of thing that a function returns."""
     stock, expedite = tallpole.stock, tallpole.expedite
     depot, week = tallpole.read("example:table-1"), tallpole.read(CASES / "expedite" / "week-1")
+    asked = []  # what a user's own heuristic is given
+    stock.solve(depot, budget=0, method=lambda question: asked.append(question) or [0] * len(depot.positions))
+    expedite.solve(week, horizon=14, budget=0, method=lambda question: asked.append(question) or [])
+    problem = stock.formulate(depot, budget=500, limits={"price": 400})
     things = {
         "tallpole": tallpole,
+        "stock question": asked[0],
+        "expedite question": asked[1],
+        "stock.formulate": problem,
+        "stock.marginal_values": stock.marginal_values(depot, steps=1),
         "depot": depot,
         "position": depot.positions[1],
         "week": week.week,
@@ -128,7 +150,11 @@ def attributes():
         "expedite.explain": expedite.explain(week, horizon=14),
         "expedite.simulate": expedite.simulate(week, horizon=14, precision=0.2),
     }
-    return {name: {key: True for key in dir(thing) if key[0] != "_"} for name, thing in things.items()}
+    found = {name: [key for key in dir(thing) if key[0] != "_"] for name, thing in things.items()}
+    found |= {"stock": stock.__all__, "expedite": expedite.__all__}
+    for name, own in (("stock", problem), ("expedite", expedite.formulate(week, horizon=14, budget=900))):
+        found[f"{name} model"] = [part.name for part in own.model.component_objects()]
+    return {name: dict.fromkeys(keys, True) for name, keys in found.items()}
 
 
 def recorded(name):
