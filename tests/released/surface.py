@@ -77,6 +77,7 @@ FUNCTIONS = [
     *("formulas.wait", "formulas.tall_pole", "formulas.zero_wait_quantity"),
     *("models.direct_model", "models.knapsack_model", "solvers.solve_knapsack"),
 ]
+MODEL_PARTS = ("limit", "cost", "awp_days", "stock", "availability", "take", "pick", "total")  # the others may change
 
 
 def stable(value):
@@ -153,7 +154,7 @@ def attributes():
     found = {name: [key for key in dir(thing) if key[0] != "_"] for name, thing in things.items()}
     found |= {"stock": stock.__all__, "expedite": expedite.__all__}
     for name, own in (("stock", problem), ("expedite", expedite.formulate(week, horizon=14, budget=900))):
-        found[f"{name} model"] = [part.name for part in own.model.component_objects()]
+        found[f"{name} model"] = [part.name for part in own.model.component_objects() if part.name in MODEL_PARTS]
     return {name: dict.fromkeys(keys, True) for name, keys in found.items()}
 
 

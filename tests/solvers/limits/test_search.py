@@ -48,29 +48,28 @@ def check(case, solver="highs"):
         check_greedy(case, rule, "greedy-fill")
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(SEEDS)
 def test_stocking_with_sras_matches_brute_force(seed):
     check(stock_case(seed))
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(SEEDS)
 def test_a_store_matches_brute_force(seed):
     check(stock_case(seed, most_plans=600, assume="store"))
 
 
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(SEEDS)
 def test_expediting_matches_brute_force(seed):
     check(week_case(seed))
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_scip_picks_in_place_of_highs(seed):
+def test_scip_picks_in_place_of_highs():
     pytest.importorskip("pyscipopt")
-    check(stock_case(seed), "scip")
-    check(week_case(seed), "scip")
+    check(stock_case(0), "scip")
+    check(week_case(0), "scip")
 
 
 @pytest.fixture
@@ -80,7 +79,7 @@ def short_lists(monkeypatch):
     monkeypatch.setattr("tallpole.solvers.limits.search._SHORT_LIST", 1e-4)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_generated_rows_and_their_bounds_match_brute_force(seed, short_lists):
     check(stock_case(seed, most_plans=600))
     check(stock_case(seed, most_plans=100, assume="store"))

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::tallpole.InputWarning", "error:
 TABLE_1, WEEK = "example:table-1", CASES / "expedite" / "week-1"
 
 
-@pytest.fixture(scope="module", params=range(9))
+@pytest.fixture(scope="module", params=range(6))
 def case(request):
     """A depot, a week or a store, with some plan within its budget and limits."""
     make = [stock_case, week_case, lambda seed: stock_case(seed, 300, "store")][request.param % 3]

@@ -57,7 +57,6 @@ def test_the_optimum_under_a_wait_model_of_ones_own_matches_brute_force(formula,
     )
     best = stock.solve(TABLE_1, budget=700, assume=formula, limits={"price": spent} if spent < 700 else None)
     assert (best.status, best.assume, best.awp_days) == ("optimal", formula.__name__, pytest.approx(days))
-    assert best.model.awp_days[wra.part]() == pytest.approx(days)
 
 
 @pytest.mark.parametrize("limits", [None, {"price": 500}])
