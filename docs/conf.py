@@ -3,9 +3,10 @@
 import inspect
 
 from pygments.lexers.special import TextLexer
+from sphinx.ext.napoleon import Config, GoogleDocstring
 
 project = "tallpole"
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
 html_theme = "furo"
 html_title = "tallpole"
 html_show_copyright = False
@@ -13,7 +14,12 @@ default_role = "code"  # docstrings put names in single backquotes
 myst_heading_anchors = 3
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
-napoleon_use_param = False
+
+
+def _read_args(app, what, name, item, options, lines):
+    """As the extension napoleon does, except that it would take the words before a property's colon for its type."""
+    if what != "property":
+        lines[:] = GoogleDocstring(lines, Config(napoleon_use_param=False)).lines()
 
 
 def _add_fields(app, what, name, item, options, lines):
@@ -31,5 +37,6 @@ def _hide_constructor(app, what, name, item, options, signature, returns):
 
 def setup(app):
     app.add_lexer("csv", TextLexer)
+    app.connect("autodoc-process-docstring", _read_args)
     app.connect("autodoc-process-docstring", _add_fields)
     app.connect("autodoc-process-signature", _hide_constructor)

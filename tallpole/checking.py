@@ -95,7 +95,7 @@ def _fitted(source: Any, options: Options) -> tuple[Depot, list[InputTable]]:
             for part, name in lacking
         )
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # about rows that no file has
-        depot = Depot.from_tables(parts)
+        depot = Depot.from_tables(parts, currency=given.currency)
     return replace(depot, name=to_path(source).resolve().stem, sources=files), tables
 
 

@@ -76,7 +76,7 @@ class ExpediteResult(ExpediteSolution, PlanResult):
 
 
 class ExpediteComparison(ExpediteSolutions[ExpediteResult], Report):
-    """What `expedite.compare` returns. `comparison["greedy"]` is one method's `ExpediteResult`."""
+    """What `expedite.compare` returns."""
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Availability against money spent, with the exact and greedy plans marked.

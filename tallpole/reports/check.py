@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from tallpole.reports.blocks import Block, Column, Facts, Table, counted
+from tallpole.reports.money import MoneyFormat
 from tallpole.reports.report import Report
 from tallpole.results.check import CheckupData
 
@@ -19,7 +20,7 @@ _COLUMNS = (
 
 
 class Checkup(CheckupData, Report):
-    """A sound depot, and how it was read."""
+    """What `tallpole.check` returns."""
 
     def _summary(self) -> list[Block]:
         figures = self.to_dict()
@@ -27,11 +28,12 @@ class Checkup(CheckupData, Report):
         kinds = [
             counted(figures[key], noun) for key, noun in (("wras", "WRA"), ("sras", "SRA"), ("bought", "bought part"))
         ]
+        worth = MoneyFormat(self.depot.currency).exact(figures["stock_value"])
         facts = [
             ("Positions", f"{figures['positions']:,}: {', '.join(kinds)}"),
             ("Common items", f"{figures['common_items']:,}"),
             ("Levels below a WRA", f"{figures['depth']:,}"),
-            ("Stock in hand", f"{counted(figures['stock_units'], 'unit')}, worth {figures['stock_value']:,.2f}"),
+            ("Stock in hand", f"{counted(figures['stock_units'], 'unit')}, worth {worth}"),
         ]
         if self.depot.week:
             facts.append(("The week", f"{counted(figures['jobs'], 'job')}, {counted(figures['actions'], 'action')}"))

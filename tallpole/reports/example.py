@@ -6,7 +6,7 @@ from tallpole.results.example import EXAMPLES, ExamplesData
 
 
 class Examples(ExamplesData, Report):
-    """The depots that ship with the package, or the one that was copied."""
+    """What `tallpole.example` returns."""
 
     def _data(self) -> Table:
         columns = [Column("name", "Name"), Column("description", "What it is")]

@@ -17,7 +17,7 @@ _SHOWN = ("part", "parent", "rate", "rf", "quantity", "lead_days", "jobs", "orde
 
 
 class Fit(FitData, Report):
-    """`parts` holds the rows of a parts table. Once no row has anything `missing`, it is a depot."""
+    """What `tallpole.fit` returns. Once no row has anything `missing`, it is a depot."""
 
     def _summary(self) -> list[Block]:
         wras = sum(row["parent"] is None for row in self.parts)

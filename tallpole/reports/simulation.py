@@ -64,7 +64,7 @@ class _SimulationReport(SimulationData, Report):
 
 
 class StockSimulation(StockSimulationData, _SimulationReport):
-    """What `stock.simulate` returns: the figures of `StockSimulationData`, which it can print and write."""
+    """What `stock.simulate` returns."""
 
     def _title(self) -> str:
         return "Replay of past jobs" if self.replayed else "Simulation of the depot"
@@ -126,7 +126,7 @@ class StockSimulation(StockSimulationData, _SimulationReport):
 
 
 class ExpediteSimulation(ExpediteSimulationData, _SimulationReport):
-    """What `expedite.simulate` returns: the figures of `ExpediteSimulationData`, which it can print and write."""
+    """What `expedite.simulate` returns."""
 
     def _title(self) -> str:
         return "Simulation of the week"

@@ -86,7 +86,7 @@ class StockResult(StockSolution, PlanResult):
 
 
 class StockComparison(StockSolutions[StockResult], Report):
-    """What `stock.compare` returns. `comparison["greedy"]` is one method's `StockResult`."""
+    """What `stock.compare` returns."""
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The pipeline against money spent, with the exact and greedy plans marked.

@@ -20,7 +20,7 @@ _PARTS_SHOWN = 5
 
 
 class Backtest(BacktestData, Report):
-    """What `stock.backtest` returns: the figures of `BacktestData`, which it can print and write."""
+    """What `stock.backtest` returns."""
 
     def _title(self) -> str:
         return "Backtest on later jobs"

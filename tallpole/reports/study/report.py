@@ -12,7 +12,7 @@ from tallpole.results.study import ALL, CAUSES, FAILED, TIMEOUT, StudyData
 
 
 class Study(StudyData, Report):
-    """What `tallpole.study` returns: the `rows`, `summary` and `worst` of `StudyData`, which it can print and write."""
+    """What `tallpole.study` returns."""
 
     @property
     def _measures(self) -> tuple[str, ...]:
