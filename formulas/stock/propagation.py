@@ -60,6 +60,11 @@ class Forest:
         self.upward = np.array(propagation_order(depot.graph), dtype=np.int64)
         self._turn = np.argsort(self.upward)
 
+    def figures(self, span: slice) -> Array:
+        """A row for each of some positions, of what its wait depends on. Assemblies with the same rows are alike."""
+        names = ("count", "batch", "rf", "share", "rate", "lead", "kept")
+        return np.stack([self.nodes[name][span] for name in names], axis=1, dtype=float)
+
     def upward_within(self, at: int) -> Array:
         """The part of `upward` that lies in one assembly, itself included."""
         return at + np.argsort(self._turn[at : self.nodes["end"][at]])

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
-from numpy.lib.recfunctions import repack_fields
 
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.stock.level_tables import LevelTables
@@ -48,12 +47,11 @@ class WraClasses:
     def boxes(self) -> list[ClassBox]:
         """WRAs that are alike in every number share a box, or their symmetry would swamp the search."""
         tables, forest = self.tables, self.tables.forest
-        shapes = repack_fields(forest.nodes[["count", "batch", "rf", "share", "rate", "lead", "kept"]])
         known: dict[object, WraBox] = {}
         self._boxes = []
         for root, weight in zip(forest.roots.tolist(), forest.weights.tolist(), strict=True):
             span = slice(root, int(forest.nodes["end"][root]))
-            key = (weight, shapes[span].tobytes(), tuple(tables.units[span]), self._levels_key(span))
+            key = (weight, forest.figures(span).tobytes(), tuple(tables.units[span]), self._levels_key(span))
             if key not in known:
                 known[key] = self._whole_wra(root, weight)
             self._boxes.append(known[key])

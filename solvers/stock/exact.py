@@ -81,7 +81,7 @@ def best_plans(
         if start and start.bound is not None:
             incumbent.offer(classes.plans_holding(start.stock))
             incumbent.prove(start.bound)
-        searching = Search(incumbent, dual, is_rough=bool(stages))
+        searching = Search(incumbent, dual, gives_up=not is_last)
         if not exact:
             incumbent.gap = max(incumbent.gap, min(stages, default=0.0))
             return [finish(incumbent, searching.hull())]

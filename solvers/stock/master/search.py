@@ -25,12 +25,13 @@ _MOST_VISITS = 2  # to one combination; rounding can let it be neither pruned no
 class Search:
     """Improves an incumbent by branch and bound. Twin WRAs have the same box, and so share all that is learnt.
 
-    If `is_rough`, the boxes can be solved only so closely, and it gives up once only that keeps a gap open.
+    If it `gives_up`, it stops once the lowest bound is held down only by how closely the boxes can be solved.
     """
 
-    def __init__(self, incumbent: Incumbent, dual: LagrangianDual, *, is_rough: bool = False) -> None:
+    def __init__(self, incumbent: Incumbent, dual: LagrangianDual, *, gives_up: bool = False) -> None:
         self.incumbent = incumbent
-        self._is_rough, self._has_stalled = is_rough, False
+        self._gives_up = gives_up
+        self._stalled: set[Combination] = set()  # whose boxes cannot be solved closely enough to prune them
         self._goal, self._dual = incumbent.goal, dual
         self._partitions: list[list[ClassBox]] = []  # for each WRA, its boxes that are not pruned
         self._halves: dict[ClassBox, tuple[ClassBox, ClassBox]] = {}  # of each box that has been split
@@ -91,7 +92,7 @@ class Search:
         splits_to_combine = 2.0  # the knapsack runs again once this many boxes have been split
         pruned_bound = math.inf  # on all combinations with a box that has left its partition
         overspent: set[Combination] = set()
-        while not (incumbent.finished or self._has_stalled) and len(self._halves) < incumbent.classes.most_splits:
+        while not incumbent.finished and len(self._halves) < incumbent.classes.most_splits:
             if len(self._halves) >= splits_to_combine:
                 self._combine()
                 splits_to_combine = len(self._halves) * 1.3 + 2
@@ -106,6 +107,8 @@ class Search:
             incumbent.prove(bound, prices.tolist())
             pruned_bound = min(pruned_bound, found.pruned_bound)
 
+            if next(iter(live), None) in self._stalled:
+                return
             work = [boxes for boxes in live if boxes not in unbranchable]
             if not work:
                 if len(found.bounds) == wanted:
@@ -126,7 +129,7 @@ class Search:
         """Explore in turn, until over `patience` combinations gave nothing new. An enumeration would spare those."""
         seen = set()
         for listed in work:
-            if patience < 0 or self._has_stalled or self.incumbent.clock.expired:
+            if patience < 0 or self.incumbent.clock.expired:
                 return
             boxes = tuple(map(self._lowest_leaf, listed))
             if boxes in seen:
@@ -166,11 +169,9 @@ class Search:
             if bound >= incumbent.cutoff:
                 self._add_pruning_price(boxes, at.price)
                 break
-            if self._is_rough and depth == 0:
-                on_hull = self._goal.dual_bound(at.price, math.fsum(box.upper(at.price) for box in boxes))
-                if on_hull >= incumbent.cutoff and on_hull - bound > incumbent.tolerance:
-                    self._has_stalled = True
-                    break
+            if self._gives_up and self._has_stalled(boxes, at.price, bound):
+                self._stalled.add(tuple(boxes))
+                break
             among_lowest = bound <= incumbent.bound + (incumbent.cutoff - incumbent.bound) / 4
             if depth > 0 and not among_lowest:
                 break
@@ -184,6 +185,11 @@ class Search:
             low, high = self._halves[box]
             boxes[at.wra] = low if low.holds(nearer) else high
         return at
+
+    def _has_stalled(self, boxes: list[ClassBox], price: float, bound: float) -> bool:
+        """Whether no mix of the known plans gets below the cutoff, and yet the bound stays far short of theirs."""
+        mixed = self._goal.dual_bound(price, math.fsum(box.upper(price) for box in boxes))
+        return mixed >= self.incumbent.cutoff and mixed - bound > self.incumbent.tolerance
 
     def _add_pruning_price(self, boxes: list[ClassBox], price: float) -> None:
         """Add a price that prunes a combination: a round one if that will do, since it may then prune others too."""

@@ -150,9 +150,8 @@ class Box(Refinable):
         low, high = self._box[:, : len(assembly.bought)]
         bends, owners = assembly.bends, assembly.bend_owners
         bends = bends[(assembly.highest_prices >= price) & (bends > low[owners]) & (bends <= high[owners])]
-        grid = np.unique(
-            np.concatenate([assembly.waits[low], assembly.waits[bends], *(sra.corners[DAYS] for sra in self.sras)])
-        )
+        grid = np.concatenate([assembly.waits[low], assembly.waits[bends], *[sra.corners[DAYS] for sra in self.sras]])
+        grid.sort()
         start = len(assembly.costs)
         table = assembly.room(start + len(self.sras) * len(grid))
         for child, sra in enumerate(self.sras, len(assembly.bought)):

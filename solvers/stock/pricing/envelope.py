@@ -2,12 +2,14 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from tallpole.formulas.compiled import Array
 
+_COST = itemgetter(0)
 ROUNDING = 1e-13  # no tolerance is finer than this share of a priced value
 
 
@@ -31,6 +33,7 @@ class Envelope:
         self.plans = [cheapest]  # the lower hull of the plans met, cheapest first
         self._switches: list[float] = []  # minus the price at which each plan gives way to the next
         self.prices, self.bounds = [0.0], [lowest.value]  # rising prices, and the lower bound proved at each
+        self._slopes = [cheapest.cost]  # of the chord after each of those; the last is the least cost
         self._corners: Array | None = None
         self._points: Array | None = None
         self.add(lowest)
@@ -39,16 +42,17 @@ class Envelope:
         return self.plans[bisect_left(self._switches, -price)]
 
     def upper(self, price: float) -> float:
-        return self.best(price).priced(price)
+        cost, value, _ = self.plans[bisect_left(self._switches, -price)]
+        return value + price * cost
 
     def lower(self, price: float) -> float:
         k = bisect_right(self.prices, price) - 1
-        return self.bounds[k] + (price - self.prices[k]) * self._slope(k)
+        return self.bounds[k] + (price - self.prices[k]) * self._slopes[k]
 
     def add(self, plan: Plan) -> None:
         """Put a plan on the hull if it belongs there, in place of those that it hides."""
         plans = self.plans
-        k = bisect_right(plans, plan.cost, key=lambda known: known.cost)
+        k = bisect_right(plans, plan.cost, key=_COST)
         if k and plans[k - 1].value <= plan.value:
             return
         if 0 < k < len(plans) and not _below(plans[k - 1], plan, plans[k]):
@@ -70,18 +74,21 @@ class Envelope:
         """Record that no plan's priced value is below `bound`, and drop the bounds that then lie under a chord."""
         if bound <= self.lower(price):
             return
-        prices, bounds = self.prices, self.bounds
-        k = bisect_left(prices, price)
-        if k < len(prices) and prices[k] == price:
-            bounds[k] = bound
-        else:
-            prices.insert(k, price)
-            bounds.insert(k, bound)
-        while k + 1 < len(prices) and self._slope(k) <= self._slope(k + 1):
-            del prices[k + 1], bounds[k + 1]
-        while k > 1 and self._slope(k - 2) <= self._slope(k - 1):
-            k -= 1
-            del prices[k], bounds[k]
+        prices, bounds, slopes = self.prices, self.bounds, self._slopes
+        first, end = bisect_left(prices, price), bisect_right(prices, price)  # the bounds that the new one replaces
+        after = self.plans[0].cost
+        while end < len(prices):
+            after = (bounds[end] - bound) / (prices[end] - price)
+            if after > slopes[end]:
+                break
+            after, end = self.plans[0].cost, end + 1
+        while first:
+            before = (bound - bounds[first - 1]) / (price - prices[first - 1])
+            if first == 1 or slopes[first - 2] > before:
+                slopes[first - 1] = before
+                break
+            first -= 1
+        prices[first:end], bounds[first:end], slopes[first:end] = [price], [bound], [after]
         self._corners = None
 
     def inherit(self, wider: "Envelope") -> None:
@@ -93,9 +100,10 @@ class Envelope:
         """Rows of the corners' costs and values. Costs rise and values fall."""
         if self._corners is None:
             rows: list[tuple[float, float]] = []
-            for k in range(len(self.prices) - 1, -1, -1):
-                cost = max(self._slope(k), self.plans[0].cost)
-                value = max(self.bounds[0], self.bounds[k] - self.prices[k] * cost)
+            least_cost, least_value = self.plans[0].cost, self.bounds[0]
+            for price, bound, slope in zip(self.prices[::-1], self.bounds[::-1], self._slopes[::-1], strict=True):
+                cost = slope if slope > least_cost else least_cost
+                value = max(least_value, bound - price * cost)
                 if rows and cost <= rows[-1][0]:  # rounding
                     cost, last = rows.pop()
                     value = min(value, last)
@@ -119,11 +127,6 @@ class Envelope:
         """The least that a plan with this value can cost."""
         costs, values = self.corners()
         return float(np.interp(value, values[::-1], costs[::-1]))
-
-    def _slope(self, k: int) -> float:
-        if k + 1 == len(self.prices):
-            return self.plans[0].cost
-        return (self.bounds[k + 1] - self.bounds[k]) / (self.prices[k + 1] - self.prices[k])
 
 
 def rate_of_return(cheaper: Plan, dearer: Plan) -> float:

@@ -14,7 +14,7 @@ COST, DAYS, BOX = range(3)  # the rows of a table of options or corners: the cos
 
 @kernel
 def relax(grid: Array, corners: Array, table: Array, start: int) -> int:
-    """Write the least cost at each wait of a rising grid into `table` from `start`, and return where it ends.
+    """Write the least cost at each wait of a sorted grid into `table` from `start`, and return where it ends.
 
     Each box's corners stand together, in falling wait. The options are written in falling wait too.
     """

@@ -16,15 +16,20 @@ from tallpole.solvers.stock.slices.boxes import SlicedWra
 from tallpole.solvers.stock.tidy import tidy
 
 _MANY_SRAS, _MANY_LEVELS = 12, 100_000  # in one WRA
+MOST_LEVELS = 12_000_000  # in a search's tables, which then fit in 2 GiB
 _LEVELS_TO_TIDY = 5_000_000
 _VAST = 100_000  # positions: with more, tidying a plan or starting the greedy rule takes longer than the search
 
 
 def large_wras(ranges: LevelRanges) -> Array:
-    """For each WRA, whether to slice it."""
+    """For each WRA, whether to slice it: if it is large itself, or so that the others' tables fit."""
     forest = ranges.forest
     sras = np.add.reduceat(np.minimum(forest.nodes["count"], 1), forest.roots) - 1
-    return (sras > _MANY_SRAS) | (np.add.reduceat(ranges.last, forest.roots) > _MANY_LEVELS)
+    levels = np.add.reduceat(ranges.last, forest.roots)
+    large: Array = (sras > _MANY_SRAS) | (levels > _MANY_LEVELS)
+    rising = np.argsort(levels, kind="stable")
+    large[rising] |= np.cumsum(np.where(large, 0, levels)[rising]) > MOST_LEVELS
+    return large
 
 
 class SlicedClasses(WraClasses):

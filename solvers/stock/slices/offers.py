@@ -101,6 +101,17 @@ def offer(ranges: LevelRanges, at: int, low: int, high: int, inside: Inside, foc
     return Offer(lower, real, spent[bounding], levels[kept], rows[kept], inside)
 
 
+def with_earlier_bound(new: Offer, earlier: Offer) -> Offer:
+    """Take the higher of two bounds at each cost, so that what was cut finely for one price stays so for the next."""
+    costs = np.union1d(new.lower.costs, earlier.lower.costs)
+    costs = costs[costs >= max(new.lower.costs[0], earlier.lower.costs[0])]
+    now, before = (each.lower.costs.searchsorted(costs, side="right") - 1 for each in (new, earlier))
+    is_higher = new.lower.days[now] >= earlier.lower.days[before]
+    lower, kept = _undominated(costs, np.where(is_higher, new.lower.days[now], earlier.lower.days[before]))
+    inner_costs = np.where(is_higher, new.inner_costs[now], earlier.inner_costs[before])
+    return new._replace(lower=lower, inner_costs=inner_costs[kept])
+
+
 def _pieces(cells: Array, by_level: Array) -> Array:
     """Cut each cell along its levels, or else along its spending."""
     pieces = cells.repeat(_PIECES, axis=1)

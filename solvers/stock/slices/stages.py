@@ -17,13 +17,13 @@ from tallpole.solvers.stock.clocks import Allowance
 from tallpole.solvers.stock.curve import Point, efficient_curve
 from tallpole.solvers.stock.exact import Proved, best_plans, toy_forest
 from tallpole.solvers.stock.matching import Match, matches
-from tallpole.solvers.stock.slices.classes import SlicedClasses
+from tallpole.solvers.stock.slices.classes import MOST_LEVELS, SlicedClasses
 
 _GAPS = (2e-2, 1e-2, 5e-3, 2e-3, 1e-3)  # that the search by slices works to, in turn
 _CURVE_GAP = 1e-2  # and for the many points of a curve
 _GREEDY_GAP = 0.05  # a plan by slices that is proved to this is as good as the heuristic's
 _LEAST_SECONDS = 1.0
-_MOST_LEVELS, _MOST_SRAS = 12_000_000, 20_000  # in whole tables, which then fit in 2 GiB
+_MOST_SRAS = 20_000  # in a search on whole tables
 _SECONDS_PER_LEVEL, _SECONDS_PER_SRA = 5e-7, 5e-4  # to set up a search on them, which cannot be stopped
 
 
@@ -79,7 +79,7 @@ def matches_by_slices(
 def _tables_fit(ranges: LevelRanges, seconds: float) -> bool:
     levels, sras = int(ranges.last.sum()), int(np.count_nonzero(ranges.forest.nodes["count"]))
     is_in_time = levels * _SECONDS_PER_LEVEL + sras * _SECONDS_PER_SRA < seconds
-    return levels <= _MOST_LEVELS and sras <= _MOST_SRAS and is_in_time
+    return levels <= MOST_LEVELS and sras <= _MOST_SRAS and is_in_time
 
 
 @cache

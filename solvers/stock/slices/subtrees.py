@@ -14,7 +14,16 @@ import numpy as np
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.stock.level_ranges import LevelRanges
 from tallpole.solvers.stock.slices.charges import Charges
-from tallpole.solvers.stock.slices.offers import FEW_LEVELS, NO_CHILDREN, Focus, Inside, Offer, every_level, offer
+from tallpole.solvers.stock.slices.offers import (
+    FEW_LEVELS,
+    NO_CHILDREN,
+    Focus,
+    Inside,
+    Offer,
+    every_level,
+    offer,
+    with_earlier_bound,
+)
 from tallpole.solvers.stock.slices.points import ChildPoints, Prices, side_by_side
 from tallpole.solvers.stock.slices.replies import RealPlans
 from tallpole.solvers.stock.slices.sums import best_choices, least_sums
@@ -111,7 +120,8 @@ class Subtree:
         if self.children:
             self.refine_inside(this, self._prices_picked(focus) if focus.worth else None)
         inside = self.inside if self.children else NO_CHILDREN
-        self.offer = offer(this.ranges, self.at, self.low, self.high, inside, focus)
+        new = offer(this.ranges, self.at, self.low, self.high, inside, focus)
+        self.offer = with_earlier_bound(new, self.offer) if focus.worth else new
         self.offered_in = this
 
     def refine_inside(self, this: Pass, prices: Prices | None, *, is_wra: bool = False) -> None:
@@ -179,9 +189,11 @@ class Subtree:
 def whole_tree(ranges: LevelRanges, root: int) -> Subtree:
     """Every plan of a WRA."""
     forest, ends = ranges.forest, ranges.forest.nodes["end"]
-    columns = [forest.nodes[name] for name in ("count", "batch", "rf", "share", "rate", "lead", "kept")]
-    columns += [forest.stock, forest.quantity, ranges.steps, ranges.unit_costs, ranges.last]
-    numbers = np.stack([column[root : ends[root]] for column in columns], axis=1, dtype=float)
+    span, levels = (
+        slice(root, ends[root]),
+        (forest.stock, forest.quantity, ranges.steps, ranges.unit_costs, ranges.last),
+    )
+    numbers = np.column_stack([forest.figures(span), *(column[span] for column in levels)])
     known: dict[bytes, Subtree] = {}
 
     def subtree(at: int) -> Subtree:

@@ -12,7 +12,6 @@ from tallpole.formulas.compiled import Array, kernel
 from tallpole.solvers.stock.slices.offers import Curve
 from tallpole.solvers.stock.slices.points import ROUNDING, ChildPoints, Prices, Steps, excess_costs
 
-_MARGIN = 0.3  # of the widest step: a point that loses more than this against its child's best is left out
 _SAMPLES = 256  # of the hull, in a bound
 
 
@@ -40,10 +39,10 @@ def best_choices(points: ChildPoints, steps: Steps, prices: Prices, bins: int) -
 
 
 def _picked(steps: Steps, prices: Prices) -> tuple[Curve, float]:
-    """The part of the hull that some prices pick from, and a margin that suits its steps."""
+    """The part of the hull that some prices pick from, and its widest step. A point that loses more is left out."""
     fewest, most = steps.between(prices)
     costs, days = (column[fewest : most + 1] for column in steps.totals)
-    return Curve(costs, days), _MARGIN * float(np.diff(costs).max(initial=0.0))
+    return Curve(costs, days), float(np.diff(costs).max(initial=0.0))
 
 
 def _add_up(points: ChildPoints, wanted: Array, most: float, bins: int, *, relaxed: bool) -> tuple[Curve, list[Array]]:

@@ -1,3 +1,4 @@
+import math
 import random
 
 import numpy as np
@@ -26,7 +27,7 @@ def slice_everything(patch, *, tables):
     """Small depots then take the path of large ones, with or without whole tables to go on to."""
     patch.setattr(classes, "_MANY_SRAS", -1)
     patch.setattr(subtrees, "FEW_LEVELS", 1)
-    patch.setattr(stages, "_MOST_LEVELS", 10**9 if tables else -1)
+    patch.setattr(stages, "_MOST_SRAS", 10**9 if tables else -1)
 
 
 def first_wra(rows):
@@ -115,3 +116,23 @@ def test_an_engine_is_proved_to_two_percent():
     best = stock.solve(ROOT / "benchmarks" / "cases" / "engine-30.csv", budget=1_000_000, assume="U", gap=2e-2)
     assert best.status == "optimal"
     assert best.bound <= 1_212_669  # a real plan's
+
+
+def test_only_some_wras_are_sliced_where_the_tables_would_be_too_long(monkeypatch):
+    depot = tallpole.generate(seed=2, wras=4, parts=5, sras=1, jobs=0)
+    known, ranges = stock.solve(depot, budget=20_000, assume="U").pipeline, LevelRanges(Forest(depot, "U"))
+    monkeypatch.setattr(classes, "MOST_LEVELS", ranges.last.sum() // 2)
+    monkeypatch.setattr(stages, "_MOST_SRAS", -1)
+    assert 0 < classes.large_wras(ranges).sum() < 4
+    best = stock.solve(depot, budget=20_000, assume="U", gap=1e-2)
+    assert best.status == "optimal"
+    assert best.bound <= known <= best.pipeline * (1 + 1e-6) <= 1.011 * known
+
+
+def test_more_levels_than_any_table_could_hold():
+    rows = [{"part": "W", "price": 9000, "rate": 300}]
+    rows += [{"part": f"P{k}", "parent": "W", "price": 40, "rf": 1, "lead_days": 300} for k in range(14)]
+    best = stock.solve(tallpole.Depot.from_tables(parts=rows), target_awp=30, assume="U", gap=1e-3)
+    # Every job needs every part, so each must wait at most 30 days.
+    least = 14 * 40 * math.ceil(math.log(10) / math.log1p(1 / 90_000))
+    assert best.bound <= least <= best.cost <= 1.001 * least
