@@ -47,6 +47,15 @@ class StoreFigures:
     fill_rate: NDArray[np.float64]  # by shelf
 
 
+@dataclass(frozen=True)
+class RealStoreValue:
+    """What a plan that was made for another model leaves under `store`."""
+
+    awp_days: float
+    pipeline: float
+    nominal_pipeline: float
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StockSolution(Solution):
     """`baseline` and `pipeline` are the value of the WRAs awaiting parts, before and after the plan."""

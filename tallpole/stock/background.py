@@ -3,13 +3,15 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from tallpole.formulas.stock.wait_models import STORE
 from tallpole.instances.errors import InputError
 from tallpole.planning.requests import thread_count
 from tallpole.reports.stock.document import Contest
 from tallpole.reports.stock.first_screen import Stress
 from tallpole.results.curves import Point, thin
-from tallpole.results.stock import StockSolution
+from tallpole.results.stock import RealStoreValue, StockSolution
 from tallpole.simulation.outcomes import Simulated
 from tallpole.solvers.knapsack.merge import lower_hull
 from tallpole.solvers.knapsack.picking import MERGE
@@ -18,6 +20,7 @@ from tallpole.solvers.planner import Answer, Request
 from tallpole.solvers.side_limits import RefusedLimitsError
 from tallpole.solvers.stock.clocks import Allowance, Deadline
 from tallpole.solvers.stop_rules import BUDGET, TARGET_PIPELINE
+from tallpole.solvers.store.planner import StorePlanner
 from tallpole.stock.problem import StockProblem
 
 SECONDS = 6.0  # for each of the efficient curve, the greedy rule's path and the rival; the simulation has twice that
@@ -75,16 +78,19 @@ def contest(problem: StockProblem, result: StockSolution) -> Contest | None:
     return Contest(best, result) if telling and not (best.interrupted or best._missed or best._unreachable) else None
 
 
-def in_real_store(result: StockSolution) -> StockSolution | None:
+def in_real_store(result: StockSolution) -> RealStoreValue | None:
     """A plan's worth under `store`. None if it was made for one, or if the depot's rows do not describe one."""
     if result._store:
         return None
     try:
-        problem = StockProblem(result._depot, STORE)
-        problem.planner.prepare_to_value(thread_count(None))
-        return problem.valued(Answer(problem.planner.gathered(result._levels.tolist())))
+        planner = StorePlanner(result._depot, STORE, np.ones(len(result._depot.wras)))
+        planner.prepare_to_value(thread_count(None))
+        stock = planner.gathered(result._levels.tolist())
+        days, nominal_days = planner.waits(stock).awp_days, planner.nominal_awp_days(stock)
     except InputError:
         return None
+    by_jobs, by_value = planner.weights["awp_days"], planner.weights["value"]
+    return RealStoreValue(float(days @ by_jobs), float(days @ by_value), float(nominal_days @ by_value))
 
 
 def simulated(result: StockSolution) -> Simulated | None:

@@ -11,7 +11,7 @@ from tallpole.reports.money import MoneyFormat
 from tallpole.reports.proof import direction, shortcomings
 from tallpole.reports.stock import tables, wording
 from tallpole.results.solution import GIVEN
-from tallpole.results.stock import StockSolution
+from tallpole.results.stock import RealStoreValue, StockSolution
 from tallpole.simulation.outcomes import Simulated
 
 
@@ -27,7 +27,7 @@ class Checks(NamedTuple):
     """How a plan fares outside the model and data that it was made for. Each is None if it could not be worked out."""
 
     simulated: Simulated | None
-    in_real_store: StockSolution | None
+    in_real_store: RealStoreValue | None
     stress: Stress | None
 
 

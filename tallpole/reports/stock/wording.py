@@ -10,7 +10,7 @@ from tallpole.reports.money import MoneyFormat
 from tallpole.reports.proof import Vocabulary, greedy_verdict, methods_table, plan_title, proof, rules
 from tallpole.reports.stock import tables
 from tallpole.results.solution import GIVEN
-from tallpole.results.stock import StockSolution, StockSolutions
+from tallpole.results.stock import RealStoreValue, StockSolution, StockSolutions
 
 ROWS_SHOWN, BARS_SHOWN = 10, 12
 _DIFFERENCES_SHOWN = 5
@@ -20,7 +20,7 @@ class Findings(NamedTuple):
     """What the command has worked out around a plan, for its reports."""
 
     losses: Mapping[int, float]  # by stock point: the rise in the pipeline if its units were not bought
-    in_real_store: StockSolution | None  # the same plan under `store`, if it was made for another model
+    in_real_store: RealStoreValue | None
 
 
 def vocabulary(result: StockSolution) -> Vocabulary:
@@ -129,7 +129,7 @@ def plan_summary(result: StockSolution, findings: Findings) -> list[Block]:
     ]
 
 
-def real_store(result: StockSolution, real: StockSolution | None) -> list[str]:
+def real_store(result: StockSolution, real: RealStoreValue | None) -> list[str]:
     """What a plan that was made under another model leaves in a real store."""
     if result._store:
         return []
