@@ -15,7 +15,7 @@ def hard(scratch: Path, data: Path) -> str:
         rows.append(_row(CASES / row["file"], int(row["budget"]), row["assume"], float(row["best"])))
     if (chain := data / "willems-26.csv").exists():
         rows.append(_row(chain, 30_000_000, "U"))
-    rows.append(_row(DIAMONDS, 1_000, "U"))
+    rows.append(_row(DIAMONDS, 100, "U"))
     header = (
         "Case | Budget | To 1%, s | Gap after 10 s | Gap by default | Its time, s | Peak, MB | Against the best known"
     )

@@ -128,19 +128,21 @@ def _by_greedy(classes: Classes, goal: Goal, clock: Clock) -> Array:
 
 
 @cache
-def load_kernels() -> None:
+def load_kernels(*, with_sras: bool = True) -> None:
     """Compile or load every kernel now, on a toy depot, so that none of it happens while a clock runs."""
-    tables = LevelTables(toy_forest())
+    tables = LevelTables(toy_forest(with_sras=with_sras))
     box = whole_wra(SearchContext(tables), 0, 9.0)
     box.probe(1.0, 0.0)
-    plans_within(box.sras[0].boxes[0], 1.0, 1.0)
+    plans_within(box.sras[0].boxes[0] if with_sras else box, 1.0, 1.0)
     tidy(tables, tables.levels(_by_greedy(WraClasses(tables), Budget(1), Clock())), Budget(1), 0.0)
 
 
-def toy_forest() -> Forest:
-    parts = [
+def toy_forest(*, with_sras: bool) -> Forest:
+    parts: list[dict[str, object]] = [
         {"part": "W", "price": 9, "rate": 1},
         {"part": "S", "parent": "W", "price": 1, "rf": 0.5, "process_days": 1, "max_stock": 1},
         {"part": "P", "parent": "S", "price": 1, "rf": 0.5, "lead_days": 1, "max_stock": 1},
     ]
+    if not with_sras:
+        parts[1:] = [parts[2] | {"parent": "W"}]
     return Forest(Depot.from_tables(parts=parts), "U")

@@ -87,6 +87,8 @@ def offer(ranges: LevelRanges, at: int, low: int, high: int, inside: Inside, foc
         allowed = focus.share * (costs + focus.floor) + _SLACK * focus.excess(costs, days)
         wide = own_width + inner_width > allowed
         closed.append(np.array([costs, days, cells[1], cells[3]])[:, ~wide])
+        if focus.worth is None and most > least:  # only this then tells which cells are far from the best
+            wide &= ~_is_beaten(costs, days, costs + own_width + inner_width)
         cells = _pieces(cells[:, wide], (own_width >= inner_width)[wide])
     costs, days, levels, spent = np.hstack(closed)
     lower, bounding = _undominated(costs, days)
@@ -110,6 +112,13 @@ def with_earlier_bound(new: Offer, earlier: Offer) -> Offer:
     lower, kept = _undominated(costs, np.where(is_higher, new.lower.days[now], earlier.lower.days[before]))
     inner_costs = np.where(is_higher, new.inner_costs[now], earlier.inner_costs[before])
     return new._replace(lower=lower, inner_costs=inner_costs[kept])
+
+
+def _is_beaten(least_costs: Array, days: Array, most_costs: Array) -> Array:
+    """For each cell, whether another's dearest corner costs less than all of it, and waits no longer."""
+    corners, _ = _undominated(most_costs, days)
+    beaten: Array = np.append(np.inf, corners.days)[corners.costs.searchsorted(least_costs)] <= days
+    return beaten
 
 
 def _pieces(cells: Array, by_level: Array) -> Array:

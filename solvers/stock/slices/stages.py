@@ -21,7 +21,7 @@ from tallpole.solvers.stock.slices.classes import MOST_LEVELS, SlicedClasses
 
 _GAPS = (2e-2, 1e-2, 5e-3, 2e-3, 1e-3)  # that the search by slices works to, in turn
 _CURVE_GAP = 1e-2  # and for the many points of a curve
-_GREEDY_GAP = 0.05  # a plan by slices that is proved to this is as good as the heuristic's
+_SLOW_GREEDY = 2_000_000  # levels
 _LEAST_SECONDS = 1.0
 _MOST_SRAS = 20_000  # in a search on whole tables
 _SECONDS_PER_LEVEL, _SECONDS_PER_SRA = 5e-7, 5e-4  # to set up a search on them, which cannot be stopped
@@ -35,7 +35,7 @@ def best_by_slices(
     classes.boxes()
     if isinstance(clock, Allowance):  # setting up a vast depot may have taken all the time
         clock.leave(_LEAST_SECONDS)
-    rough_gap = math.inf if classes.is_vast else _GREEDY_GAP
+    rough_gap = _gap_worth_greedy(classes)
     search = partial(best_plans, goal=goal, gap=gap, exact=exact, threads=threads, clock=clock, rough=rough_gap)
     rough = search(classes, stages=_GAPS, is_last=not _tables_fit(classes.ranges, math.inf))
     is_enough = rough[-1].bound is None or (rough[-1].is_closed if exact else gap >= _GAPS[-1])
@@ -76,6 +76,13 @@ def matches_by_slices(
     return [Match(best, min(best, max(a.bound, b.bound))) for best, a, b in zip(found, rough, fine, strict=True)]
 
 
+def _gap_worth_greedy(classes: SlicedClasses) -> float:
+    """Above this gap, the heuristic is worth the time that it takes from the search. It buys one level at a time."""
+    if classes.is_vast:
+        return math.inf
+    return 0.5 if classes.ranges.last.sum() > _SLOW_GREEDY else 0.05
+
+
 def _tables_fit(ranges: LevelRanges, seconds: float) -> bool:
     levels, sras = int(ranges.last.sum()), int(np.count_nonzero(ranges.forest.nodes["count"]))
     is_in_time = levels * _SECONDS_PER_LEVEL + sras * _SECONDS_PER_SRA < seconds
@@ -84,6 +91,6 @@ def _tables_fit(ranges: LevelRanges, seconds: float) -> bool:
 
 @cache
 def _load_kernels() -> None:
-    [box] = SlicedClasses(LevelRanges(toy_forest()), np.ones(1, dtype=bool)).boxes()
+    [box] = SlicedClasses(LevelRanges(toy_forest(with_sras=True)), np.ones(1, dtype=bool)).boxes()
     for _ in range(2):
         box.probe(1.0, 0.0)
