@@ -62,23 +62,20 @@ class SlicedBox(Envelope):
         gap = self.upper(price) - self.lower(price)
         with suppress(HaltedError):
             if self._split_at:  # a new part knows too few plans for the caller's price to be a good one
-                first_price, self._split_at = self._split_at, None
-                self._refine(first_price / self.wra.weight)
+                self._refine(self._split_at / self.wra.weight, self._grade)
                 return
             while self.upper(price) - self.lower(price) >= gap > max(tolerance, ROUNDING * self.upper(price)):
-                if self._grade < 0 or (self._prices and self._prices.hold(price / self.wra.weight)):
-                    if self._grade + 1 == len(GRADES):
-                        return
-                    self._grade += 1
-                elif not self._grade:
-                    self._grade = 1
-                self._refine(price / self.wra.weight)
+                is_near = self._prices is None or self._prices.hold(price / self.wra.weight)
+                if is_near and self._grade + 1 == len(GRADES):
+                    return
+                self._refine(price / self.wra.weight, self._grade + is_near)
 
-    def _refine(self, price: float) -> None:
-        grade = GRADES[self._grade]
-        prices = Prices(price / grade.reach, price * grade.reach) if self._grade else None
+    def _refine(self, price: float, number: int) -> None:
+        """One pass, at a price in days of AWP. If it is halted, the box stays at the grade that it had."""
+        grade = GRADES[number]
+        prices = Prices(price / grade.reach, price * grade.reach) if number else None
         self._tree.refine_inside(Pass(self.wra.ranges, grade, price, self.wra.halt), prices, is_wra=True)
-        self._prices = prices
+        self._grade, self._prices, self._split_at = number, prices, None
         inside, weight = self._tree.inside, self.wra.weight
 
         costs, days = inside.lower

@@ -136,3 +136,14 @@ def test_more_levels_than_any_table_could_hold():
     # Every job needs every part, so each must wait at most 30 days.
     least = 14 * 40 * math.ceil(math.log(10) / math.log1p(1 / 90_000))
     assert best.bound <= least <= best.cost <= 1.001 * least
+
+
+def test_a_box_goes_on_after_its_first_pass_was_halted():
+    ranges = LevelRanges(Forest(tallpole.generate(seed=3, wras=1, parts=5, sras=2, jobs=0), "U"))
+    sliced = classes.SlicedClasses(ranges, np.ones(1, dtype=bool))
+    [box], price = sliced.boxes(), 1e-3
+    bounds = []
+    for sliced.halt[0] in (1, 0, 0):
+        box.probe(price, 0.0)
+        bounds.append(box.lower(price))
+    assert bounds[0] < bounds[1] <= bounds[2] <= box.upper(price)
