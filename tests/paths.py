@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+LAYERS = ("tallpole", "instances", "formulas", "models", "solvers")  # the folders of the source
 CASES = ROOT / "tests" / "cases"
 SHARED = ROOT.parent / "shared"
 

@@ -10,10 +10,9 @@ import pytest
 from typer.testing import CliRunner
 
 from tallpole.cli import app
-from tests.paths import ROOT
+from tests.paths import LAYERS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ("tallpole", "instances", "formulas", "models", "solvers")
 WITH_EXAMPLES = [
     path
     for layer in LAYERS

@@ -13,7 +13,7 @@ _FIRST_CELL = 1e-5  # of the least width: so narrow that its mean is the chance 
 _MOST_BREAKS = 32
 
 
-class Grid(NamedTuple):
+class WaitGrid(NamedTuple):
     edges: Array
     slices: Array  # the shares that each cell is cut into, for cannibalisation; otherwise just 1
 

@@ -10,7 +10,7 @@ from tallpole.formulas.compiled import Array, records
 from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.formulas.store.cannibalisation import SLICES
 from tallpole.formulas.store.counts import poisson_reach
-from tallpole.formulas.store.grid import Grid, grid_edges
+from tallpole.formulas.store.grid import WaitGrid, grid_edges
 from tallpole.instances.depot import Depot
 from tallpole.instances.tables.shelves import Shelf, ShelfUse, shelves_of
 
@@ -66,7 +66,7 @@ class ShelfGroup(NamedTuple):
 class Store:
     """A depot under a wait model with shared shelves. `grid` may come from `common_grid`."""
 
-    def __init__(self, depot: Depot, model: WaitModel, grid: Grid | None = None) -> None:
+    def __init__(self, depot: Depot, model: WaitModel, grid: WaitGrid | None = None) -> None:
         depot.require_rates()
         self.depot, self.model = depot, model
         self._wra_numbers = {wra.part: number for number, wra in enumerate(depot.wras)}
@@ -216,7 +216,7 @@ def gamma_reach(cv: Any) -> Any:
     return 1 + 6 * cv + 16 * cv**2
 
 
-def common_grid(stores: Sequence[Store]) -> Grid:
+def common_grid(stores: Sequence[Store]) -> WaitGrid:
     """One grid for several versions of a depot, so that the differences between them are not those between grids."""
     times = [days for store in stores for shelf in store.shelves for days in _stated_times(shelf)]
     longest = max(store.longest.max(initial=0.0) for store in stores)
@@ -232,7 +232,7 @@ def common_grid(stores: Sequence[Store]) -> Grid:
     is_sliced = rates and len(stores[0].shelves) <= _MOST_SLICED
     # An SRA's curve is its parts' moved along the grid, which blurs its end.
     edges = grid_edges(times, 1.1 * longest, min(1.1 * furthest, math.ldexp(1, 200)))
-    return Grid(edges, np.array(SLICES if is_sliced else (1.0,)))
+    return WaitGrid(edges, np.array(SLICES if is_sliced else (1.0,)))
 
 
 def _stated_times(shelf: Shelf) -> tuple[float, ...]:

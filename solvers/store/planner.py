@@ -10,7 +10,7 @@ import numpy as np
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.money import Money
 from tallpole.formulas.stock.wait_models import STORE, WaitModel
-from tallpole.formulas.store.grid import Grid
+from tallpole.formulas.store.grid import WaitGrid
 from tallpole.formulas.store.marginals import fill_delays, fill_rises
 from tallpole.formulas.store.network import NONE, Store
 from tallpole.formulas.store.propagation import StoreState, new_state, restock
@@ -37,7 +37,7 @@ _RELAXED_GAP = 1e-3  # the relaxation lies far below the best plan, so its last 
 class StorePlanner(LongRunPlanner):
     """Its points are the shelves. `grid` may be that of another version of the depot."""
 
-    def __init__(self, depot: Depot, model: WaitModel, factors: Array, grid: Grid | None = None) -> None:
+    def __init__(self, depot: Depot, model: WaitModel, factors: Array, grid: WaitGrid | None = None) -> None:
         super().__init__(depot, model, factors)
         self.store = Store(depot, model, grid)
         self.points, self.in_hand = self.store.shelves, self.store.in_hand

@@ -18,7 +18,7 @@ from tallpole.simulation.stock.plans import Plans
 from tallpole.simulation.stock.replay import ReplaySampler, replays
 from tallpole.simulation.stock.steady_state import SteadyStateSampler
 from tallpole.simulation.store.drawn_history import drawn_store_jobs
-from tallpole.simulation.store.groups import ShelfGroup
+from tallpole.simulation.store.groups import PlayedGroup
 from tallpole.simulation.store.replay import StoreReplay
 from tallpole.simulation.store.steady_state import StoreSampler, store_samplers
 from tallpole.solvers.clock import Clock
@@ -99,7 +99,7 @@ class StockedDepot:
     def history(self, days: int, seed: int) -> Iterator[tuple[str | int, ...]]:
         """The rows of a history, drawn under the first plan."""
         if self._model.shared_shelves:
-            jobs = drawn_store_jobs(ShelfGroup(self._depot.wras, self._shelves), self._shelf_plans[0], days, seed)
+            jobs = drawn_store_jobs(PlayedGroup(self._depot.wras, self._shelves), self._shelf_plans[0], days, seed)
         else:
             jobs = drawn_jobs(self._depot, self._plans[0], self._model, days, seed)
         return history_rows(jobs, days)

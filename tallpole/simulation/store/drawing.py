@@ -7,11 +7,11 @@ import numpy as np
 
 from tallpole.instances.tables.shelves import Shelf
 from tallpole.simulation.sampling import Floats, Indices, successes
-from tallpole.simulation.store.groups import ShelfGroup, is_cannibalised
+from tallpole.simulation.store.groups import PlayedGroup, is_cannibalised
 from tallpole.simulation.store.workload import BEFORE_THE_RUN, FIRST_JOB, DemandStage, Workload
 
 
-class Inductions(NamedTuple):
+class DrawnJobs(NamedTuple):
     """One WRA's jobs, by run and then by day."""
 
     run: Indices
@@ -36,15 +36,15 @@ class _DrawnDemands(NamedTuple):
 _Assemblies = dict[tuple[bool, str | None], _Repairs]  # by whether it is a WRA, and its id
 
 
-def poisson_inductions(rate: float, days: float, runs: int, random: np.random.Generator) -> Inductions:
+def poisson_inductions(rate: float, days: float, runs: int, random: np.random.Generator) -> DrawnJobs:
     moments = np.sort(random.random(random.poisson(rate * days * runs))) * runs
     run = np.minimum(moments.astype(np.intp), runs - 1)
-    return Inductions(run, (moments - run) * days)
+    return DrawnJobs(run, (moments - run) * days)
 
 
 def draw_workload(
-    group: ShelfGroup,
-    inductions: Sequence[Inductions],
+    group: PlayedGroup,
+    inductions: Sequence[DrawnJobs],
     *,
     days: float,
     runs: int,
@@ -95,7 +95,7 @@ def _awaiting_batch(number: int, shelf: Shelf, runs: int, random: np.random.Gene
         yield _DrawnDemands(number, use.quantity, False, np.full(len(run), BEFORE_THE_RUN), run)
 
 
-def _stage(group: ShelfGroup, numbers: Sequence[int], drawn: Sequence[_DrawnDemands]) -> DemandStage:
+def _stage(group: PlayedGroup, numbers: Sequence[int], drawn: Sequence[_DrawnDemands]) -> DemandStage:
     counts = [len(each.run) for each in drawn]
     are_sras = group.shelves[numbers[0]].is_sra
     shelves = [group.shelves[each.shelf] for each in drawn]
@@ -112,7 +112,7 @@ def _stage(group: ShelfGroup, numbers: Sequence[int], drawn: Sequence[_DrawnDema
 
 
 def _repair_or_scrap(
-    group: ShelfGroup, numbers: Sequence[int], stage: DemandStage, first_repair: int, random: np.random.Generator
+    group: PlayedGroup, numbers: Sequence[int], stage: DemandStage, first_repair: int, random: np.random.Generator
 ) -> _Assemblies:
     """Give each scrapped SRA its lead time, and return the repairs of the others."""
     repairs: _Assemblies = {}
@@ -126,7 +126,7 @@ def _repair_or_scrap(
     return repairs
 
 
-def _days_to_close(group: ShelfGroup, stages: Sequence[DemandStage], runs: int, random: np.random.Generator) -> Floats:
+def _days_to_close(group: PlayedGroup, stages: Sequence[DemandStage], runs: int, random: np.random.Generator) -> Floats:
     """By shelf and run, the time from the run's end to the demand that would close its last batch."""
     days = np.zeros((len(group.shelves), runs))
     batched = np.flatnonzero(group.batch > 1)

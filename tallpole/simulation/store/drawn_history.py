@@ -6,11 +6,11 @@ import numpy as np
 
 from tallpole.simulation.stock.drawn_history import DrawnJob, whole_days
 from tallpole.simulation.store.drawing import draw_workload, poisson_inductions
-from tallpole.simulation.store.groups import ShelfGroup
+from tallpole.simulation.store.groups import PlayedGroup
 from tallpole.simulation.store.playing import StorePlay
 
 
-def drawn_store_jobs(store: ShelfGroup, stock: Mapping[str, int], days: int, seed: int) -> list[DrawnJob]:
+def drawn_store_jobs(store: PlayedGroup, stock: Mapping[str, int], days: int, seed: int) -> list[DrawnJob]:
     """The shelves start full, as they do in a replay."""
     random = np.random.default_rng([seed, 1])
     inductions = [poisson_inductions(wra.rate or 0.0, days, 1, random) for wra in store.wras]

@@ -11,7 +11,7 @@ from tallpole.instances.tables.shelves import Shelf, ShelfUse
 from tallpole.simulation.stock.steady_state import LEAST_RATE
 
 
-class ShelfGroup:
+class PlayedGroup:
     """Some WRAs, and every shelf that they draw on. A shelf comes after the SRAs that it goes on."""
 
     def __init__(self, wras: Sequence[Position], shelves: Sequence[Shelf], *, replayed: bool = False) -> None:
@@ -40,7 +40,7 @@ def is_cannibalised(use: ShelfUse) -> bool:
     return use.by_wra and bool(use.line.cannibalise)
 
 
-def independent_groups(wras: Sequence[Position], shelves: Sequence[Shelf]) -> list[ShelfGroup]:
+def independent_groups(wras: Sequence[Position], shelves: Sequence[Shelf]) -> list[PlayedGroup]:
     """The smallest groups of WRAs that have no shelf in common."""
     import networkx
 
@@ -55,4 +55,4 @@ def independent_groups(wras: Sequence[Position], shelves: Sequence[Shelf]) -> li
         own_wras[group_of[True, wra.part]].append(wra)
     for shelf in shelves:
         own_shelves[group_of[False, shelf.part]].append(shelf)
-    return [ShelfGroup(members, own_shelves[group]) for group, members in own_wras.items()]
+    return [PlayedGroup(members, own_shelves[group]) for group, members in own_wras.items()]

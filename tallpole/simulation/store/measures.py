@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from tallpole.instances.records import Position
 from tallpole.simulation.sampling import Floats, Indices
 from tallpole.simulation.stock.plans import where_random, with_differences
-from tallpole.simulation.store.groups import ShelfGroup
+from tallpole.simulation.store.groups import PlayedGroup
 from tallpole.simulation.store.playing import StorePlay
 from tallpole.simulation.store.workload import Workload
 
@@ -50,7 +50,7 @@ class WaitCounts:
 class StoreMeasures:
     """Plays workloads under every plan. `jobs` is how many of each measured WRA's jobs a run is expected to count."""
 
-    def __init__(self, group: ShelfGroup, wras: Sequence[Position], jobs: Floats, plans: ShelfPlans) -> None:
+    def __init__(self, group: PlayedGroup, wras: Sequence[Position], jobs: Floats, plans: ShelfPlans) -> None:
         self.wras, self.jobs, self.waits = wras, jobs, WaitCounts(len(wras))
         self.first_wra = 2 * len(plans) - 1  # the measure
         self._group = group

@@ -11,7 +11,7 @@ import numpy as np
 
 from tallpole.simulation.sampling import Floats, Indices
 from tallpole.simulation.stock.store import ROUNDING_DAYS
-from tallpole.simulation.store.groups import ShelfGroup
+from tallpole.simulation.store.groups import PlayedGroup
 from tallpole.simulation.store.workload import FIRST_JOB, DemandStage, Workload
 
 
@@ -70,7 +70,7 @@ class Resupplies(NamedTuple):
 class StorePlay:
     """`waits` is how long each job waited for the last of its parts."""
 
-    def __init__(self, group: ShelfGroup, work: Workload, stock: Indices) -> None:
+    def __init__(self, group: PlayedGroup, work: Workload, stock: Indices) -> None:
         self._work, self._stock = work, stock
         self._batch = np.where(stock >= group.smallest_set, group.batch, 1)
         self._jobs = slice(FIRST_JOB, FIRST_JOB + len(work.days))

@@ -13,7 +13,7 @@ from tallpole.instances.values.cells import fold
 from tallpole.simulation.sampling import Floats
 from tallpole.simulation.stock.order_times import OrderTimes, PastOrders
 from tallpole.simulation.stock.past import PastJob, Tree, jobs_by_wra, replayed_wras, warn_of_parts
-from tallpole.simulation.store.groups import ShelfGroup, is_cannibalised
+from tallpole.simulation.store.groups import PlayedGroup, is_cannibalised
 from tallpole.simulation.store.measures import ShelfPlans, StoreMeasures
 from tallpole.simulation.store.workload import FIRST_JOB, DemandStage, Workload
 
@@ -41,7 +41,7 @@ class StoreReplay:
     ) -> None:
         by_wra = jobs_by_wra(usages)
         wras = replayed_wras(wras, usages)
-        self._group = group = ShelfGroup(wras, shelves, replayed=True)
+        self._group = group = PlayedGroup(wras, shelves, replayed=True)
         rows = {job: row for row, job in enumerate(dict.fromkeys(usage.job for usage in usages))}
         jobs = [(number, job) for number, wra in enumerate(wras) for job in by_wra[fold(wra.part)]]
         jobs.sort(key=lambda pair: (pair[1].inducted, rows[pair[1].id]))
@@ -121,7 +121,7 @@ class StoreReplay:
         warn_of_parts(unknown, {sra for sra in removed if fold(sra) not in opened})
 
 
-def _demands_by_shelf(group: ShelfGroup, jobs: Sequence[tuple[int, PastJob]]) -> Mapping[int, list[_PastDemand]]:
+def _demands_by_shelf(group: PlayedGroup, jobs: Sequence[tuple[int, PastJob]]) -> Mapping[int, list[_PastDemand]]:
     """`jobs` gives each job with its WRA's place in the group."""
     numbers = {fold(shelf.part): number for number, shelf in enumerate(group.shelves)}
     uses: dict[tuple[bool, str, str], ShelfUse] = {}

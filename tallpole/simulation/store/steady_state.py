@@ -15,8 +15,8 @@ from tallpole.instances.tables.shelves import Shelf
 from tallpole.instances.values.cells import shown
 from tallpole.simulation.job_waits import PlayedJobs
 from tallpole.simulation.sampling import Floats
-from tallpole.simulation.store.drawing import Inductions, draw_workload, poisson_inductions
-from tallpole.simulation.store.groups import ShelfGroup, independent_groups, is_cannibalised
+from tallpole.simulation.store.drawing import DrawnJobs, draw_workload, poisson_inductions
+from tallpole.simulation.store.groups import PlayedGroup, independent_groups, is_cannibalised
 from tallpole.simulation.store.measures import ShelfPlans, StoreMeasures
 from tallpole.simulation.store.workload import Workload
 
@@ -38,7 +38,7 @@ class StoreSampler:
     weight = 1.0
 
     def __init__(
-        self, group: ShelfGroup, plans: ShelfPlans, busy: Sequence[Position], idle: Sequence[Position] = ()
+        self, group: PlayedGroup, plans: ShelfPlans, busy: Sequence[Position], idle: Sequence[Position] = ()
     ) -> None:
         self._group = group
         self._rates = {wra.part: wra.rate or 0.0 for wra in busy}
@@ -97,12 +97,12 @@ class StoreSampler:
         """For each WRA, to within chance."""
         return [round(runs * jobs) for jobs in self.measures.jobs.tolist()]
 
-    def _inductions(self, wra: Position, runs: int, random: np.random.Generator) -> Inductions:
+    def _inductions(self, wra: Position, runs: int, random: np.random.Generator) -> DrawnJobs:
         if wra.part not in self._turns:
             return poisson_inductions(self._rates.get(wra.part, 0.0), self._days, runs, random)
         turns = np.arange(self._rounds) * len(self._turns) + self._turns[wra.part]
         days = self._warm_up + turns * self._turn_days
-        return Inductions(np.repeat(np.arange(runs), self._rounds), np.tile(days, runs))
+        return DrawnJobs(np.repeat(np.arange(runs), self._rounds), np.tile(days, runs))
 
 
 def store_samplers(wras: Sequence[Position], shelves: Sequence[Shelf], plans: ShelfPlans) -> list[StoreSampler]:
@@ -119,7 +119,7 @@ def store_samplers(wras: Sequence[Position], shelves: Sequence[Shelf], plans: Sh
     return samplers
 
 
-def _longest_waits(group: ShelfGroup, plans: ShelfPlans) -> Mapping[str, float]:
+def _longest_waits(group: PlayedGroup, plans: ShelfPlans) -> Mapping[str, float]:
     """For each WRA, the days along its slowest chain of orders and repairs, with the plans' mean waits for batches."""
     longest: dict[tuple[bool, str | None], float] = defaultdict(float)
     for number in reversed(range(len(group.shelves))):
@@ -137,7 +137,7 @@ def _longest_waits(group: ShelfGroup, plans: ShelfPlans) -> Mapping[str, float]:
     return {wra.part: longest[True, wra.part] for wra in group.wras}
 
 
-def _check_size(group: ShelfGroup, work: float) -> None:
+def _check_size(group: PlayedGroup, work: float) -> None:
     if work > _MOST_WORK:
         busiest = max(group.wras, key=lambda wra: wra.rate or 0.0)
         raise InputError(
