@@ -46,7 +46,7 @@ def test_a_finished_study_writes_its_findings(tmp_path, pictures):
     assert len(table(out / "summary.csv")) == 4 * 3
     pictures = {path.stem for path in out.glob("plots/*.png")}
     assert pictures == {"distribution", "time", "loss-by-budget_share", "excess-by-budget_share"}
-    assert (out / "report.html").read_text(encoding="utf-8").count("<svg") == 4
+    assert (out / "report.html").read_text(encoding="utf-8").count("<svg") == 2 * 4  # wide and narrow
     record = json.loads((out / "runs" / "000004.json").read_text())
     assert record["seed"] == 1
     assert {"tallpole", "python", "numpy", "highspy"} <= record["versions"].keys()
