@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from tallpole.formulas.stock.wait_models import WaitModel, wait_model
 from tallpole.formulas.stock.waits import wait_and_slope
 from tallpole.instances.depot import Depot
 from tallpole.instances.graph import propagation_order
+from tallpole.instances.records import Position
 
 NODE = records(
     parent=int,  # -1 for a WRA
@@ -52,8 +54,9 @@ class Forest:
         self.roots = np.array([wra.index for wra in depot.wras], dtype=np.int64)
         pipeline_per_day = np.array([wra.price * (wra.rate or 0.0) for wra in depot.wras])
         self.weights = pipeline_per_day if weights is None else weights  # what a day of each WRA's AWP counts for
-        self.quantity = np.array([position.quantity for position in positions], dtype=np.int64)
-        self.stock = np.array([0 if p.parent is None else p.stock for p in positions], dtype=np.int64)
+        self.quantity = _column(positions, "quantity", np.int64)
+        self.stock = _column(positions, "stock", np.int64)
+        self.stock[self.roots] = 0
         self.nodes = _nodes(depot)
         self.columns = int(np.count_nonzero(self.nodes["count"]) + self.nodes["count"].sum())  # of all the poles
         # Waits travel up the indenture graph. `_turn` is each position's place in that order.
@@ -70,28 +73,41 @@ class Forest:
         return at + np.argsort(self._turn[at : self.nodes["end"][at]])
 
 
+def _column(positions: Sequence[Position], name: str, kind: type = float) -> Array:
+    return np.fromiter(map(attrgetter(name), positions), kind, len(positions))
+
+
 def _nodes(depot: Depot) -> Array:
     positions = depot.positions
+    nodes = np.zeros(len(positions), dtype=NODE)
+    nodes["parent"] = [-1 if position.parent is None else position.parent for position in positions]
+    for name in ("batch", "rf", "share", "rate"):
+        nodes[name] = _column(positions, name)
     ends = list(range(1, len(positions) + 1))
-    poles, columns, used = [0] * len(positions), [0] * len(positions), 0
     for position in reversed(positions):
         if position.children:
             ends[position.index] = ends[position.children[-1]]
-            poles[position.index] = used
-            for column, child in enumerate(position.children, used):
-                columns[child] = column
-            used += len(position.children) + 1
-    rows = []
-    for p, end, pole, column in zip(positions, ends, poles, columns, strict=True):
-        if p.parent is None:
-            parent, lead, kept = -1, 0.0, 1.0
-        elif p.children:
-            parent, lead, kept = p.parent, (1 - p.scrap) * p.process_days + p.scrap * p.lead_days, 1 - p.scrap
-        else:
-            parent, lead, kept = p.parent, p.lead_days, 0.0
-        batch = 0 if p.parent is None else p.batch
-        rows.append((parent, end, pole, len(p.children), column, batch, p.rf, p.share, p.rate, lead, kept))
-    return np.array(rows, dtype=NODE)
+    nodes["end"] = ends
+    _lay_out_poles(nodes)
+
+    lead_days, process_days, scrap = (_column(positions, name) for name in ("lead_days", "process_days", "scrap"))
+    is_assembly, is_wra = nodes["count"] > 0, nodes["parent"] < 0
+    nodes["lead"] = np.where(is_assembly, (1 - scrap) * process_days + scrap * lead_days, lead_days)
+    nodes["kept"] = np.where(is_assembly, 1 - scrap, 0.0)
+    nodes["lead"][is_wra], nodes["kept"][is_wra], nodes["batch"][is_wra] = 0.0, 1.0, 0
+    return nodes
+
+
+def _lay_out_poles(nodes: Array) -> None:
+    """Each assembly's pole has a column for each child, and one more. The last assembly's pole comes first."""
+    parts = np.flatnonzero(nodes["parent"] >= 0)
+    parts = parts[np.argsort(nodes["parent"][parts], kind="stable")]  # siblings together, in order
+    parents = nodes["parent"][parts]
+    nodes["count"] = counts = np.bincount(parents, minlength=len(nodes))
+    widths = np.where(counts > 0, counts + 1, 0)
+    nodes["pole"] = np.where(counts > 0, widths.sum() - widths.cumsum(), 0)
+    among_siblings = np.arange(len(parts)) - np.searchsorted(parents, parents)
+    nodes["column"][parts] = nodes["pole"][parents] + among_siblings
 
 
 class WaitState:

@@ -86,7 +86,8 @@ def solve(
         raise InputError("calibrate finds the weights itself. Give one of calibrate and weights.")
     depot = as_depot(depot, **reading)
     check_model_file(write_model, chosen.name, depot.sources)
-    best = StockProblem(depot, model, weights).solve(chosen, request, since)
+    problem = StockProblem(depot, model, weights)
+    best = problem.solve(chosen, request, since)
     if calibrate and not (best.interrupted or best._unreachable):
         from tallpole.stock import calibration  # the simulator loads SciPy
 
@@ -94,8 +95,9 @@ def solve(
             weights = calibration.weights(depot, best._levels.tolist(), assume=model, seed=seed)
         except KeyboardInterrupt:
             return StockResult._of(replace(best, interrupted=True))
-        best = StockProblem(depot, model, weights, warns=False).solve(chosen, request, Allowance(math.inf))
-    return StockResult._of(best)._delivered(write_model)
+        problem = StockProblem(depot, model, weights, warns=False)
+        best = problem.solve(chosen, request, Allowance(math.inf))
+    return StockResult._of(best)._answering(problem)._delivered(write_model)
 
 
 @shared_args(STOCK)
