@@ -125,8 +125,8 @@ class Envelope:
 
     def cost_at(self, value: float) -> float:
         """The least that a plan with this value can cost."""
-        costs, values = self.corners()
-        return float(np.interp(value, values[::-1], costs[::-1]))
+        costs = [(bound - value) / price for price, bound in zip(self.prices, self.bounds, strict=True) if price]
+        return max([self.plans[0].cost, *costs])
 
 
 def rate_of_return(cheaper: Plan, dearer: Plan) -> float:
