@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.protocol import CASES, command, python, table
 
-_LIMITS = {10: 60, 20: 60, 30: 300, 75: 30, 150: 30}  # seconds for the peers, by number of parts
+_LIMITS = {10: 60, 20: 30, 30: 30, 150: 30}  # seconds for the peers, by number of parts
 _KNAPSACK_LIMIT = 20
 
 
