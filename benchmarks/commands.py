@@ -1,10 +1,14 @@
 """Whole commands at depot scale."""
 
 import csv
+import statistics
+import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from benchmarks import weeks
-from benchmarks.protocol import CASES, ROOT, Timing, command, median, python, table
+from benchmarks.protocol import CASES, ROOT, Timing, command, python, table
 
 RADAR = (CASES / "radar-73.csv", "--budget", 1_000_000)
 FLEET = (CASES / "fleet-730.csv", "--budget", 10_000_000)
@@ -62,42 +66,64 @@ def ratios(scratch: Path, data: Path) -> str:
     return table("Whole commands | Ratio", [[what, f"{ratio:.2f}"] for what, ratio in found])
 
 
-def _seconds(problem: str, *words: object, runs: int = 3) -> float:
-    return command(problem, "solve", *words, runs=runs).seconds
+def _in_turn(rounds: int, **runs: Callable[[], Timing]) -> Callable[[str, str], float]:
+    """Run commands in turn, so that all meet the same drift in speed. Gives the median ratio of any two."""
+    timed = [{name: run().seconds for name, run in runs.items()} for _ in range(rounds)]
+    return lambda over, under: statistics.median(seconds[over] / seconds[under] for seconds in timed)
+
+
+def _solve(problem: str, *words: object) -> Callable[[], Timing]:
+    return partial(command, problem, "solve", *words)
 
 
 def _stocking_ratios() -> list[Ratio]:
-    greedy, fleet = _seconds("stock", *RADAR, *GREEDY, runs=5), _seconds("stock", *FLEET)
     in_store = ("--assume", "store", "--gap", 1e-3)
-    radar_store, fleet_store = (_seconds("stock", *case, *in_store) for case in (RADAR, FLEET))
+    radar = _in_turn(
+        5,
+        exact=_solve("stock", *RADAR),
+        greedy=_solve("stock", *RADAR, *GREEDY),
+        store=_solve("stock", *RADAR, *in_store),
+        simulate=partial(command, "stock", "simulate", RADAR[0]),
+    )
+    fleet = _in_turn(
+        3,
+        greedy=_solve("stock", *FLEET, *GREEDY),
+        exact=_solve("stock", *FLEET),
+        one_thread=_solve("stock", *FLEET, "--threads", 1),
+    )
+    store = _in_turn(3, radar=_solve("stock", *RADAR, *in_store), fleet=_solve("stock", *FLEET, *in_store))
+    cut_short = command("stock", "solve", *FLEET, "--time-limit", 5, "--gap", 0)
     return [
-        ("radar-73: exact / greedy", _seconds("stock", *RADAR, runs=5) / greedy),
-        ("fleet-730: exact / greedy", fleet / _seconds("stock", *FLEET, *GREEDY)),
-        ("fleet-730: all threads / one", fleet / _seconds("stock", *FLEET, "--threads", 1)),
-        ("radar-73: `store` with `--gap 1e-3` / greedy under U", radar_store / greedy),
-        ("The same `store` command: fleet-730 / radar-73", fleet_store / radar_store),
-        ("radar-73: simulating to 1% / greedy", command("stock", "simulate", RADAR[0], runs=3).seconds / greedy),
-        ("fleet-730 with `--time-limit 5` / 5 s", _seconds("stock", *FLEET, "--time-limit", 5, "--gap", 0, runs=1) / 5),
+        ("radar-73: exact / greedy", radar("exact", "greedy")),
+        ("fleet-730: exact / greedy", fleet("exact", "greedy")),
+        ("fleet-730: all threads / one", fleet("exact", "one_thread")),
+        ("radar-73: `store` with `--gap 1e-3` / greedy under U", radar("store", "greedy")),
+        ("The same `store` command: fleet-730 / radar-73", store("fleet", "radar")),
+        ("radar-73: simulating to 1% / greedy", radar("simulate", "greedy")),
+        ("fleet-730 with `--time-limit 5` / 5 s", cut_short.seconds / 5),
     ]
 
 
 def _expediting_ratios() -> list[Ratio]:
-    exact, unsure = _seconds("expedite", *WEEK, runs=5), command("expedite", "solve", *WEEK, "--date-cv", 0.3, runs=5)
-    assert unsure.result["status"] == "optimal"
+    unsure = _solve("expedite", *WEEK, "--date-cv", 0.3)
+    assert unsure().result["status"] == "optimal"
+    week = _in_turn(5, greedy=_solve("expedite", *WEEK, *GREEDY), exact=_solve("expedite", *WEEK), unsure=unsure)
     return [
-        ("week-73: exact / greedy", exact / _seconds("expedite", *WEEK, *GREEDY, runs=5)),
-        ("week-73: exact with `--date-cv 0.3` / without", unsure.seconds / exact),
+        ("week-73: exact / greedy", week("exact", "greedy")),
+        ("week-73: exact with `--date-cv 0.3` / without", week("unsure", "exact")),
     ]
 
 
 def _start_up_ratios(scratch: Path) -> list[Ratio]:
-    imports = python("-c", "import numba, networkx, pyomo.environ, scipy.special", runs=5)
-    readme = ("stock", "compare", "example:radar", "--budget", 250_000)
-    caches = [{"NUMBA_CACHE_DIR": str(scratch / f"new-{run}")} for run in range(3)]
-    first = median([python("-m", "tallpole", *readme, env=cache) for cache in caches])  # as typed, with its summary
-    assert "Compiling" in first.errors
+    def first_run() -> Timing:
+        readme = ("stock", "compare", "example:radar", "--budget", 250_000)  # as typed, with its summary
+        run = python("-m", "tallpole", *readme, env={"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=scratch)})
+        assert "Compiling" in run.errors
+        return run
+
+    imports = partial(python, "-c", "import numba, networkx, pyomo.environ, scipy.special", runs=3)
     what = "The README's first command, with its compiling / importing Numba, networkx, Pyomo and SciPy"
-    return [(what, first.seconds / imports.seconds)]
+    return [(what, _in_turn(3, first=first_run, imports=imports)("first", "imports"))]
 
 
 def _study_ratios(scratch: Path) -> list[Ratio]:
