@@ -64,7 +64,9 @@ class LevelRanges:
     def levels_holding(self, stock: Array) -> Array:
         """Each position's level in a plan."""
         in_hand, quantity = self.forest.stock, self.forest.quantity
-        return np.where(self.steps < quantity, stock // quantity - in_hand // quantity, (stock - in_hand) // self.steps)
+        sets_added, steps_added = stock // quantity - in_hand // quantity, (stock - in_hand) // self.steps
+        levels: Array = np.where(self.steps < quantity, sets_added, steps_added)
+        return levels
 
     def costs(self, owner: Array | int, level: Array) -> Array:
         """In whole money units."""
