@@ -54,7 +54,7 @@ def _fill_values(state: StoreState, first: int, plans: Array, wras: Array, value
     for row in range(len(plans)):
         for column in range(plans.shape[1]):
             if state.levels[first + column] != plans[row, column]:
-                restock(state, first + column, int(plans[row, column]))
+                restock(state, first + column, np.int64(plans[row, column]))  # or it would compile again
         values[row] = 0.0
         for wra in wras:
             values[row] += state.weights[wra] * state.awp[wra]
