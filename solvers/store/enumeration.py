@@ -54,7 +54,8 @@ def _fill_values(state: StoreState, first: int, plans: Array, wras: Array, value
     for row in range(len(plans)):
         for column in range(plans.shape[1]):
             if state.levels[first + column] != plans[row, column]:
-                restock(state, first + column, np.int64(plans[row, column]))  # or it would compile again
+                level = np.int64(plans[row, column])  # for a 32-bit level, Numba would compile `restock` again
+                restock(state, first + column, level)  # type: ignore[arg-type]
         values[row] = 0.0
         for wra in wras:
             values[row] += state.weights[wra] * state.awp[wra]
