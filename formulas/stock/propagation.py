@@ -50,7 +50,7 @@ class Forest:
         self.depot = depot
         self.model = wait_model(assume)
         positions = depot.positions
-        self.formula = formula_of(self.model, has_sras=any(p.children and p.used_on for p in positions))
+        self.formula = formula_of(self.model, has_sras=depot._has_sras)
         self.roots = np.array([wra.index for wra in depot.wras], dtype=np.int64)
         pipeline_per_day = np.array([wra.price * (wra.rate or 0.0) for wra in depot.wras])
         self.weights = pipeline_per_day if weights is None else weights  # what a day of each WRA's AWP counts for

@@ -66,6 +66,10 @@ class DepotData:
     def _bill(self) -> Bill:
         return self._origin.bill or Bill.of(self.positions)
 
+    @property
+    def _has_sras(self) -> bool:
+        return self._bill.has_sras
+
     def _lead_is_blank(self, position: Position) -> bool:
         """Whether an SRA's lead time follows its process time."""
         return position.parent is not None and self._bill.line_of(position).lead_days is None

@@ -118,7 +118,7 @@ class LongRunPlanner(ABC):
     def prepare_to_value(self, threads: int, *, with_greedy: bool = False) -> None:
         """Load only the kernels that value a plan, and perhaps those of the greedy rule."""
         model = STORE if self.model.shared_shelves else wait_model("U")  # a user's formula must not see the toy
-        with_sras = any(position.children and position.used_on for position in self.depot.positions)
+        with_sras = self.depot._has_sras
         compile_ahead(lambda: _value_toy_plan(type(self), model, with_sras, with_greedy), threads, progress)
 
     def greedy(self, request: Request, clock: Clock, *, fill: bool) -> Answer:

@@ -96,7 +96,7 @@ class StockPlanner(LongRunPlanner):
         return range(len(self.points))
 
     def _load_kernels(self) -> None:
-        load_kernels(with_sras=np.count_nonzero(self.forest.nodes["count"]) > len(self.forest.roots))
+        load_kernels(with_sras=self.depot._has_sras)
 
     def _start_greedy(self, request: Request) -> tuple[GreedyStock, Money]:
         tables = LevelTables.to_start(self._level_ranges("value", request.stops))

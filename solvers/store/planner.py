@@ -127,7 +127,7 @@ class StorePlanner(LongRunPlanner):
         return state, rises[1::2]
 
     def _load_kernels(self) -> None:
-        load_kernels(with_sras=any(group.has_sras for group in self.store.groups))
+        load_kernels(with_sras=self.depot._has_sras)
 
     def _start_greedy(self, request: Request) -> tuple[GreedyShelves, Money]:
         # The rule must see the pick that it cannot afford, so its tables ignore the budget.

@@ -112,7 +112,8 @@ def test_the_known_optimum_of_nine_items():
 def test_a_widely_shared_bill_is_valued_without_its_positions():
     depot = tallpole.read(CASES / "faults" / "diamonds.csv")
     assert "Pipeline" in str(stock.evaluate(depot, assume="store"))
-    assert "Spent" in str(stock.solve(depot, budget=100, assume="store", method="hull"))
+    for method in ("hull", "greedy"):
+        assert "Spent" in str(stock.solve(depot, budget=100, assume="store", method=method))
     assert vars(depot)["positions"] is None
 
 
