@@ -3,9 +3,6 @@
 With NUMBA_DISABLE_JIT=1 in the environment, kernels run as plain Python, and a debugger can step through them.
 """
 
-import logging
-import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -18,6 +15,7 @@ from numba.core.registry import CPUDispatcher
 from numba.core.types import unliteral
 from numpy.typing import NDArray
 
+from tallpole.formulas.compile_time import compiling
 from tallpole.formulas.kernel_cache import DiskCache, register
 from tallpole.formulas.kernel_compiler import KernelCompiler
 from tallpole.formulas.kernel_workers import KernelCall, compile_all
@@ -92,34 +90,6 @@ def _rehearsing(rehearsal: _Rehearsal) -> Iterator[None]:
         yield
     finally:
         _rehearsal.reset(token)
-
-
-class _Compiling:
-    """Says once that kernels are being compiled, and times it, so that it is not held against a time limit."""
-
-    def __init__(self) -> None:
-        self.seconds = 0.0
-        self._announced = False
-        self._outermost = threading.Lock()
-
-    @contextmanager
-    def timed(self) -> Iterator[None]:
-        """Numba compiles on one thread at a time, and a kernel's callees within it."""
-        if not self._outermost.acquire(blocking=False):
-            yield
-            return
-        start = time.perf_counter()
-        try:
-            if not self._announced:
-                self._announced = True
-                logging.getLogger("tallpole").warning("Compiling for this machine. Only a first run waits for this.")
-            yield
-        finally:
-            self.seconds += time.perf_counter() - start
-            self._outermost.release()
-
-
-compiling = _Compiling()
 
 
 class _TimedCompiler(KernelCompiler):

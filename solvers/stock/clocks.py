@@ -1,6 +1,6 @@
 """Clocks for the short searches that stand beside a result."""
 
-from tallpole.formulas.compiled import compiling
+from tallpole.formulas.compile_time import compiling
 from tallpole.solvers.clock import Clock
 
 

@@ -3,6 +3,8 @@ import json
 import os
 import pickle
 import signal
+import subprocess
+import sys
 
 import pytest
 from typer.testing import CliRunner
@@ -226,3 +228,16 @@ def test_exit_statuses():
     assert command("solve", "example:radar", "--horizon", 21, "--min-availability", 99).exit_code == 1
     assert command("solve", "example:radar", "--horizon", 21).exit_code == 2
     assert command("curve", "example:table-1", "--horizon", 21).exit_code == 2
+
+
+def test_expediting_loads_no_numba(tmp_path):
+    code = """
+import sys
+from tallpole.cli import app
+for more in (["--method", "greedy"], ["--out", sys.argv[1]]):
+    app([*"expedite solve example:radar --horizon 21 --budget 8000".split(), *more], standalone_mode=False)
+sys.exit("numba" in sys.modules)
+"""
+    done = subprocess.run([sys.executable, "-c", code, tmp_path / "plan.html"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "proved optimal" in done.stdout and (tmp_path / "plan.html").exists()

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from tallpole import Depot, InputError, UnreachableError, stock
 from tallpole.cli import app
-from tallpole.formulas.compiled import compiling
+from tallpole.formulas.compile_time import compiling
 from tallpole.reports.blocks import Facts, Table
 from tallpole.solvers.clock import Interrupts
 from tallpole.solvers.stock.clocks import Deadline
