@@ -2,7 +2,8 @@
 
 import csv
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import Any
 
@@ -12,26 +13,57 @@ from tallpole.reports.pages import write_page
 from tallpole.reports.pictures import write_picture
 from tallpole.reports.workbooks import write_workbook
 
-_ENCODE = json.JSONEncoder(allow_nan=False).encode
+_ENCODE = json.JSONEncoder(allow_nan=False, check_circular=False).encode
+_ROWS_AT_ONCE = 1000
 
 
 def to_json(content: dict[str, Any]) -> str:
-    return _laid_out(content, "\n")
+    return "".join(_laid_out(content, "\n"))
 
 
-def _laid_out(value: Any, margin: str) -> str:
-    """JSON with a table's rows one to a line. That is easier to read than one cell to a line, and far quicker."""
+def _laid_out(value: Any, margin: str) -> Iterator[str]:
+    """The pieces of JSON with a table's rows one to a line. That is easier to read than one cell to a line."""
     inner = margin + "  "
-    if isinstance(value, dict) and (margin == "\n" or any(map(_is_table, value.values()))):
-        lines = (f"{_ENCODE(str(key))}: {_laid_out(item, inner)}" for key, item in value.items())
-        return "{" + inner + f",{inner}".join(lines) + margin + "}"
-    if _is_table(value) and any(map(_is_table, value[0].values())):
-        return "[" + inner + f",{inner}".join(_laid_out(row, inner) for row in value) + margin + "]"
-    if _is_table(value):
-        # One call is quicker than one for each row. No text can hold a row's start, since its quotes are escaped.
-        start = "{" + _ENCODE(str(next(iter(value[0]), ""))) + ": "
-        return "[" + inner + _ENCODE(value)[1:-1].replace("}, " + start, "}," + inner + start) + margin + "]"
-    return _ENCODE(value)
+    items: Iterable[Iterable[str]]
+    if isinstance(value, dict) and value and (margin == "\n" or any(map(_is_table, value.values()))):
+        ends, items = "{}", (chain([f"{_ENCODE(str(key))}: "], _laid_out(item, inner)) for key, item in value.items())
+    elif _is_table(value) and any(map(_is_table, value[0].values())):
+        ends, items = "[]", (_laid_out(row, inner) for row in value)
+    elif _is_table(value):
+        ends, items = "[]", ([f",{inner}".join(lines)] for lines in _encoded_rows(value))
+    else:
+        yield _ENCODE(value)
+        return
+    for number, pieces in enumerate(items):
+        yield ("," if number else ends[0]) + inner
+        yield from pieces
+    yield margin + ends[1]
+
+
+def _encoded_rows(table: Sequence[Any]) -> Iterator[Iterable[str]]:
+    """A table's rows, some at a time. Those with the same keys are encoded by column, which takes half as long."""
+    for keys, alike in groupby(table, _keys):
+        template = "{" + ", ".join(_ENCODE(str(key)).replace("%", "%%") + ": %s" for key in keys) + "}"
+        while rows := list(islice(alike, _ROWS_AT_ONCE)):
+            if keys:
+                columns = map(_encoded_cells, zip(*map(dict.values, rows), strict=True))
+                yield [template % cells for cells in zip(*columns, strict=True)]
+            else:
+                yield map(_ENCODE, rows)
+
+
+def _keys(row: Any) -> tuple[Any, ...]:
+    return tuple(row) if isinstance(row, dict) else ()
+
+
+def _encoded_cells(column: Sequence[Any]) -> list[str]:
+    """A column is encoded whole and cut at its commas, unless that gives too many pieces, as a cell has one too."""
+    text = _ENCODE(column)[1:-1]
+    if set(map(type, column)) == {list}:
+        cells = [f"[{items}]" for items in text[1:-1].split("], [")]
+    else:
+        cells = text.split(", ")
+    return cells if len(cells) == len(column) else list(map(_ENCODE, column))
 
 
 def _is_table(value: Any) -> bool:

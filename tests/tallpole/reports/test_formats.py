@@ -1,0 +1,31 @@
+import json
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tallpole.reports.formats import to_json
+
+TEXT = st.lists(st.sampled_from([", ", "], [", "}, {", '"', "%s", "%", "\n", "\\", "é", "a"]), max_size=3).map("".join)
+PLAIN = TEXT | st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False, allow_infinity=False)
+CELLS = st.sampled_from([PLAIN, st.lists(TEXT, max_size=3), st.lists(st.lists(PLAIN, max_size=2), max_size=2)])
+
+
+@settings(max_examples=60)
+@given(st.lists(st.dictionaries(TEXT, CELLS, max_size=3), min_size=1, max_size=2), st.data())
+def test_each_row_of_a_table_is_one_line_of_plain_json(kinds, data):
+    rows = [data.draw(st.fixed_dictionaries(kind)) for kind in kinds for _ in range(3)]
+    lines = ",\n".join(f"    {json.dumps(row)}" for row in rows)
+    assert to_json({"n": 1, "rows": rows}) == f'{{\n  "n": 1,\n  "rows": [\n{lines}\n  ]\n}}'
+
+
+def test_a_long_table_inside_another_is_whole():
+    content = {"results": [{"plan": [{"stock": n, "used_on": ["W"] * (n % 3)} for n in range(2500)], "none": []}]}
+    text = to_json(content)
+    assert (json.loads(text), text.count("\n")) == (content, 2508)
+
+
+def test_what_is_not_a_number_is_refused():
+    with pytest.raises(ValueError, match="not JSON compliant"):
+        to_json({"rows": [{"wait_days": math.nan}]})
