@@ -1,7 +1,7 @@
 """The indenture graph, and the order in which waits travel up it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from tallpole.instances.records import Position
@@ -60,10 +60,21 @@ def _edge(places: list[Position]) -> dict[str, Any]:
     return figures
 
 
-def propagation_order(graph: "networkx.DiGraph") -> list[int]:
-    """The index of every position, with each part before all the assemblies that use it."""
+def assembly_graph(parts: Mapping[str, Iterable[str]]) -> "networkx.DiGraph":
+    """The indenture graph of some assemblies, given each one's parts. It has no figures, and no bought parts.
+
+    A bought part waits for nothing else, so this is all that sets the order in which waits travel.
+    """
     import networkx
 
-    places = dict(graph.nodes(data="positions"))
-    downward = list(networkx.topological_sort(graph))
-    return [index for part in reversed(downward) for index in places[part]]
+    graph = networkx.DiGraph()
+    graph.add_nodes_from(parts)
+    graph.add_edges_from((assembly, part) for assembly, own in parts.items() for part in own if part in parts)
+    return graph
+
+
+def top_down(graph: "networkx.DiGraph") -> list[str]:
+    """The ids, each before all those inside it. Waits travel the other way. A cycle raises `NetworkXUnfeasible`."""
+    import networkx
+
+    return list(networkx.topological_sort(graph))

@@ -1,5 +1,6 @@
 """The indenture graph, and its expansion into one position for each place where a part sits."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -17,10 +18,13 @@ def apportion(units: int, weights: Sequence[float]) -> list[int]:
     [3, 1, 1]
     """
     # Rounding first keeps 0.1 * 3 and 0.3 a tie.
-    exact = [Fraction(f"{weight:.12g}") for weight in weights] if any(weights) else [Fraction(1)] * len(weights)
-    total = sum(exact)
-    quotas = [divmod(units * weight, total) for weight in exact]
-    given = [int(whole) for whole, _ in quotas]
+    exact = {weight: Fraction(f"{weight:.12g}") for weight in set(weights)}
+    scale = math.lcm(*(fraction.denominator for fraction in exact.values()))
+    scaled = {weight: int(fraction * scale) for weight, fraction in exact.items()}
+    whole = [scaled[weight] for weight in weights] if any(weights) else [1] * len(weights)
+    total = sum(whole)
+    quotas = [divmod(units * weight, total) for weight in whole]
+    given = [int(count) for count, _ in quotas]
     for index in sorted(range(len(given)), key=lambda index: -quotas[index][1])[: units - sum(given)]:
         given[index] += 1
     return given

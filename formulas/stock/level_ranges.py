@@ -22,8 +22,7 @@ class LevelRanges:
 
     def __init__(self, forest: Forest, *, tail: float = np.inf, budget: float = np.inf) -> None:
         self.forest = forest
-        positions, nodes = forest.depot.positions, forest.nodes
-        prices = np.array([position.price for position in positions], dtype=float)
+        nodes, prices = forest.nodes, forest.layout.column("price")
         is_part = nodes["parent"] >= 0
         distinct, places = np.unique(prices[is_part], return_inverse=True)
         self.money = Money(distinct.tolist())
@@ -35,7 +34,7 @@ class LevelRanges:
         self.unit_costs = units.astype(float)
         self.in_hand = WaitState(forest, forest.stock)
         self.baseline = self.in_hand.pipeline
-        self.steps = np.array([position.step for position in positions], dtype=np.int64)
+        self.steps = forest.layout.column("step", np.int64)
         self._lead = nodes["lead"] + nodes["kept"] * self.in_hand.state["awp"]
 
         # What a day of each position's wait can add to the pipeline, at most.
@@ -102,7 +101,7 @@ class LevelRanges:
     def _highest_allowed(self) -> Array:
         """Each position's last level within `max_stock`."""
         forest = self.forest
-        ceilings = [_NO_LIMIT if p.max_stock is None else p.max_stock for p in forest.depot.positions]
-        steps = np.maximum(0, (np.array(ceilings, dtype=np.int64) - forest.stock) // self.steps)
+        ceilings = np.nan_to_num(forest.layout.column("max_stock"), nan=_NO_LIMIT).astype(np.int64)
+        steps = np.maximum(0, (ceilings - forest.stock) // self.steps)
         sets = (forest.stock + steps * self.steps) // forest.quantity - self.in_hand.state["sets"]
         return np.minimum(steps, sets)  # type: ignore[no-any-return]

@@ -38,7 +38,7 @@ class LevelTables:
         self._last = ranges.last if last is None else last
         self.is_short = bool((self._last < ranges.last).any())
         if self._last.sum() > STOCK_LEVELS:
-            worst = self.forest.depot.positions[int(self._last.argmax())]
+            worst = self.forest.layout.positions[int(self._last.argmax())]
             raise InputError(
                 f"{self.forest.depot.name}: there are {self._last.sum():,} stock levels to weigh, but the limit is "
                 f"{STOCK_LEVELS:,}. {worst.part!r} has the most: give it a larger step or a max_stock."
@@ -63,7 +63,7 @@ class LevelTables:
 
     @property
     def has_free_parts(self) -> bool:
-        return any(position.price == 0 for position in self.forest.depot.positions if position.parent is not None)
+        return bool((self.ranges.unit_costs[self.forest.nodes["parent"] >= 0] == 0).any())
 
     def levels(self, stock: Array) -> Array:
         """Each position's last place in its table that holds no more than some stock."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +12,7 @@ from tallpole.formulas.stock.wait_formulas import ASK_WAIT, ask_formula, formula
 from tallpole.formulas.stock.wait_models import WaitModel, wait_model
 from tallpole.formulas.stock.waits import wait_and_slope
 from tallpole.instances.depot import Depot
-from tallpole.instances.graph import propagation_order
-from tallpole.instances.records import Position
+from tallpole.instances.tables.layout import Layout
 
 NODE = records(
     parent=int,  # -1 for a WRA
@@ -49,19 +47,19 @@ class Forest:
         depot.require_rates()
         self.depot = depot
         self.model = wait_model(assume)
-        positions = depot.positions
+        self.layout = layout = depot._layout
         self.formula = formula_of(self.model, has_sras=depot._has_sras)
         self.roots = np.array([wra.index for wra in depot.wras], dtype=np.int64)
         pipeline_per_day = np.array([wra.price * (wra.rate or 0.0) for wra in depot.wras])
         self.weights = pipeline_per_day if weights is None else weights  # what a day of each WRA's AWP counts for
-        self.quantity = _column(positions, "quantity", np.int64)
-        self.stock = _column(positions, "stock", np.int64)
+        self.quantity = layout.column("quantity", np.int64)
+        self.stock = layout.column("stock", np.int64)
         self.stock[self.roots] = 0
-        self.nodes = _nodes(depot)
+        self.nodes = _nodes(layout)
         self.columns = int(np.count_nonzero(self.nodes["count"]) + self.nodes["count"].sum())  # of all the poles
-        # Waits travel up the indenture graph. `_turn` is each position's place in that order.
-        self.upward = np.array(propagation_order(depot.graph), dtype=np.int64)
-        self._turn = np.argsort(self.upward)
+        # Waits travel up the indenture graph. Bought parts have turn 0, and each assembly has its place in that order.
+        self._turn = layout.by_part({part: turn for turn, part in enumerate(reversed(depot._bill.assemblies), 1)})
+        self.upward = np.argsort(self._turn, kind="stable")
 
     def figures(self, span: slice) -> Array:
         """A row for each of some positions, of what its wait depends on. Assemblies with the same rows are alike."""
@@ -70,27 +68,17 @@ class Forest:
 
     def upward_within(self, at: int) -> Array:
         """The part of `upward` that lies in one assembly, itself included."""
-        return at + np.argsort(self._turn[at : self.nodes["end"][at]])
+        return at + np.argsort(self._turn[at : self.nodes["end"][at]], kind="stable")
 
 
-def _column(positions: Sequence[Position], name: str, kind: type = float) -> Array:
-    return np.fromiter(map(attrgetter(name), positions), kind, len(positions))
-
-
-def _nodes(depot: Depot) -> Array:
-    positions = depot.positions
-    nodes = np.zeros(len(positions), dtype=NODE)
-    nodes["parent"] = [-1 if position.parent is None else position.parent for position in positions]
+def _nodes(layout: Layout) -> Array:
+    nodes = np.zeros(len(layout.positions), dtype=NODE)
+    nodes["parent"], nodes["end"] = layout.parents, layout.ends
     for name in ("batch", "rf", "share", "rate"):
-        nodes[name] = _column(positions, name)
-    ends = list(range(1, len(positions) + 1))
-    for position in reversed(positions):
-        if position.children:
-            ends[position.index] = ends[position.children[-1]]
-    nodes["end"] = ends
+        nodes[name] = layout.column(name)
     _lay_out_poles(nodes)
 
-    lead_days, process_days, scrap = (_column(positions, name) for name in ("lead_days", "process_days", "scrap"))
+    lead_days, process_days, scrap = map(layout.column, ("lead_days", "process_days", "scrap"))
     is_assembly, is_wra = nodes["count"] > 0, nodes["parent"] < 0
     nodes["lead"] = np.where(is_assembly, (1 - scrap) * process_days + scrap * lead_days, lead_days)
     nodes["kept"] = np.where(is_assembly, 1 - scrap, 0.0)

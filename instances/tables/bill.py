@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from tallpole.instances.graph import assembly_graph, top_down
 from tallpole.instances.indenture import demand
 from tallpole.instances.records import BillLine, Position
 
@@ -17,6 +18,7 @@ class Bill:
     """Work that follows the lines grows with the file, however many positions its shared assemblies make."""
 
     below: Mapping[str | None, Sequence[BillLine]]  # the lines under each assembly, by id; under None, the WRAs
+    assemblies: Sequence[str]  # the ids of the parts that have parts, in the indenture graph's order from the top down
     file: str = "the parts table"
 
     @classmethod
@@ -28,19 +30,8 @@ class Bill:
             figures["stock"] = _stock(places)
             figures["cannibalise"] = any(place.cannibalise for place in places)
             below[parent].append(BillLine(row=0, part=part, parent=parent, **figures))
-        return cls(dict(below))
-
-    @cached_property
-    def assemblies(self) -> list[str]:
-        """The ids of the parts that have parts, each before all those inside it: the graph's topological order."""
-        import networkx
-
-        graph = networkx.DiGraph()
-        graph.add_nodes_from(part for part in self.below if part is not None)
-        graph.add_edges_from(
-            (parent, line.part) for parent in list(graph) for line in self.below[parent] if line.part in self.below
-        )
-        return list(networkx.topological_sort(graph))
+        parts = {parent: [line.part for line in own] for parent, own in below.items() if parent is not None}
+        return cls(dict(below), top_down(assembly_graph(parts)))
 
     @cached_property
     def sizes(self) -> dict[str, int]:
@@ -79,7 +70,7 @@ class Bill:
                 figures["rf"] = _mean_rf(places[ends], positions)
             lines[ends] = lines[ends]._replace(**figures)
         below = {parent: [lines[parent, line.part] for line in own] for parent, own in self.below.items()}
-        return Bill(below, self.file)
+        return Bill(below, self.assemblies, self.file)
 
     @cached_property
     def _lines(self) -> dict[tuple[str | None, str], BillLine]:

@@ -53,7 +53,7 @@ class DepotData:
 
     @cached_property
     def wras(self) -> tuple[Position, ...]:
-        if vars(self)["positions"] is None:
+        if not self._is_expanded:
             return wra_positions(self._bill)
         return tuple(position for position in self.positions if position.parent is None)
 
@@ -61,6 +61,10 @@ class DepotData:
     def currency(self) -> str | None:
         """The one currency that the prices and the actions' costs were typed or formatted in, such as "$" or "EUR"."""
         return self._origin.currency
+
+    @property
+    def _is_expanded(self) -> bool:
+        return vars(self)["positions"] is not None
 
     @cached_property
     def _bill(self) -> Bill:

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from tallpole.instances.errors import MOST_FAULTS_SHOWN
+from tallpole.instances.graph import assembly_graph, top_down
 from tallpole.instances.indenture import check_size
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.records import BillLine
@@ -31,6 +32,7 @@ class PartsList:
         self.parents = keys_of(table["parent"])
         self.uses: dict[str, list[int]] = defaultdict(list)  # the rows of each part
         self.below: dict[str | None, list[int]] = {}  # the rows under each assembly, by id; under None, the WRAs
+        self.assemblies: list[str] = []  # from the top down
         self._link()
         self.roles = [self._role(key, parent) for key, parent in zip(self.keys, table["parent"], strict=True)]
         self._fill_blanks()
@@ -50,7 +52,7 @@ class PartsList:
         columns = zip(table.rows, parts, parents, *(table[name] for name in FIGURES), strict=True)
         lines = list(map(BillLine._make, columns))
         below = {spelling.get(key): [lines[row] for row in rows] for key, rows in self.below.items()}
-        return Bill(below, table.name)
+        return Bill(below, [spelling[key] for key in self.assemblies], table.name)
 
     def _link(self) -> None:
         table, keys = self.table, self.keys
@@ -169,36 +171,38 @@ class PartsList:
         import networkx
 
         keys, below = self.keys, self.below
-        graph = networkx.DiGraph()
-        graph.add_nodes_from(key for key in below if key is not None)
-        graph.add_edges_from(
-            (key, keys[row], {"row": row}) for key in list(graph) for row in below[key] if keys[row] in below
-        )
+        inner = {
+            key: {part: row for row in rows if (part := keys[row]) and part in below}
+            for key, rows in below.items()
+            if key is not None
+        }
+        graph = assembly_graph(inner)
         try:
-            order = list(networkx.topological_sort(graph))
+            self.assemblies = top_down(graph)
         except networkx.NetworkXUnfeasible:
-            for cycle in islice(_cycles(graph), MOST_FAULTS_SHOWN):
+            for edges in islice(_cycles(graph), MOST_FAULTS_SHOWN):
+                cycle = [inner[assembly][part] for assembly, part in edges]
                 ids = [shown(self.table["part"][row]) for row in [cycle[-1], *cycle]]
                 path = " > ".join(ids if len(ids) < 9 else [*ids[:4], "...", *ids[-3:]])
                 self.table.fault(max(cycle), "parent", f"makes a cycle, {path}. No part can be inside itself.")
             return
         sizes: dict[str | None, int] = {}
         depths: dict[str | None, int] = {}
-        for key in reversed(order):
-            depths[key] = 1 + max((depths[inner] for inner in graph[key]), default=0)
+        for key in reversed(self.assemblies):
+            depths[key] = 1 + max((depths[part] for part in inner[key]), default=0)
             check_size(self.table.name, 0, depths[key])
-            sizes[key] = len(below[key]) + sum(sizes[inner] for inner in graph[key])
+            sizes[key] = len(below[key]) + sum(sizes[part] for part in inner[key])
         check_size(self.table.name, sum(1 + sizes.get(keys[row], 0) for row in below.get(None, ())), 0)
 
 
-def _cycles(graph: Any) -> Iterator[list[int]]:
-    """The rows of one cycle from each strongly connected component of the graph."""
+def _cycles(graph: Any) -> Iterator[list[tuple[str, str]]]:
+    """The edges of one cycle from each strongly connected component of the graph."""
     import networkx
 
     for component in networkx.strongly_connected_components(graph):
         start = min(component)
         if len(component) > 1 or graph.has_edge(start, start):
-            yield [graph.edges[edge]["row"] for edge in networkx.find_cycle(graph.subgraph(component), start)]
+            yield networkx.find_cycle(graph.subgraph(component), start)
 
 
 def require_rates(table: InputTable) -> None:

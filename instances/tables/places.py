@@ -25,6 +25,9 @@ def place_text(used_on: Sequence[str]) -> str:
     >>> print(place_text(["RADAR", "A>B"]))
     RADAR > "A>B"
     """
+    plain = " > ".join(used_on)
+    if '"' not in plain and plain.count(">") < len(used_on):
+        return plain
     return " > ".join('"' + id.replace('"', '""') + '"' if ">" in id or '"' in id else id for id in used_on)
 
 

@@ -57,11 +57,19 @@ def expand(bill: Bill) -> list[Position]:
     return positions
 
 
+def position_of(bill: Bill, line: BillLine, index: int, parent: Position | None) -> Position:
+    """One position as `expand` gives it, except that it has all of its line's stock."""
+    children = _child_indices(bill, index, line)
+    if parent is None:
+        return _wra(index, children, line)
+    return _child(index, children, line, parent, (*parent.used_on, parent.part))
+
+
 def wra_positions(bill: Bill) -> tuple[Position, ...]:
     """The WRAs as `expand` gives them, with none of the work on their parts."""
     wras, index = [], 0
     for line in bill.below.get(None, ()):
-        wras.append(_wra(index, _child_indices(bill, index, line), line))
+        wras.append(position_of(bill, line, index, None))
         index += 1 + bill.sizes.get(line.part, 0)
     return tuple(wras)
 

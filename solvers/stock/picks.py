@@ -41,7 +41,7 @@ class GreedyStock:
             rivals = np.bincount(nodes["parent"][sure], minlength=len(nodes))[nodes["parent"]] > 1
             self.ranked = WaitState(forest, forest.stock, np.where(sure & rivals, _SHRUNK_RF, nodes["rf"]))
         self.cursors = np.zeros(len(nodes), dtype=CURSOR)
-        ids = [fold(position.part) for position in forest.depot.positions]
+        ids = list(map(fold, forest.layout.parts))
         self.cursors["rank"][sorted(range(len(ids)), key=ids.__getitem__)] = np.arange(len(ids))
         self.now, self.to, self.last = self.cursors["now"], self.cursors["to"], self.cursors["last"]
         self.chosen = np.zeros(len(nodes), dtype=np.int64)

@@ -68,8 +68,8 @@ class ExpediteCauses:
 
 def common_items(depot: Depot) -> list[Sequence[int]]:
     """The positions of each part that is stocked in several places."""
-    places = defaultdict(list)
-    for position in depot.positions:
-        if position.parent is not None:
-            places[fold(position.part)].append(position.index)
+    places, layout = defaultdict(list), depot._layout
+    for at, (part, parent) in enumerate(zip(layout.parts, layout.parents.tolist(), strict=True)):
+        if parent >= 0:
+            places[fold(part)].append(at)
     return [found for found in places.values() if len(found) > 1]

@@ -1,9 +1,10 @@
 """A stock plan with its value, and the stock plans of several methods."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -102,14 +103,9 @@ class StockSolution(Solution):
     @cached_property
     def plan(self) -> list[Record]:
         """Every position: `part`, `used_on`, `stock`, `added` and `wait_days`."""
-        positions, waits = self._depot.positions, self._wait_days.tolist()
-        if self._store:
-            by_part = dict(zip((shelf.part for shelf in self._points), waits, strict=True))
-            waits = [by_part.get(position.part, 0.0) for position in positions]
         return [
-            Record(part=at.part, used_on=list(at.used_on), stock=stock, added=stock - at.stock, wait_days=wait)
-            for at, stock, wait in zip(positions, self._levels.tolist(), waits, strict=True)
-            if at.parent is not None
+            Record(part=part, used_on=list(used_on), stock=stock, added=added, wait_days=wait)
+            for part, used_on, stock, added, wait in self._plan_rows()
         ]
 
     @cached_property
@@ -166,6 +162,16 @@ class StockSolution(Solution):
             found["weights"] = self._weights
         return found
 
+    def _plan_rows(self) -> Iterator[tuple[str, tuple[str, ...], int, int, float]]:
+        """The figures of `plan`, in its order."""
+        layout, waits = self._depot._layout, self._wait_days.tolist()
+        if self._store:
+            by_part = dict(zip((shelf.part for shelf in self._points), waits, strict=True))
+            waits = [by_part.get(part, 0.0) for part in layout.parts]
+        added = self._levels - layout.column("stock", np.int64)
+        rows = zip(layout.parts, layout.used_on, self._levels.tolist(), added.tolist(), waits, strict=True)
+        return compress(rows, (layout.parents >= 0).tolist())
+
     @cached_property
     def _levels(self) -> NDArray[np.int64]:
         """The stock at each position. A shelf's units are divided among its places by demand."""
@@ -203,7 +209,7 @@ class StockSolution(Solution):
 
     def _spent_by_wra(self, units: NDArray[np.int64]) -> list[float]:
         """What some units at each position cost."""
-        prices = np.array([position.price for position in self._depot.positions])
+        prices = self._depot._layout.column("price")
         spent: list[float] = np.add.reduceat(units * prices, [wra.index for wra in self._depot.wras]).tolist()
         return spent
 

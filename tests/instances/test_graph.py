@@ -3,7 +3,7 @@ import pytest
 
 import tallpole
 from tallpole.formulas.stock.propagation import Forest, WaitState
-from tallpole.instances.graph import propagation_order
+from tallpole.instances.graph import assembly_graph
 from tallpole.instances.tables.roles import APPLIES
 from tests.stock_by_hand import random_depot
 
@@ -39,16 +39,23 @@ def test_a_node_knows_its_places():
 @pytest.mark.parametrize("seed", range(20))
 def test_each_position_comes_once_and_before_its_assembly(seed):
     depot = tallpole.Depot.from_tables(parts=random_depot(seed))
-    order = propagation_order(depot.graph)
+    order = Forest(depot, "U").upward.tolist()
     assert sorted(order) == list(range(len(depot.positions)))
     assert all(order.index(p.index) < order.index(p.parent) for p in depot.positions if p.parent is not None)
+
+
+def test_the_graph_of_assemblies_is_the_indenture_graph_without_its_bought_parts():
+    graph = tallpole.Depot.from_tables(parts=ROWS).graph
+    parts = {part: list(graph[part]) for part in graph if graph[part]}
+    assert set(assembly_graph(parts).edges) == set(graph.subgraph(parts).edges) == {("A", "S"), ("B", "S"), ("B", "A")}
 
 
 def test_waits_follow_the_graph():
     depot = tallpole.Depot.from_tables(parts=ROWS)
     forest = Forest(depot, "U")
-    assert WaitState(forest, forest.stock).pipeline > 0
+    assert depot._bill.assemblies == list(networkx.topological_sort(depot.graph.subgraph("ABS")))
+    pipeline = WaitState(forest, forest.stock).pipeline
 
-    # With the edges turned round, each WRA is valued before any wait has reached it.
-    vars(depot)["graph"] = networkx.reverse(depot.graph)
-    assert WaitState(Forest(depot, "U"), forest.stock).pipeline == 0
+    # In the other order, each WRA is valued before the waits of its SRAs have reached it.
+    depot._bill.assemblies.reverse()
+    assert WaitState(Forest(depot, "U"), forest.stock).pipeline < pipeline / 2

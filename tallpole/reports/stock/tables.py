@@ -92,13 +92,14 @@ def cuts(result: StockSolution) -> Table:
 
 
 def common_buys(result: StockSolution) -> Table:
-    positions, added = result._depot.positions, np.maximum(0, result._added).tolist()
     rows = []
-    for places in [] if result._store else common_items(result._depot):  # a shelf is one line of the buy list
-        if units := sum(added[at] for at in places):
-            first, held = positions[places[0]], sum(positions[at].stock for at in places)
-            cost = math.fsum(added[at] * positions[at].price for at in places)
-            rows.append((first.part, first.name, len(places), held, units, cost))
+    if not result._store:  # a shelf is one line of the buy list
+        added, held = np.maximum(0, result._added), (result._stock - result._added).tolist()
+        units_at, costs = added.tolist(), (added * result._depot._layout.column("price")).tolist()
+        for places in common_items(result._depot):
+            if units := sum(units_at[at] for at in places):
+                first, cost = result._points[places[0]], math.fsum(costs[at] for at in places)
+                rows.append((first.part, first.name, len(places), sum(held[at] for at in places), units, cost))
     table = Table(
         "Common items, in total",
         [PART, NAME, PLACES, _HELD, _BUY, MoneyFormat.of(result).column("cost", "Cost")],
@@ -113,8 +114,8 @@ def wra_table(result: StockSolution) -> Table:
     """Largest pipeline before the plan first."""
     spent = [0.0] * len(result.wras)
     if result._changed:
-        in_hand = [position.stock if position.parent is not None else 0 for position in result._depot.positions]
-        spent = result._spent_by_wra(np.maximum(0, result._levels - np.array(in_hand)))
+        in_hand = result._depot._layout.column("stock", np.int64)
+        spent = result._spent_by_wra(np.maximum(0, result._levels - in_hand))
     days, values = result._before.awp_days.tolist(), result._before.pipelines.tolist()
     rows = [
         (wra.part, wra.name, spent[k], days[k], row["awp_days"], values[k], row["pipeline"])
@@ -188,7 +189,7 @@ def ranked_list(result: StockSolution) -> Table:
 def plan(result: StockSolution) -> Table:
     columns = [PART, USED_ON, Column("stock", "Stock", ",d"), Column("added", "Added", ",d")]
     columns.append(Column("wait_days", "Wait (days)", ",.2f"))
-    rows = [(r["part"], place_text(r["used_on"]), r["stock"], r["added"], r["wait_days"]) for r in result.plan]
+    rows = [(part, place_text(used_on), *figures) for part, used_on, *figures in result._plan_rows()]
     return Table("Plan", columns, rows, note="This is the sheet that --plan reads. To try a variant, edit Stock.")
 
 

@@ -166,7 +166,7 @@ def doubt(result: StockSolution) -> str:
 
 def caution(result: StockSolution) -> list[str]:
     """Simulation has shown the optimum exploiting this approximation (Hodges 1993, Section A.1.1)."""
-    if result._wait_model.reaches_zero and any(at.children and at.used_on for at in result._depot.positions):
+    if result._wait_model.reaches_zero and result._depot._has_sras:
         return [
             f"{result.assume} gives every repair of an SRA its mean time, which can make a plan look far better than "
             "it is. Check this one with tallpole stock simulate."
