@@ -7,6 +7,7 @@ From the top down:
     passes, cutoff      ever wider passes over the WRAs, and what the depot needs of each
     wra_search          one WRA's plans so far, and a bound on the others, as two staircases
     sweep               one pass: it joins the groups' options, pruned by `completion_bound`, in `join_order`
+    whole_plans         the last join of a pass
     group_options       the options of each child of the WRA, from `sra_options`, `part_options` and `supply_states`
     action_set          one WRA's actions, sorted into groups
     labels, dominance   partial plans, and which of them are kept

@@ -12,7 +12,7 @@ from tallpole.solvers.knapsack.merge import Array
 _AT_ONCE = 2**20  # numbers worked on between two looks at the clock
 _ROUNDING = 4e-15  # sums this close are the same, taken in another order
 _ALL_PAIRS = 2**15  # comparisons of chances: up to here, every pair of labels is tested
-_FEW = 24  # labels: filtering them would cost more than it saves
+_FEW = 64  # labels: filtering them would cost more than it saves
 _SLICES = 3  # of the chances, in each of which the best label so far is a rival
 
 
@@ -57,7 +57,7 @@ def join(
     batch = max(1, _AT_ONCE // max(32, keep.worth.low.size))
     if 0 < pairs <= batch and not shared and not combine:
         keep.limits.check_time()
-        return keep.apply(_every_pair(first, second, keep.limits.max_cost))
+        return keep.apply(every_pair(first, second, keep.limits.max_cost))
     lists: list[Labels] = []
     for start in range(0, max(pairs, 1), batch):
         keep.limits.check_time()
@@ -80,7 +80,7 @@ def join(
     return lists[0]
 
 
-def _every_pair(first: Labels, second: Labels, max_cost: int) -> Labels:
+def every_pair(first: Labels, second: Labels, max_cost: int) -> Labels:
     """The usual join, of two short lists with no bundle in common."""
     costs, plans = (first.costs[:, None] + second.costs).ravel(), (first.plans[:, None] | second.plans).ravel()
     chances = first.chances[:, None] * second.chances

@@ -79,7 +79,7 @@ class SraOptions:
         def factors(back_rows: Array, own_rows: Array) -> Floats:
             chances = np.empty((len(back_rows), *self._parent.shape))
             which = supply_of[own_rows]
-            for row in np.unique(which).tolist():
+            for row in set(which.tolist()):
                 pairs = which == row
                 chances[pairs] = self._factors(row, held=1.0 - back.chances[back_rows[pairs]])
             return chances

@@ -9,13 +9,15 @@ import numpy as np
 from tallpole.formulas.expedite.demand_counts import Floats
 from tallpole.solvers.expedite.action_set import ActionGroup, ActionSet
 from tallpole.solvers.expedite.completion_bound import CompletionBound
-from tallpole.solvers.expedite.dominance import DominanceFilter, join
+from tallpole.solvers.expedite.dominance import DominanceFilter, every_pair, join
 from tallpole.solvers.expedite.join_order import join_order
-from tallpole.solvers.expedite.labels import Extremes, Labels, PassLimits
+from tallpole.solvers.expedite.labels import Extremes, Labels, PassLimits, stacked
 from tallpole.solvers.expedite.staircase import Staircase
+from tallpole.solvers.expedite.whole_plans import whole_plans
 from tallpole.solvers.knapsack.merge import Array
 
 _FEW = 128  # labels: a bound would cost more than it saves
+_LAST = 128  # ways to combine the last groups, which are all tried with every label
 _AT_ONCE = 2048  # labels bounded between two looks at the clock
 
 
@@ -55,18 +57,41 @@ class LabelSweep:
     def run(self) -> Staircase:
         """Offer the plans found to the record, and return a bound on those that there was no room for."""
         labels = self._actions.empty_label(self._actions.untouched)
+        last, before_last = self._last_groups()
         seen = 0  # the actions of the groups joined so far
-        for joined, group in enumerate(self._groups, start=1):
+        for joined, group in enumerate(self._groups[:before_last], start=1):
             options, to_come = self._options[group], self._to_come[joined]
             shared = seen & group.actions
             seen |= group.actions
             undecided = seen & to_come.actions
-            is_last = joined == len(self._groups)
             promise = None
-            if is_last or labels.size * options.size > min(_FEW, self._limits.width):
+            if labels.size * options.size > min(_FEW, self._limits.width):
                 promise = partial(self._offer_and_bound, joined, undecided)
             labels = join(labels, options, shared, DominanceFilter(self._limits, undecided, to_come.extremes, promise))
-        return self._staircase(labels.costs, done=labels.chances.sum(axis=1))
+        return self._finish(labels, last, shared=seen & self._to_come[before_last].actions)
+
+    def _last_groups(self) -> tuple[Labels, int]:
+        """Every way to combine the last few groups that share no bundle, and the number of groups before those."""
+        labels, before = self._actions.empty_label(np.ones(self._wra.live)), len(self._groups)
+        for group in reversed(self._groups):
+            options = self._options[group]
+            too_many = labels.size > 1 and labels.size * options.size > min(_LAST, self._limits.width)
+            if too_many or group.actions & self._to_come[before].actions:
+                break
+            labels, before = every_pair(labels, options, self._limits.max_cost), before - 1
+        return labels, before
+
+    def _finish(self, labels: Labels, last: Labels, shared: int) -> Staircase:
+        """Hand in the whole plans. The stand-ins among them are the bound."""
+        stand_ins = [Labels(last.costs[:0], last.plans[:0], np.empty(0))]
+        for whole in whole_plans(labels, last, shared, self._limits):
+            self._offer(whole.only(whole.real), done=whole.chances[whole.real])
+            stand_ins.append(whole.only(~whole.real))
+        costs, _, done = stacked(stand_ins)
+        return self._staircase(costs, done)
+
+    def _offer(self, plans: Labels, done: Floats) -> None:
+        self._record.offer(plans.costs // self._actions.scale, self._wra.credit(done), plans.plans)
 
     def relaxation(self) -> Staircase:
         """The completion bound on all of the WRA's plans."""
@@ -92,10 +117,10 @@ class LabelSweep:
         return float((best / np.maximum(self._standing(group), 1e-9)).sum())
 
     def _list_groups_to_come(self) -> dict[int, _GroupsToCome]:
-        """By the number of groups joined, from 1."""
+        """By the number of groups joined."""
         ones = np.ones(self._wra.live)
         to_come = {len(self._groups): _GroupsToCome(ones, Extremes(ones, ones), 0)}
-        for joined in reversed(range(1, len(self._groups))):
+        for joined in reversed(range(len(self._groups))):
             group, rest = self._groups[joined], to_come[joined + 1]
             to_come[joined] = _GroupsToCome(
                 rest.standing * self._standing(group),
@@ -106,14 +131,10 @@ class LabelSweep:
 
     def _offer_and_bound(self, joined: int, undecided: int, labels: Labels) -> Floats:
         """Hand in the labels that are plans as they stand, and then say how promising each label still is."""
-        is_last = joined == len(self._groups)
-        if not is_last and labels.size <= min(_FEW, self._limits.width):
+        if labels.size <= min(_FEW, self._limits.width):
             return np.ones(labels.size)
         plans = labels.only(labels.real & ((labels.plans & undecided) == 0))
-        done = plans.chances @ self._to_come[joined].standing
-        self._record.offer(plans.costs // self._actions.scale, self._wra.credit(done), plans.plans)
-        if is_last:
-            return (~labels.real).astype(float)  # every plan is handed in, and only the stand-ins are left to bound
+        self._offer(plans, done=plans.chances @ self._to_come[joined].standing)
         return self._promise(labels, joined)
 
     def _promise(self, labels: Labels, joined: int) -> Floats:
