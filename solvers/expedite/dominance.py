@@ -26,7 +26,7 @@ class DominanceFilter(NamedTuple):
 
     def apply(self, labels: Labels) -> Labels:
         """Drop what is dominated or has no promise, and leave stand-ins for whatever then exceeds the width."""
-        if labels.size <= min(_FEW, self.limits.width) and not self.promise:
+        if are_few(labels.size, self.limits) and not self.promise:
             return labels
         if labels.size > 1:
             labels = labels.only(_DominanceTest(labels, self).survivors())
@@ -40,6 +40,11 @@ class DominanceFilter(NamedTuple):
             totals = (labels.flat @ self.worth.high.ravel()) * labels.real
             promise = totals - np.maximum.accumulate(totals)
         return _narrowed(labels, promise, self.limits.width)
+
+
+def are_few(labels: float, limits: PassLimits) -> bool:
+    """Whether so many labels are all kept, with no test."""
+    return labels <= min(_FEW, limits.width)
 
 
 def join(

@@ -110,6 +110,9 @@ class WraSearch:
 
     def _tighten(self, bound: Staircase) -> None:
         """Two true bounds give a third, their minimum. Only its steps above `found` are kept."""
+        if not len(bound.costs):
+            self._upper = Staircase(self._upper.costs[:0], self._upper.values[:0])
+            return
         costs = np.concatenate((self._upper.costs, bound.costs.astype(self._cost_type)))
         values = np.minimum(self._upper.at(costs), bound.undominated().at(costs))
         to_beat = Staircase(self.found.costs, self._beyond_rounding()).at(costs)
