@@ -1,5 +1,6 @@
 """The time limit, Ctrl-C and progress, as long work sees them."""
 
+import copy
 import math
 import signal
 import threading
@@ -64,6 +65,12 @@ class Clock:
 
     def stop(self) -> None:
         self._limit = 0.0
+
+    def share(self, fraction: float) -> "Clock":
+        """A clock that runs out after this share of the time left. Its phases and Ctrl-C are this one's."""
+        shorter = copy.copy(self)
+        shorter._limit = self.seconds + fraction * self.left
+        return shorter
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:

@@ -1,7 +1,8 @@
-"""What the exact and hull methods share: a start from the heuristic, and ever wider passes over the WRAs."""
+"""How the exact and hull methods go over the WRAs: a start from the heuristic, and ever wider passes."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from tallpole.solvers.knapsack.choice import Rows
 
 FIRST_WIDTH = 128
 _GROWTH = 4
+_FEW_ACTIONS = 32  # on one WRA: the first pass nearly always settles it
+_SHARE_BEFORE_GREEDY = 0.1  # of the time left
 
 Costs = Sequence[Sequence[int]]  # in whole money units, by WRA and action
 
@@ -29,6 +32,19 @@ class ChosenActions(NamedTuple):
     bound: float | None = None  # on the goal's objective, and in its units. None where the goal is not met
     core: Sequence[Rows] = ()  # the knapsack's rows that could have been optimal
     undecided: bool = False  # whether a target is missed, and yet not proved out of reach
+
+
+def settle_small_wras(searches: Sequence[WraSearch], clock: Clock) -> bool:
+    """Whether every WRA is small, and is settled by one quick pass. The heuristic then has nothing to add."""
+    if any(len(search.costs) > _FEW_ACTIONS for search in searches):
+        return False
+    briefly = clock.share(_SHARE_BEFORE_GREEDY)
+    with clock.phase("search"), suppress(OutOfTimeError):
+        for wra, search in enumerate(searches):
+            _sweep(searches, wra, FIRST_WIDTH, briefly)
+            if not search.settled:
+                break
+    return all(search.settled for search in searches)
 
 
 def start_from_greedy(searches: Sequence[WraSearch], goal: Budget | Target, clock: Clock) -> ChosenActions:
@@ -56,13 +72,17 @@ def widening_passes(searches: Sequence[WraSearch], clock: Clock) -> Iterator[int
     can_widen = [True] * len(searches)
     while True:
         with clock.phase("search"), suppress(OutOfTimeError):
-            for wra, search in enumerate(searches):
-                if can_widen[wra] and not search.settled:
-                    progress(f"Searching WRA {wra + 1:,} of {len(searches):,}, up to {width:,} partial plans at once")
-                    search.sweep(width, clock)
+            for wra in compress(range(len(searches)), can_widen):
+                _sweep(searches, wra, width, clock)
         can_widen = [not search.settled and width < search.max_width for search in searches]
         if clock.expired or not any(can_widen):
             return
         passes += 1
         width *= _GROWTH
         yield passes
+
+
+def _sweep(searches: Sequence[WraSearch], wra: int, width: int, clock: Clock) -> None:
+    if not searches[wra].settled:
+        progress(f"Searching WRA {wra + 1:,} of {len(searches):,}, up to {width:,} partial plans at once")
+        searches[wra].sweep(width, clock)

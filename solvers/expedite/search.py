@@ -13,7 +13,7 @@ import numpy as np
 from tallpole.formulas.expedite.availability import WraAvailability
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.expedite.cutoff import lagrangian_cutoffs
-from tallpole.solvers.expedite.passes import ChosenActions, Costs, start_from_greedy, widening_passes
+from tallpole.solvers.expedite.passes import ChosenActions, Costs, settle_small_wras, start_from_greedy, widening_passes
 from tallpole.solvers.expedite.staircase import Staircase
 from tallpole.solvers.expedite.wra_search import WraSearch
 from tallpole.solvers.goals import Budget, Target
@@ -34,8 +34,11 @@ def best_plan(
     """
     max_cost = sum(map(sum, costs)) if goal.minimises_cost else cast(Budget, goal).units
     searches = [WraSearch(wra, own, max_cost) for wra, own in zip(wras, costs, strict=True)]
-    with clock.phase("greedy"):
-        best = start_from_greedy(searches, goal, clock)
+    if settle_small_wras(searches, clock):
+        best = _plan_at(searches, [0] * len(searches))
+    else:
+        with clock.phase("greedy"):
+            best = start_from_greedy(searches, goal, clock)
     best, threshold = _search(best, searches, goal, max_cost, gap, clock)
 
     out_of_time = clock.left <= _LAST_MOMENT

@@ -12,7 +12,7 @@ _AT_ONCE = 2**17  # pairs between two looks at the clock
 
 
 def whole_plans(first: Labels, second: Labels, shared: int, limits: PassLimits) -> Iterator[Labels]:
-    """The undominated pairs that agree on the `shared` bundles, in batches. Each has its jobs done as its one chance."""
+    """The undominated pairs that agree on the `shared` bundles, in batches. Their one chance is the jobs done."""
     batch = max(1, _AT_ONCE // max(1, second.size))
     for start in range(0, first.size, batch):
         limits.check_time()

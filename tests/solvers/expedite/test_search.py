@@ -11,8 +11,9 @@ from tallpole import Depot, UnreachableError, expedite
 from tallpole.formulas.expedite.availability import members, wra_availabilities
 from tallpole.formulas.money import Money
 from tallpole.solvers.clock import Clock
-from tallpole.solvers.expedite import dominance, hull, passes, search, supply_states
+from tallpole.solvers.expedite import dominance, hull, passes, search, supply_states, whole_plans
 from tallpole.solvers.expedite.hull import hull_plan
+from tallpole.solvers.expedite.labels import OutOfTimeError
 from tallpole.solvers.expedite.wra_search import WraSearch
 from tallpole.solvers.goals import Budget, Target
 from tests.expedite_by_hand import EVERYTHING, HORIZON, every_plan, random_week
@@ -85,6 +86,7 @@ def check_every_rule(seed, shape, width):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(passes, "FIRST_WIDTH", width)
         patch.setattr(dominance, "_FEW", dominance._FEW * (seed % 2))  # at 0, even the shortest lists are filtered
+        patch.setattr(whole_plans, "_AT_ONCE", 2 ** (seed % 13))
         within = solved(depot, budget=budget)
         few = solved(depot, max_actions=seed % 4)
         cheapest = solved(depot, min_availability=target)
@@ -115,6 +117,26 @@ def test_a_narrow_sweep_still_covers_every_plan(seed, shape, width):
         wra.sweep(width, Clock())
     for _, cost, value in listed(depot):
         assert wra.bound().at(money.within(cost)) >= value - 1e-11
+
+
+def test_small_wras_need_the_heuristic_only_where_time_is_short(monkeypatch):
+    depot = random_week(1, jobs=5, actions=6, wras=3, bought=3)
+    wras, costs, money = inputs(depot)
+    goal, ample = Budget(sum(map(sum, costs)) // 3), Clock(60)
+    best = search.best_plan(wras, costs, goal, 1e-9, ample)
+    assert "greedy" not in ample.spent
+
+    def never_ends(self, width, clock):
+        assert clock.left <= 6 or "greedy" in clock.spent
+        if "greedy" in clock.spent:
+            clock.stop()
+        raise OutOfTimeError
+
+    monkeypatch.setattr(WraSearch, "sweep", never_ends)
+    cut = search.best_plan(wras, costs, goal, 1e-9, Clock(60))
+    filled = solved(depot, budget=money.amount(goal.units), method="greedy-fill")
+    assert filled.baseline < filled.availability <= -cut.value + 1e-12
+    assert cut.bound <= best.value <= cut.value + 1e-12
 
 
 @settings(max_examples=40)
