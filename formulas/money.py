@@ -10,7 +10,12 @@ def _ratio(amount: float | Fraction) -> tuple[int, int]:
     """The amount as it was typed: 0.1 is a tenth, not the nearest binary fraction."""
     if isinstance(amount, int | Decimal | Fraction):
         return amount.as_integer_ratio()
-    return Decimal(repr(float(amount))).as_integer_ratio()
+    amount = float(amount)
+    # Most amounts are whole cents. No two numbers of up to 15 digits are the same float.
+    if abs(amount) < 1e13 and (cents := round(amount * 100)) / 100 == amount:
+        common = math.gcd(cents, 100)
+        return cents // common, 100 // common
+    return Decimal(repr(amount)).as_integer_ratio()
 
 
 class Money:

@@ -84,9 +84,10 @@ class LevelTables:
         options, sizes, used = np.empty(starts[-1], dtype=OPTION), np.zeros_like(self._last), 0
         wait_before = np.inf
         for start in range(0, len(options), _CHUNK):
-            places = np.arange(start, min(start + _CHUNK, len(options)))
-            owner = np.searchsorted(starts, places, side="right") - 1
-            level = places - starts[owner]
+            stop = min(start + _CHUNK, len(options))
+            first, end = np.searchsorted(starts, start, side="right") - 1, np.searchsorted(starts, stop)
+            owner = np.repeat(np.arange(first, end), np.diff(starts[first : end + 1].clip(start, stop)))
+            level = np.arange(start, stop) - starts[owner]
             added, sets = self.ranges.holding(owner, level)
             cases = self.ranges.cases(owner, sets)
             waits = self.forest.formula.waits(cases)
@@ -99,6 +100,6 @@ class LevelTables:
             new = options[used : used + len(kept)]
             new["added"], new["sets"], new["wait"] = added[kept], sets[kept], waits[kept]
             new["cost"] = added[kept] * self.ranges.unit_costs[owner[kept]]
-            sizes += np.bincount(owner[kept], minlength=len(sizes))
+            sizes[first:end] += np.bincount(owner[kept] - first, minlength=end - first)
             used += len(kept)
         return options[:used], np.concatenate(([0], np.cumsum(sizes)))
