@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     import networkx
     import pandas
 
-    from tallpole.instances.tables.layout import Layout
-
 __all__ = ["Depot", "DepotSource", "ReadOptions", "as_depot", "read", "read_with_tables"]
 
 
@@ -84,12 +82,6 @@ class Depot(DepotData):
         """The indenture graph: part ids, with an edge from each assembly to each of its parts."""
         with without_collection():
             return indenture_graph(self.positions)
-
-    @cached_property
-    def _layout(self) -> "Layout":
-        from tallpole.instances.tables.layout import layout_of  # it loads NumPy
-
-        return layout_of(self)
 
     @cached_property
     def _places(self) -> Places:

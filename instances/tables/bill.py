@@ -41,11 +41,10 @@ class Bill:
             sizes[part] = sum(1 + sizes.get(line.part, 0) for line in self.below[part])
         return sizes
 
-    @cached_property
+    @property
     def has_sras(self) -> bool:
         """Whether any part of an assembly has parts of its own."""
-        parts = (line.part for parent, lines in self.below.items() if parent is not None for line in lines)
-        return any(map(self.below.get, parts))
+        return any(size > len(self.below[part]) for part, size in self.sizes.items())
 
     def line_of(self, position: Position) -> BillLine:
         return self._lines[_ends(position)]

@@ -3,15 +3,18 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tallpole.instances.errors import InputError
 from tallpole.instances.reading.input_table import InputTable
 from tallpole.instances.records import Position, Week
 from tallpole.instances.tables.bill import Bill
 from tallpole.instances.tables.figures import action_figures, part_figures
-from tallpole.instances.tables.positions import expand, wra_positions
+from tallpole.instances.tables.positions import wra_positions
 from tallpole.instances.values.cells import shown
+
+if TYPE_CHECKING:
+    from tallpole.instances.tables.layout import Layout
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,8 @@ class _Positions:
     def __get__(self, depot: "DepotData | None", owner: Any = None) -> tuple[Position, ...]:
         if depot is None:
             raise AttributeError("positions")  # which tells the dataclass that the field has no default
-        if vars(depot)["positions"] is None:
-            vars(depot)["positions"] = tuple(expand(depot._bill))
+        if not depot._is_expanded:
+            vars(depot)["positions"] = tuple(depot._layout.positions)
         return vars(depot)["positions"]  # type: ignore[no-any-return]
 
     def __set__(self, depot: "DepotData", positions: tuple[Position, ...] | None) -> None:
@@ -69,6 +72,12 @@ class DepotData:
     @cached_property
     def _bill(self) -> Bill:
         return self._origin.bill or Bill.of(self.positions)
+
+    @cached_property
+    def _layout(self) -> "Layout":
+        from tallpole.instances.tables.layout import BillLayout, Layout  # they load NumPy
+
+        return Layout(self.positions) if self._is_expanded else BillLayout(self._bill)
 
     @property
     def _has_sras(self) -> bool:

@@ -11,14 +11,10 @@ from numpy.typing import NDArray
 
 from tallpole.instances.indenture import apportion
 from tallpole.instances.records import Position
-from tallpole.instances.tables.depot_data import DepotData
-from tallpole.instances.tables.positions import position_of
+from tallpole.instances.tables.bill import Bill
+from tallpole.instances.tables.positions import expand, position_of, wra_positions
 
 _DIVIDED = ("stock", "unordered")  # the counts that a line's positions share out
-
-
-def layout_of(depot: DepotData) -> "Layout":
-    return Layout(depot.positions) if depot._is_expanded else _BillLayout(depot)
 
 
 class Layout:
@@ -58,20 +54,19 @@ class Layout:
         return [position.used_on for position in self.positions]
 
 
-class _BillLayout(Layout):
+class BillLayout(Layout):
     """A position has the figures of its line, except for those in `_of_places`, which depend on where it sits."""
 
-    def __init__(self, depot: DepotData) -> None:
-        bill = depot._bill
-        self._depot = depot
+    def __init__(self, bill: Bill) -> None:
+        self._bill, wras = bill, wra_positions(bill)
         self._lines = [line for own in bill.below.values() for line in own]
         # One position for each line, on any WRA.
-        self._samples = [position_of(bill, line, 0, depot.wras[0] if line.parent else None) for line in self._lines]
+        self._samples = [position_of(bill, line, 0, wras[0] if line.parent else None) for line in self._lines]
         self._line_at, self.parents, share = self._descend()
         self.ends = np.arange(len(share)) + 1 + self.by_part(bill.sizes)
 
         sizes = self.ends[self.parents < 0] - np.flatnonzero(self.parents < 0)
-        rate = np.repeat(_column(depot.wras, "rate", float), sizes)
+        rate = np.repeat(_column(wras, "rate", float), sizes)
         demands = share * np.nan_to_num(rate, nan=1.0)
         self._of_places = {"share": share, "rate": rate} | {name: self._divided(name, demands) for name in _DIVIDED}
         super().__init__(_PositionsOnDemand(self))
@@ -80,7 +75,7 @@ class _BillLayout(Layout):
         if name in self._of_places:
             return self._of_places[name].astype(kind)
         if name in ("index", "used_on", "parent", "wra", "children", "cannibalise"):
-            return _column(self._depot.positions, name, kind)
+            return super().column(name, kind)
         return _column(self._samples, name, kind)[self._line_at]
 
     def by_part(self, figures: Mapping[str, int]) -> NDArray[np.int64]:
@@ -90,13 +85,13 @@ class _BillLayout(Layout):
     def used_on(self) -> list[tuple[str, ...]]:
         paths: dict[int, tuple[str, ...]] = {-1: ()}  # down to each assembly, itself included
         parents, parts = self.parents.tolist(), self.parts
-        for at in np.flatnonzero(self.by_part(self._depot._bill.sizes)).tolist():
+        for at in np.flatnonzero(self.by_part(self._bill.sizes)).tolist():
             paths[at] = (*paths[parents[at]], parts[at])
         return list(map(paths.__getitem__, parents))
 
     def _descend(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
         """Each position's line, parent and share, worked out one level of indenture at a time."""
-        bill, samples = self._depot._bill, self._samples
+        bill, samples = self._bill, self._samples
         # The lines under one assembly are together: `counts` of them, from `firsts`.
         first_under = {line.parent: number for number, line in reversed(list(enumerate(self._lines)))}
         firsts = np.array([first_under.get(line.part, 0) for line in self._lines])
@@ -130,7 +125,7 @@ class _BillLayout(Layout):
         return counts
 
     def _position(self, at: int, parent: Position | None) -> Position:
-        position = position_of(self._depot._bill, self._lines[self._line_at[at]], at, parent)
+        position = position_of(self._bill, self._lines[self._line_at[at]], at, parent)
         counts: dict[str, Any] = {name: int(self._of_places[name][at]) for name in _DIVIDED}
         return replace(position, **counts) if position.stock or position.unordered else position
 
@@ -138,16 +133,17 @@ class _BillLayout(Layout):
 class _PositionsOnDemand(Sequence[Position]):
     """`Depot.positions`, of which only those that are asked for are made."""
 
-    def __init__(self, layout: _BillLayout) -> None:
+    def __init__(self, layout: BillLayout) -> None:
         self._layout = layout
         self._made: dict[int, Position] = {}
+        self._all: list[Position] = []  # once something has gone through them
 
     def __len__(self) -> int:
         return len(self._layout.parents)
 
     def __getitem__(self, at: Any) -> Any:
-        if isinstance(at, slice) or self._layout._depot._is_expanded:
-            return self._layout._depot.positions[at]
+        if self._all or isinstance(at, slice):
+            return self._expanded()[at]
         at = range(len(self))[at]
         if at not in self._made:
             parent = int(self._layout.parents[at])
@@ -155,7 +151,11 @@ class _PositionsOnDemand(Sequence[Position]):
         return self._made[at]
 
     def __iter__(self) -> Iterator[Position]:
-        return iter(self._layout._depot.positions)
+        return iter(self._expanded())
+
+    def _expanded(self) -> list[Position]:
+        self._all = self._all or expand(self._layout._bill)
+        return self._all
 
 
 def _column(positions: Sequence[Position], name: str, kind: type) -> NDArray[Any]:

@@ -71,9 +71,9 @@ def shelves_of(depot: DepotData) -> list[Shelf]:
 def add_up(shelves: Sequence[Shelf], depot: DepotData, levels: Sequence[int]) -> list[int]:
     """Each shelf's stock, from a level for each position."""
     totals = dict.fromkeys((shelf.part for shelf in shelves), 0)
-    for position, level in zip(depot.positions, levels, strict=True):
-        if position.parent is not None:
-            totals[position.part] += level
+    for part, parent, level in zip(depot._layout.parts, depot._layout.parents.tolist(), levels, strict=True):
+        if parent >= 0:
+            totals[part] += level
     return list(totals.values())
 
 

@@ -86,6 +86,8 @@ def guard(text: str) -> str:
     >>> guard("=1+1"), guard("LENS")
     ("'=1+1", 'LENS')
     """
+    if text[:1].isalnum():
+        return text
     return "'" + text if _FORMULA.match(text) or spells_error(text) else text
 
 

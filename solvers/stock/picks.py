@@ -41,8 +41,9 @@ class GreedyStock:
             rivals = np.bincount(nodes["parent"][sure], minlength=len(nodes))[nodes["parent"]] > 1
             self.ranked = WaitState(forest, forest.stock, np.where(sure & rivals, _SHRUNK_RF, nodes["rf"]))
         self.cursors = np.zeros(len(nodes), dtype=CURSOR)
-        ids = list(map(fold, forest.layout.parts))
-        self.cursors["rank"][sorted(range(len(ids)), key=ids.__getitem__)] = np.arange(len(ids))
+        ids = sorted(dict.fromkeys(forest.layout.parts), key=fold)
+        by_id = np.argsort(forest.layout.by_part({part: number for number, part in enumerate(ids)}), kind="stable")
+        self.cursors["rank"][by_id] = np.arange(len(nodes))
         self.now, self.to, self.last = self.cursors["now"], self.cursors["to"], self.cursors["last"]
         self.chosen = np.zeros(len(nodes), dtype=np.int64)
         self.read_from(tables, np.zeros(len(nodes), dtype=np.int64))

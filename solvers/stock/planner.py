@@ -36,7 +36,7 @@ class StockPlanner(LongRunPlanner):
     def __init__(self, depot: Depot, model: WaitModel, factors: Array) -> None:
         super().__init__(depot, model, factors)
         self.forest = Forest(depot, model, self.weights["value"])
-        self.points, self.in_hand = depot.positions, self.forest.stock
+        self.points, self.in_hand = self.forest.layout.positions, self.forest.stock
         self._day_values = dict(zip(self.forest.roots.tolist(), self.forest.weights.tolist(), strict=True))
         self._ranges: dict[tuple[str, float, float], LevelRanges] = {}
 
@@ -51,7 +51,7 @@ class StockPlanner(LongRunPlanner):
 
     def losses(self, stock: Array) -> dict[int, float]:
         state = WaitState(self.forest, stock)
-        bought = [self.depot.positions[at] for at in np.flatnonzero(stock > self.in_hand).tolist()]
+        bought = [self.forest.layout.positions[at] for at in np.flatnonzero(stock > self.in_hand).tolist()]
         return {
             at.index: self._day_values[at.wra] * state.awp_change(at.index, state.wait_with(at.index, at.stock))
             for at in bought

@@ -77,7 +77,7 @@ def _write_json(report: Described, path: Path) -> None:
 def _write_csv(report: Described, path: Path) -> None:
     table, context = report._data(), report._context()
     header = [*(column.key for column in table.columns), *context]
-    write_rows(path, [header, *([*row, *context.values()] for row in table.rows)])
+    write_rows(path, chain([header], ([*row, *context.values()] for row in table.rows)))
 
 
 def write_rows(path: Path, rows: Iterable[Iterable[Any]], *, append: bool = False) -> None:

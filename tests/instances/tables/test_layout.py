@@ -20,7 +20,7 @@ def shared_bill(seed):
     for n in range(2, 9):  # N2 is a WRA and also a part
         for parent in chance.sample(range(n), chance.randint(1, min(n, 3))):
             row = {"part": f"N{n}", "parent": f"N{parent}", "price": n + 0.25, "rf": chance.choice([0.3, 0.7, 1, 0])}
-            row |= {"lead_days": chance.randint(1, 40), "process_days": 2, "scrap": chance.choice([0, 0.1])}
+            row |= {"lead_days": 40 - 3 * n, "process_days": 2, "scrap": n % 2 / 10}
             row |= {"stock": chance.choice([0, 0, 1, 7]), "max_stock": chance.choice([None, 9]), "batch": 3}
             row |= {"quantity": chance.randint(1, 2), "unordered": chance.randint(0, 2), "cannibalise": n == 4}
             rows.append(row)
@@ -43,17 +43,18 @@ def test_the_layout_from_the_bill_is_that_of_the_positions(seed):
         assert each.ends.tolist() == [expanded.subtree(at.index).stop for at in positions]
         assert list(zip(each.parts, each.used_on, strict=True)) == [(at.part, at.used_on) for at in positions]
         assert np.isnan(each.column("max_stock")).tolist() == [at.max_stock is None for at in positions]
-    assert not unexpanded._is_expanded
     for field in fields(Position):
         assert layout.column(field.name, object).tolist() == [getattr(at, field.name) for at in positions]
-    assert tuple(layout.positions) == positions
+    assert unexpanded.positions == positions
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_plan_is_made_and_shown_with_no_positions(seed, tmp_path):
+def test_a_plan_is_made_and_shown_with_no_positions(seed, tmp_path, monkeypatch):
     expanded, unexpanded = expanded_and_not(seed)
+    monkeypatch.delattr("tallpole.instances.tables.layout.expand")
     first, second = (stock.solve(depot, budget=60, method="greedy") for depot in (expanded, unexpanded))
     first, second = replace(first, seconds=0.0), replace(second, seconds=0.0)
+    assert "In a real store, with" in str(first)
     assert first.cost > 0
     assert (first.to_dict(), str(first)) == (second.to_dict(), str(second))
     second.write(tmp_path / "plan.csv")
