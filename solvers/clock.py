@@ -11,11 +11,18 @@ from contextvars import ContextVar
 
 listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
+_WIDEST_SHOWN = 0.99  # a wider gap says only that there is no useful bound yet
+
 
 def progress(message: str) -> None:
     """Say how far the work has got. It is cheap, and silent unless someone listens."""
     if hear := listener.get():
         hear(message)
+
+
+def gap_progress(gap: float) -> None:
+    """Say how near an exact search is to its proof. The gap is infinite where there is no true bound."""
+    progress(f"Exact: the gap is {max(0.0, gap):.4%}" if gap < _WIDEST_SHOWN else "Exact: improving the plan")
 
 
 class Interrupts:

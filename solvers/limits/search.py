@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tallpole.solvers.clock import Clock, progress
+from tallpole.solvers.clock import Clock, gap_progress
 from tallpole.solvers.knapsack.milp import MilpSolver
 from tallpole.solvers.limits.best_plan import BestPlan
 from tallpole.solvers.limits.branching import halves
@@ -76,7 +76,7 @@ class BranchAndPrice:
             self._close_or_split(node, _NODE_EFFORT)
             if best.plans is not None:
                 gap = (best.objective - self._bound) / (self._program.aim.gap_scale(best.objective) or 1.0)
-                progress(f"Exact: the gap is {max(0.0, gap):.4%}" if gap < 1 else "Exact: improving the plan")
+                gap_progress(gap)
         bound = self._bound
         if best.plans is not None and not best.by_solver:
             self._let_solver_pick(self._root, acceptable=bound + best.tolerance(best.objective))
