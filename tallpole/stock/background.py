@@ -2,8 +2,7 @@
 
 import math
 from dataclasses import replace
-
-import numpy as np
+from typing import cast
 
 from tallpole.formulas.stock.wait_models import STORE
 from tallpole.instances.errors import InputError
@@ -16,7 +15,7 @@ from tallpole.simulation.outcomes import Simulated
 from tallpole.solvers.knapsack.merge import lower_hull
 from tallpole.solvers.knapsack.picking import MERGE
 from tallpole.solvers.methods import EXACT, GREEDY, HULL
-from tallpole.solvers.planner import Answer, Request
+from tallpole.solvers.planner import Request
 from tallpole.solvers.side_limits import RefusedLimitsError
 from tallpole.solvers.stock.clocks import Allowance, Deadline
 from tallpole.solvers.stop_rules import BUDGET, TARGET_PIPELINE
@@ -83,14 +82,14 @@ def in_real_store(result: StockSolution) -> RealStoreValue | None:
     if result._store:
         return None
     try:
-        planner = StorePlanner(result._depot, STORE, np.ones(len(result._depot.wras)))
+        problem = StockProblem(result._depot, STORE)
+        planner = cast(StorePlanner, problem.planner)
         planner.prepare_to_value(thread_count(None))
         stock = planner.gathered(result._levels.tolist())
-        days, nominal_days = planner.waits(stock).awp_days, planner.nominal_awp_days(stock)
+        real, nominal = problem.figures(stock), problem.weighted(planner.nominal_awp_days(stock))
     except InputError:
         return None
-    by_jobs, by_value = planner.weights["awp_days"], planner.weights["value"]
-    return RealStoreValue(float(days @ by_jobs), float(days @ by_value), float(nominal_days @ by_value))
+    return RealStoreValue(real.mean_awp_days, real.pipeline, nominal.pipeline)
 
 
 def simulated(result: StockSolution) -> Simulated | None:
@@ -120,6 +119,6 @@ def stress(result: StockSolution) -> Stress | None:
             StockProblem(depot.changed(edits), result._wait_model, result._weights, warns=False)
             for edits in (more_jobs, longer_leads)
         ]
-        return Stress(_STRESS, *(problem.valued(Answer(result._stock)).awp_days for problem in problems))
+        return Stress(_STRESS, *(problem.figures(result._stock).mean_awp_days for problem in problems))
     except InputError:
         return None

@@ -50,7 +50,7 @@ class StockProblem(Problem[StockSolution]):
     @cached_property
     def before(self) -> WraFigures:
         """With the stock in hand."""
-        return self._weighted(self.planner.waits(self.planner.in_hand).awp_days)
+        return self.figures(self.planner.in_hand)
 
     @cached_property
     def space(self) -> PlanSpace:
@@ -72,10 +72,14 @@ class StockProblem(Problem[StockSolution]):
             return self.planner.in_hand
         return self.planner.gathered(read_stock_plan(plan, self.depot, model_context(self.model), **reading))
 
+    def figures(self, stock: Array) -> WraFigures:
+        """A plan's waits and pipelines, without the rest of its result."""
+        return self.weighted(self.planner.waits(stock).awp_days)
+
     def valued(self, answer: Answer) -> StockSolution:
         stock, before = answer.plan, self.before
         waits = self.planner.waits(stock)
-        after = self._weighted(waits.awp_days)
+        after = self.weighted(waits.awp_days)
         added = stock - self.planner.in_hand
         return StockSolution(
             assume=self.model.name,
@@ -100,10 +104,10 @@ class StockProblem(Problem[StockSolution]):
         if not isinstance(self.planner, StorePlanner):
             return None
         service, store = self.planner.service(stock), self.planner.store
-        nominal = self._weighted(self.planner.nominal_awp_days(stock))
+        nominal = self.weighted(self.planner.nominal_awp_days(stock))
         return StoreFigures(store.shelves, nominal, service.no_wait, service.wait_90_days, service.fill_rate)
 
-    def _weighted(self, awp_days: Array) -> WraFigures:
+    def weighted(self, awp_days: Array) -> WraFigures:
         weights = self.planner.weights
         return WraFigures(awp_days * self.factors, awp_days * weights["value"], float(awp_days @ weights["awp_days"]))
 
