@@ -8,7 +8,8 @@ from tallpole.instances.arguments import number
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.records import Delivery, Move, Week
-from tallpole.results.expedite import ExpediteSolution
+from tallpole.instances.tables.plan_context import PlanContext
+from tallpole.results.expedite import ExpediteSolution, week_context
 
 Dated = TypeVar("Dated", Delivery, Move)
 
@@ -33,9 +34,8 @@ class Uncertainty(NamedTuple):
             depot = replace(depot, positions=tuple(positions))
         return depot
 
-    def context(self, horizon: float) -> dict[str, float]:
-        """The options that a plan is read under."""
-        return {"horizon": horizon, **self._asdict()}
+    def context(self, horizon: float) -> PlanContext:
+        return week_context(horizon, self.date_cv, self.lead_cv)
 
     def noted_on(self, solution: ExpediteSolution) -> ExpediteSolution:
         return replace(solution, date_cv=self.date_cv, lead_cv=self.lead_cv)

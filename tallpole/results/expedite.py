@@ -11,6 +11,11 @@ from tallpole.results.solution import Comparison, Solution
 from tallpole.solvers.stop_rules import MAX_ACTIONS, MIN_AVAILABILITY
 
 
+def week_context(horizon: float, date_cv: float, lead_cv: float) -> PlanContext:
+    """The options that a plan is made or read under."""
+    return {"horizon": horizon, "date_cv": date_cv, "lead_cv": lead_cv}
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ExpediteSolution(Solution):
     """`baseline` and `availability` are before and after the `actions`, which are ids in order.
@@ -71,7 +76,7 @@ class ExpediteSolution(Solution):
 
     @property
     def _options(self) -> PlanContext:
-        return {"horizon": self.horizon, "date_cv": self.date_cv, "lead_cv": self.lead_cv}
+        return week_context(self.horizon, self.date_cv, self.lead_cv)
 
     @property
     def _jobs(self) -> int:
