@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 from tallpole.planning.result import PlanResult
 from tallpole.reports.blocks import Block, Chart, Table
@@ -41,12 +41,6 @@ class StockResult(StockSolution, PlanResult):
     @cached_property
     def _problem(self) -> StockProblem:
         return StockProblem(self._depot, self._wait_model, self._weights, warns=False)
-
-    def _answering(self, problem: StockProblem) -> Self:
-        """Keep the problem, so that a summary need not set it up again. A store's tables are too large to keep."""
-        if not self._store:
-            vars(self)["_problem"] = problem
-        return self
 
     def _problem_and_plan(self) -> tuple[StockProblem, Any]:
         return self._problem, self._stock

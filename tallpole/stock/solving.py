@@ -97,7 +97,7 @@ def solve(
             return StockResult._of(replace(best, interrupted=True))
         problem = StockProblem(depot, model, weights, warns=False)
         best = problem.solve(chosen, request, Allowance(math.inf))
-    return StockResult._of(best)._answering(problem)._delivered(write_model)
+    return StockResult._of(best)._delivered(write_model)
 
 
 @shared_args(STOCK)
