@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from tallpole.instances.arguments import number, whole
 from tallpole.solvers.goals import Budget, Goal, MinReturn, Target
@@ -24,6 +25,10 @@ class Stop:
         """Whether it asks for the best value within a budget or a count."""
         return self.goal.most_cost < math.inf
 
+    def worded(self, money: Callable[[float], str]) -> str:
+        """`words`, with an amount of money in a given format."""
+        return next((rule.worded(self.amount, money) for rule in STOP_RULES if rule.name == self.name), self.words)
+
 
 @dataclass(frozen=True, kw_only=True)
 class StopRule:
@@ -32,7 +37,8 @@ class StopRule:
     metavar: str
     help: str
     goal: Callable[[float], Goal]  # from the user's amount
-    words: Callable[[float], str]  # completes "The exact plan, with ..."
+    words: Callable[[Any], str]  # from the amount. It completes "The exact plan, with ..."
+    is_money: bool = False  # whether `words` takes the amount as text, in a report's currency
     resource: str = "cost"  # what the goal counts as cost: "cost", or for expediting "actions"
     measure: str = "value"  # what the goal counts as value: "value", or for stocking "awp_days"
 
@@ -44,9 +50,12 @@ class StopRule:
     def is_count(self) -> bool:
         return self.resource == "actions"
 
+    def worded(self, amount: float, money: Callable[[float], str] = "{:,.2f}".format) -> str:
+        return self.words(money(amount) if self.is_money else amount)
+
     def at(self, given: object) -> Stop:
         amount = whole(self.name, given) if self.is_count else number(self.name, given)
-        return Stop(self.name, amount, self.goal(amount), self.words(amount), self.resource, self.measure)
+        return Stop(self.name, amount, self.goal(amount), self.worded(amount), self.resource, self.measure)
 
 
 BUDGET = StopRule(
@@ -55,7 +64,8 @@ BUDGET = StopRule(
     metavar="AMOUNT",
     help="The most to spend.",
     goal=Budget,
-    words="a budget of {:,.2f}".format,
+    words="a budget of {}".format,
+    is_money=True,
 )
 TARGET_AWP = StopRule(
     name="target_awp",
@@ -72,7 +82,8 @@ TARGET_PIPELINE = StopRule(
     metavar="VALUE",
     help="Reach this pipeline, as cheaply as possible.",
     goal=Target,
-    words="a pipeline of at most {:,.2f}".format,
+    words="a pipeline of at most {}".format,
+    is_money=True,
 )
 MIN_RETURN = StopRule(
     name="min_return",

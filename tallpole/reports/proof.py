@@ -10,7 +10,6 @@ from tallpole.reports.limits import limits_passed, listed
 from tallpole.reports.money import MoneyFormat
 from tallpole.results.solution import GIVEN, OPTIMAL, Comparison, Solution
 from tallpole.solvers.methods import EXACT, METHODS
-from tallpole.solvers.stop_rules import BUDGET, TARGET_PIPELINE, Stop
 
 NARROW_GAP = 1e-3  # a plan with a wider gap is "within" it, and never "optimal", whatever gap was asked for
 _NO_BOUND = 0.99  # a gap this wide rounds up to 100%, and says nothing
@@ -104,12 +103,9 @@ def plan_title(solution: Solution, noun: str) -> str | None:
 
 
 def rules(solution: Solution) -> str:
-    return " or ".join(_rule(stop, MoneyFormat.of(solution)) for stop in solution._stops) + _within_limits(solution)
-
-
-def _rule(stop: Stop, money: MoneyFormat) -> str:
-    is_money = stop.name in (BUDGET.name, TARGET_PIPELINE.name)
-    return stop.words.replace(f"{stop.amount:,.2f}", money.exact(stop.amount)) if is_money else stop.words
+    return " or ".join(stop.worded(MoneyFormat.of(solution).exact) for stop in solution._stops) + _within_limits(
+        solution
+    )
 
 
 def _within_limits(solution: Solution) -> str:
