@@ -6,9 +6,10 @@ from typing import Any
 
 from typer import BadParameter, Option
 
-from tallpole.instances.arguments import amount, days, share
+from tallpole.instances.arguments import days, share
 from tallpole.instances.errors import InputError
 from tallpole.instances.values.cells import shown
+from tallpole.planning.currency import TypedMoney
 
 _SECONDS_IN = {"s": 1, "m": 60, "h": 3600}
 _DURATION = re.compile(r"(.*\d) ?(s|secs?|seconds?|m|mins?|minutes?|h|hrs?|hours?)", re.IGNORECASE)
@@ -40,8 +41,8 @@ def count(text: str | float) -> float:
 
 
 _READERS: dict[str, Callable[[str], float]] = {
-    "AMOUNT": amount,
-    "VALUE": amount,
+    "AMOUNT": TypedMoney.read,
+    "VALUE": TypedMoney.read,
     "SHARE": share,
     "DAYS": days,
     "SECONDS": seconds,

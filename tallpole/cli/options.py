@@ -10,8 +10,8 @@ from typer import Argument, Option
 
 from tallpole.cli.figures import figure
 from tallpole.formulas.stock.wait_models import STORE, WAIT_MODELS
-from tallpole.instances.arguments import amount
 from tallpole.instances.errors import InputError
+from tallpole.planning.currency import TypedMoney
 from tallpole.solvers.methods import EXACT, METHODS
 from tallpole.solvers.planner import TIES
 from tallpole.solvers.stop_rules import stop_rules
@@ -103,7 +103,7 @@ def with_limits(given: dict[str, Any]) -> dict[str, Any]:
         if column in limits:
             raise InputError(f"--limit: {column!r} is given twice.")
         try:
-            limits[column] = amount(most)
+            limits[column] = TypedMoney.read(most)
         except InputError as error:
             raise InputError(f"--limit {column}: {error}") from error
     return {name: value for name, value in given.items() if name != "limit"} | {"limits": limits}

@@ -10,6 +10,7 @@ from tallpole.expedite.question import ExpediteQuestion
 from tallpole.expedite.result import ExpediteComparison, ExpediteResult
 from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
+from tallpole.planning.currency import check_currency
 from tallpole.planning.heuristics import Heuristic, read_methods
 from tallpole.planning.problem import compare_methods
 from tallpole.planning.requests import check_method, check_model_file, read_limits, read_request, read_stops
@@ -45,6 +46,7 @@ def compare(
     check_method("expedite", request, None)
     uncertainty = Uncertainty.checked(date_cv, lead_cv)
     checked = uncertainty.filled_in(as_depot(depot, **reading))
+    check_currency(checked.currency, limits, budget=budget)
     check_model_file(write_model, EXACT.name, checked.sources)
     horizon = check_horizon(checked, horizon)
     # Each method builds its own formulas, so that the seconds compare fairly.

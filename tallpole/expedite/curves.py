@@ -7,6 +7,7 @@ from tallpole.expedite.problem import ExpediteProblem, check_horizon
 from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.arguments import number, whole
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
+from tallpole.planning.currency import check_currency
 from tallpole.reports.curves import Curves
 from tallpole.reports.expedite.curves import JobsFinishedCurves
 from tallpole.results.curves import thin
@@ -29,12 +30,13 @@ def curve(
     **reading: Unpack[ReadOptions],
 ) -> Curves:
     """Availability against cost up to `budget`: the corners of the efficient curve, and the heuristic's path."""
-    budget = None if budget is None else number("budget", budget)
+    most = None if budget is None else number("budget", budget)
     points, time_limit = whole("points", points, least=2), number("time_limit", time_limit, infinite=True)
     depot = Uncertainty.checked(date_cv, lead_cv).filled_in(as_depot(depot, **reading))
+    check_currency(depot.currency, budget=budget)
     horizon = check_horizon(depot, horizon)
     with Clock(time_limit).catching_interrupts() as clock:
-        return trace(ExpediteProblem(depot, horizon), budget, points, clock)
+        return trace(ExpediteProblem(depot, horizon), most, points, clock)
 
 
 def trace(problem: ExpediteProblem, budget: float | None, points: int, clock: Clock) -> Curves:

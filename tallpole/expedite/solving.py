@@ -12,6 +12,7 @@ from tallpole.expedite.result import ExpediteResult
 from tallpole.expedite.uncertainty import Uncertainty
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.tables.plans import read_action_plan, source_files
+from tallpole.planning.currency import check_currency
 from tallpole.planning.heuristics import Heuristic, read_method
 from tallpole.planning.requests import check_method, check_model_file, read_limits, read_request, read_stops
 from tallpole.solvers.clock import Clock
@@ -56,6 +57,7 @@ def solve(
     check_method("expedite", request, chosen)
     uncertainty = Uncertainty.checked(date_cv, lead_cv)
     depot = uncertainty.filled_in(as_depot(depot, **reading))
+    check_currency(depot.currency, limits, budget=budget)
     check_model_file(write_model, chosen.name, depot.sources)
     best = ExpediteProblem(depot, check_horizon(depot, horizon)).solve(chosen, request, since)
     return ExpediteResult._of(uncertainty.noted_on(best))._delivered(write_model)
@@ -75,6 +77,7 @@ def evaluate(
     """The availability by day `horizon` under a plan, or with no action."""
     uncertainty = Uncertainty.checked(date_cv, lead_cv)
     depot = uncertainty.filled_in(as_depot(depot, **reading))
+    check_currency(depot.currency, limits)
     horizon = check_horizon(depot, horizon)
     actions, clock = read_action_plan(plan, depot, uncertainty.context(horizon), **reading), Clock()
     problem = ExpediteProblem(depot, horizon)

@@ -17,6 +17,7 @@ from tallpole.instances.reading.options import Options, ReadOptions
 from tallpole.instances.tables.history import read_history_with_parts
 from tallpole.instances.tables.shelves import add_up, shelves_of
 from tallpole.instances.values.cells import fold
+from tallpole.planning.currency import check_currency
 from tallpole.reports.stock.backtest import Backtest
 from tallpole.results.records import Record
 from tallpole.simulating import without_input_warnings
@@ -54,12 +55,14 @@ def backtest(
         time_limit: The seconds to spend on each exact plan.
     """
     dates = Options.of(reading).dates
+    as_typed = budget
     budget, seed = number("budget", budget), whole("seed", seed)
     wait_model(STORE, demand_cv, lead_cv)  # checks the two
     usages, given, files = read_history_with_parts(history, parts, **reading)
     if not usages:
         raise InputError("history: has no jobs. It needs a row for each part that a past job used.")
     known = Given(given)
+    check_currency(known.currency, budget=as_typed)
     past = SplitHistory(usages, known, split, dates)
     doubt = {name: cv for name, cv in (("demand_cv", demand_cv), ("lead_cv", lead_cv)) if cv is not None}
     rows = [_parts_row(row, doubt) for row in past.parts()]

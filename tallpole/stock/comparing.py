@@ -8,6 +8,7 @@ from typing import Unpack
 from tallpole.docstrings import STOCK, shared_args
 from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
+from tallpole.planning.currency import check_currency
 from tallpole.planning.heuristics import Heuristic, read_methods
 from tallpole.planning.problem import compare_methods
 from tallpole.planning.requests import (
@@ -68,6 +69,7 @@ def compare(
     )
     check_method("stock", request, None)
     problem = StockProblem(as_depot(depot, **reading), model)
+    check_currency(problem.depot.currency, limits, budget=budget, target_pipeline=target_pipeline)
     check_model_file(write_model, EXACT.name, problem.depot.sources)
     comparison = StockComparison(
         tuple(

@@ -8,6 +8,7 @@ from tallpole.docstrings import STOCK, shared_args
 from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.arguments import whole
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
+from tallpole.planning.currency import check_currency
 from tallpole.planning.requests import read_request
 from tallpole.reports.curves import Curves
 from tallpole.results.curves import thin
@@ -40,17 +41,18 @@ def curve(
         budget: The money up to which the curves run. Without it, they run until 99.9% of the possible saving is made.
         gap: The relative gap to prove at each vertex. By default, it depends on the size of the depot.
     """
-    points, budget = whole("points", points, least=2), None if budget is None else BUDGET.at(budget).amount
+    points, most = whole("points", points, least=2), None if budget is None else BUDGET.at(budget).amount
     problem = StockProblem(as_depot(depot, **reading), wait_model(assume, demand_cv, lead_cv))
+    check_currency(problem.depot.currency, budget=budget)
     problem.warn_of_ignored_limits("The curve")
     if gap is None:
         gap = 1e-9 if len(problem.planner.points) <= _SMALL_DEPOT else 1e-4
     request = read_request(gap=gap, time_limit=time_limit, threads=threads, ties=ties)
     problem.planner.prepare(request, with_model=False)
     with Clock(request.time_limit).catching_interrupts() as clock:
-        hull, is_proved = problem.planner.curve(budget, points, request, clock)
+        hull, is_proved = problem.planner.curve(most, points, request, clock)
         proved_to = request.gap if is_proved else None
-        end = BUDGET.at(hull[-1][0] if budget is None else budget)
+        end = BUDGET.at(hull[-1][0] if most is None else most)
         picks = problem.planner.greedy(replace(request, stops=(end,)), clock, fill=False).picks or ()
     path = [(0.0, problem.before.pipeline), *((pick.spent, pick.value) for pick in picks)]
     if len(path) > points:  # keep the heuristic's last point for each vertex's money, so that the two compare fairly

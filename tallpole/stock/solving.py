@@ -11,6 +11,7 @@ from tallpole.formulas.stock.wait_models import WaitFormula, wait_model
 from tallpole.instances.depot import DepotSource, ReadOptions, as_depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.tables.plans import source_files
+from tallpole.planning.currency import check_currency
 from tallpole.planning.heuristics import Heuristic, read_method
 from tallpole.planning.requests import (
     DEFAULT_GAP,
@@ -85,6 +86,7 @@ def solve(
     if calibrate and weights is not None and len(weights):
         raise InputError("calibrate finds the weights itself. Give one of calibrate and weights.")
     depot = as_depot(depot, **reading)
+    check_currency(depot.currency, limits, budget=budget, target_pipeline=target_pipeline)
     check_model_file(write_model, chosen.name, depot.sources)
     problem = StockProblem(depot, model, weights)
     best = problem.solve(chosen, request, since)
@@ -121,6 +123,7 @@ def evaluate(
     """
     model, asked = wait_model(assume, demand_cv, lead_cv), read_limits(limits, salvage)
     problem = StockProblem(as_depot(depot, **reading), model)
+    check_currency(problem.depot.currency, limits)
     every_limit = problem.all_limits(asked.with_those_of(problem.depot, is_given=True))
     valued = problem.judged(Answer(problem.read_plan(plan, reading)), every_limit)
     return StockResult._of(replace(valued, _sources=problem.depot.sources + source_files(plan)))

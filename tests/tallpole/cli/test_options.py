@@ -55,6 +55,51 @@ def test_a_bad_figure_is_named_with_its_option(option):
     assert result.exit_code == 2 and flag[2:] in result.stderr and text in result.stderr
 
 
+@pytest.fixture
+def in_dollars(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tables = {
+        "depot/parts": "part,parent,price,rf,lead_days,rate\nW,,US$900,,,0.1\nS,W,US$40,0.5,30,",
+        "depot/schedule": "wra,day\nW,0",
+        "depot/actions": "action,cost,part,to_day,units\nA,$10,S,1,1",
+        "prices": "part,price,lead_days\nW,US$900,\nS,US$40,30",
+        "jobs": "job,wra,date,part\n1,W,2025-01-06,S\n2,W,2025-06-02,S",
+    }
+    (tmp_path / "depot").mkdir()
+    for name, text in tables.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *(f"stock solve depot --budget {text}" for text in ("€250k", "€1.5M", "EUR250k", "250kr", "C$500")),
+        *(f"stock {name} depot --target-pipeline £500" for name in ("solve", "compare")),
+        *(f"stock {name} depot --budget €500" for name in ("compare", "curve")),
+        *(f"expedite {name} depot --horizon 21 --budget €500" for name in ("solve", "compare", "curve")),
+        "stock backtest jobs.csv --parts prices.csv --budget €500",
+    ],
+)
+def test_money_in_another_currency_is_refused(in_dollars, line):
+    result, (flag, text) = run(line), line.split()[-2:]
+    assert result.exit_code == 2
+    assert f'error: {flag}: found "{text}", but the depot\'s money is in USD.' in " ".join(result.stderr.split())
+
+
+@pytest.mark.parametrize("text", ["500", "$500", "'500 USD'", "0.0005M"])
+def test_money_that_may_be_in_the_depots_currency_is_taken(in_dollars, text):
+    result = run(f"expedite solve depot --horizon 21 --budget {text} --json")
+    assert (json.loads(result.stdout)["budget"], result.stderr) == (500, "")
+
+
+@pytest.mark.parametrize(
+    "line", ["stock evaluate depot --limit price=€5", "expedite evaluate depot --horizon 21 --limit cost=€5"]
+)
+def test_a_limit_in_another_currency_warns(in_dollars, line):
+    result = run(f"{line} --json")
+    assert result.exit_code == 0 and 'found "€5", but the depot' in result.stderr
+
+
 def test_every_out_is_written_or_else_none(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert run(f"{SOLVE} --budget 500 --out a.csv --out b.doc").exit_code == 2
