@@ -8,7 +8,7 @@ from fractions import Fraction
 
 def _ratio(amount: float | Fraction) -> tuple[int, int]:
     """The amount as it was typed: 0.1 is a tenth, not the nearest binary fraction."""
-    if isinstance(amount, int | Decimal | Fraction):
+    if not isinstance(amount, float) and isinstance(amount, int | Decimal | Fraction):  # the first test is quick
         return amount.as_integer_ratio()
     amount = float(amount)
     # Most amounts are whole cents. No two numbers of up to 15 digits are the same float.

@@ -126,19 +126,8 @@ def _wra(index: int, children: tuple[int, ...], row: BillLine) -> Position:
 def _child(
     index: int, children: tuple[int, ...], row: BillLine, parent: Position, used_on: tuple[str, ...]
 ) -> Position:
-    draft = _Draft(
-        index=index,
-        part=row.part,
-        name=row.name or "",
-        used_on=used_on,
-        parent=parent.index,
-        wra=parent.wra,
-        children=children,
-        price=row.price,
-        rate=parent.rate,
-        rf=row.rf,
-        share=parent.share * (1 - parent.scrap) * row.rf,
-    )
+    name, rate, share = row.name or "", parent.rate, parent.share * (1 - parent.scrap) * row.rf
+    draft = _Draft(index, row.part, name, used_on, parent.index, parent.wra, children, row.price, rate, row.rf, share)
     draft.lead_days = row.process_days if row.lead_days is None else row.lead_days
     draft.stock = row.stock or 0
     draft.quantity = row.quantity or 1
