@@ -5,7 +5,7 @@ from tallpole.reports.formats import to_json
 
 
 def _show(report, as_json):
-    print(to_json(report.to_dict() | {"phases": getattr(report, "_phases", {})}))
+    print(to_json(report._json_content() | {"phases": getattr(report, "_phases", {})}))
 
 
 if __name__ == "__main__":

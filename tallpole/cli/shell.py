@@ -153,5 +153,5 @@ def _show(report: Report, as_json: bool) -> None:
     width = max(80, shutil.get_terminal_size((110, 0)).columns)
     encoding = encoding_of(sys.stdout)
     with stdout_to_stderr():
-        text = to_json(report.to_dict()) if as_json else render(report._summary(), width, encoding)
+        text = to_json(report._json_content()) if as_json else render(report._summary(), width, encoding)
     write_line(text, sys.stdout)

@@ -2,8 +2,8 @@
 
 import csv
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, groupby, islice
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from tallpole.reports.blocks import Described
 from tallpole.reports.pages import write_page
 from tallpole.reports.pictures import write_picture
 from tallpole.reports.workbooks import write_workbook
+from tallpole.results.records import ColumnTable
 
 _ENCODE = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 _ROWS_AT_ONCE = 1000
@@ -25,31 +26,39 @@ def _laid_out(value: Any, margin: str) -> Iterator[str]:
     """The pieces of JSON with a table's rows one to a line. That is easier to read than one cell to a line."""
     inner = margin + "  "
     items: Iterable[Iterable[str]]
-    if isinstance(value, dict) and value and (margin == "\n" or any(map(_is_table, value.values()))):
+    if isinstance(value, dict) and (margin == "\n" or any(map(_is_table, value.values()))):
         ends, items = "{}", (chain([f"{_ENCODE(str(key))}: "], _laid_out(item, inner)) for key, item in value.items())
     elif _is_table(value) and any(map(_is_table, value[0].values())):
         ends, items = "[]", (_laid_out(row, inner) for row in value)
-    elif _is_table(value):
-        ends, items = "[]", ([f",{inner}".join(lines)] for lines in _encoded_rows(value))
+    elif _is_table(value) or isinstance(value, ColumnTable):
+        batches = _lines_of_rows(value) if isinstance(value, list) else _lines_of_columns(value.columns)
+        ends, items = "[]", ([f",{inner}".join(lines)] for lines in batches)
     else:
         yield _ENCODE(value)
         return
-    for number, pieces in enumerate(items):
-        yield ("," if number else ends[0]) + inner
+    before = ends[0]
+    for pieces in items:
+        yield before + inner
         yield from pieces
-    yield margin + ends[1]
+        before = ","
+    yield margin + ends[1] if before == "," else ends
 
 
-def _encoded_rows(table: Sequence[Any]) -> Iterator[Iterable[str]]:
-    """A table's rows, some at a time. Those with the same keys are encoded by column, which takes half as long."""
-    for keys, alike in groupby(table, _keys):
-        template = "{" + ", ".join(_ENCODE(str(key)).replace("%", "%%") + ": %s" for key in keys) + "}"
-        while rows := list(islice(alike, _ROWS_AT_ONCE)):
-            if keys:
-                columns = map(_encoded_cells, zip(*map(dict.values, rows), strict=True))
-                yield [template % cells for cells in zip(*columns, strict=True)]
-            else:
-                yield map(_ENCODE, rows)
+def _lines_of_rows(rows: Sequence[Any]) -> Iterator[Iterable[str]]:
+    """Rows with the same keys are encoded by column, which takes half as long."""
+    for keys, alike in groupby(rows, _keys):
+        if keys:
+            yield from _lines_of_columns(dict(zip(keys, zip(*map(dict.values, alike), strict=True), strict=True)))
+        else:
+            yield map(_ENCODE, alike)
+
+
+def _lines_of_columns(columns: Mapping[str, Sequence[Any]]) -> Iterator[Iterable[str]]:
+    """The JSON of each row, for some rows at a time."""
+    template = "{" + ", ".join(_ENCODE(str(key)).replace("%", "%%") + ": %s" for key in columns) + "}"
+    for start in range(0, max(map(len, columns.values())), _ROWS_AT_ONCE):
+        encoded = (_encoded_cells(cells[start : start + _ROWS_AT_ONCE]) for cells in columns.values())
+        yield [template % cells for cells in zip(*encoded, strict=True)]
 
 
 def _keys(row: Any) -> tuple[Any, ...]:
@@ -59,7 +68,7 @@ def _keys(row: Any) -> tuple[Any, ...]:
 def _encoded_cells(column: Sequence[Any]) -> list[str]:
     """A column is encoded whole and cut at its commas, unless that gives too many pieces, as a cell has one too."""
     text = _ENCODE(column)[1:-1]
-    if set(map(type, column)) == {list}:
+    if set(map(type, column)) <= {list, tuple}:
         cells = [f"[{items}]" for items in text[1:-1].split("], [")]
     else:
         cells = text.split(", ")
@@ -71,7 +80,7 @@ def _is_table(value: Any) -> bool:
 
 
 def _write_json(report: Described, path: Path) -> None:
-    path.write_text(to_json(report.to_dict()) + "\n", encoding="utf-8")
+    path.write_text(to_json(report._json_content()) + "\n", encoding="utf-8")
 
 
 def _write_csv(report: Described, path: Path) -> None:

@@ -32,6 +32,10 @@ class Report(ABC):
     def _data(self) -> Table:
         """Every row of the main table: the CSV file and the frame."""
 
+    def _json_content(self) -> dict[str, Any]:
+        """What `to_dict` gives, except that a long table may be a `ColumnTable`."""
+        return self.to_dict()
+
     def _document(self) -> list[Block]:
         """Everything, for a page or a workbook."""
         return [block for block in self._summary() if not isinstance(block, Table)] + [self._data()]

@@ -1,5 +1,7 @@
 """Rows of a result."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 
@@ -11,3 +13,10 @@ class Record(dict[str, Any]):
             return self[key]
         except KeyError:
             raise AttributeError(key) from None
+
+
+@dataclass(frozen=True)
+class ColumnTable:
+    """A long table, by column. Its JSON is that of a list of records, but none need be made."""
+
+    columns: Mapping[str, Sequence[Any]]

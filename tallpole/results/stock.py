@@ -1,7 +1,7 @@
 """A stock plan with its value, and the stock plans of several methods."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
@@ -14,7 +14,7 @@ from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.tables.plan_context import PlanContext
 from tallpole.instances.tables.shelves import Shelf, divide
 from tallpole.instances.values.cells import fold
-from tallpole.results.records import Record
+from tallpole.results.records import ColumnTable, Record
 from tallpole.results.solution import Comparison, Solution
 from tallpole.solvers.planner import StockPoint
 
@@ -105,7 +105,7 @@ class StockSolution(Solution):
         """Every position: `part`, `used_on`, `stock`, `added` and `wait_days`."""
         return [
             Record(part=part, used_on=list(used_on), stock=stock, added=added, wait_days=wait)
-            for part, used_on, stock, added, wait in self._plan_rows()
+            for part, used_on, stock, added, wait in zip(*self._plan_columns().values(), strict=True)
         ]
 
     @cached_property
@@ -151,9 +151,15 @@ class StockSolution(Solution):
         ]
 
     def to_dict(self) -> dict[str, Any]:
+        return self._content(self.plan)
+
+    def _json_content(self) -> dict[str, Any]:
+        return self._content(ColumnTable(self._plan_columns()))
+
+    def _content(self, plan: list[Record] | ColumnTable) -> dict[str, Any]:
         keys = ("method", "assume", "budget", "cost", "baseline", "pipeline", "awp_days", "bound", "gap", "status")
         found = {key: getattr(self, key) for key in (*keys, "seconds", "salvage")} | self._shared_keys()
-        found |= {"plan": self.plan, "wras": self.wras}
+        found |= {"plan": plan, "wras": self.wras}
         if self._store:
             found |= {key: getattr(self, key) for key in ("nominal_pipeline", "demand_cv", "lead_cv", "shelves")}
         if self._picks is not None:
@@ -162,15 +168,16 @@ class StockSolution(Solution):
             found["weights"] = self._weights
         return found
 
-    def _plan_rows(self) -> Iterator[tuple[str, tuple[str, ...], int, int, float]]:
-        """The figures of `plan`, in its order."""
+    def _plan_columns(self) -> dict[str, list[Any]]:
+        """`plan`, by column."""
         layout, waits = self._depot._layout, self._wait_days.tolist()
         if self._store:
             by_part = dict(zip((shelf.part for shelf in self._points), waits, strict=True))
             waits = [by_part.get(part, 0.0) for part in layout.parts]
-        added = self._levels - layout.column("stock", np.int64)
-        rows = zip(layout.parts, layout.used_on, self._levels.tolist(), added.tolist(), waits, strict=True)
-        return compress(rows, (layout.parents >= 0).tolist())
+        stock, added = self._levels.tolist(), (self._levels - layout.column("stock", np.int64)).tolist()
+        columns = {"part": layout.parts, "used_on": layout.used_on, "stock": stock, "added": added, "wait_days": waits}
+        is_part = (layout.parents >= 0).tolist()
+        return {key: list(compress(cells, is_part)) for key, cells in columns.items()}
 
     @cached_property
     def _levels(self) -> NDArray[np.int64]:

@@ -189,7 +189,8 @@ def ranked_list(result: StockSolution) -> Table:
 def plan(result: StockSolution) -> Table:
     columns = [PART, USED_ON, Column("stock", "Stock", ",d"), Column("added", "Added", ",d")]
     columns.append(Column("wait_days", "Wait (days)", ",.2f"))
-    rows = [(part, place_text(used_on), *figures) for part, used_on, *figures in result._plan_rows()]
+    parts, places, *figures = result._plan_columns().values()
+    rows = list(zip(parts, map(place_text, places), *figures, strict=True))
     return Table("Plan", columns, rows, note="This is the sheet that --plan reads. To try a variant, edit Stock.")
 
 

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tallpole import Depot, stock
 from tallpole.reports.formats import to_json
 
 TEXT = st.lists(st.sampled_from([", ", "], [", "}, {", '"', "%s", "%", "\n", "\\", "é", "a"]), max_size=3).map("".join)
@@ -29,3 +30,15 @@ def test_a_long_table_inside_another_is_whole():
 def test_what_is_not_a_number_is_refused():
     with pytest.raises(ValueError, match="not JSON compliant"):
         to_json({"rows": [{"wait_days": math.nan}]})
+
+
+@pytest.mark.parametrize("assume", ["U", "store"])
+def test_a_plan_prints_from_its_columns_as_from_its_records(assume):
+    result = stock.solve("example:radar", budget=20_000, method="greedy", assume=assume)
+    assert to_json(result._json_content()) == to_json(result.to_dict())
+
+
+@pytest.mark.filterwarnings("ignore::tallpole.InputWarning")
+def test_a_plan_with_no_parts_is_an_empty_list():
+    result = stock.evaluate(Depot.from_tables(parts=[{"part": "W", "parent": None, "price": 1, "rate": 1, "rf": None}]))
+    assert '"plan": [],' in to_json(result._json_content())
