@@ -58,17 +58,13 @@ class Forest:
         self.nodes = _nodes(layout)
         self.columns = int(np.count_nonzero(self.nodes["count"]) + self.nodes["count"].sum())  # of all the poles
         # Waits travel up the indenture graph. Bought parts have turn 0, and each assembly has its place in that order.
-        self._turn = layout.by_part({part: turn for turn, part in enumerate(reversed(depot._bill.assemblies), 1)})
-        self.upward = np.argsort(self._turn, kind="stable")
+        turns = layout.by_part({part: turn for turn, part in enumerate(reversed(depot._bill.assemblies), 1)})
+        self.upward = np.argsort(turns, kind="stable")
 
     def figures(self, span: slice) -> Array:
         """A row for each of some positions, of what its wait depends on. Assemblies with the same rows are alike."""
         names = ("count", "batch", "rf", "share", "rate", "lead", "kept")
         return np.stack([self.nodes[name][span] for name in names], axis=1, dtype=float)
-
-    def upward_within(self, at: int) -> Array:
-        """The part of `upward` that lies in one assembly, itself included."""
-        return at + np.argsort(self._turn[at : self.nodes["end"][at]], kind="stable")
 
 
 def _nodes(layout: Layout) -> Array:

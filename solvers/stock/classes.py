@@ -12,10 +12,9 @@ from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Goal
 from tallpole.solvers.stock.master.classes import ClassBox
 from tallpole.solvers.stock.picks import GreedyStock
-from tallpole.solvers.stock.pricing.assembly import SearchContext
 from tallpole.solvers.stock.pricing.boxes import Box, whole_wra
-from tallpole.solvers.stock.pricing.enumeration import plans_within
 from tallpole.solvers.stock.pricing.envelope import Plan
+from tallpole.solvers.stock.pricing.pricers import SearchContext
 from tallpole.solvers.stock.tidy import tidy
 
 
@@ -79,7 +78,7 @@ class WraClasses:
 
     def plans_within(self, box: ClassBox, price: float, margin: float) -> list[Plan] | None:
         assert isinstance(box, Box)
-        return plans_within(box, price, margin)
+        return box.plans_within(price, margin)
 
     def improved(self, plans: list[Plan], goal: Goal, price: float, tolerance: float, clock: Clock) -> list[Plan]:
         return plans  # the knapsack and the splits do that work

@@ -9,7 +9,6 @@ from functools import cache
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.formulas.stock.propagation import Forest
-from tallpole.instances.depot import Depot
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Budget, Goal, Until
 from tallpole.solvers.greedy import greedy
@@ -20,11 +19,11 @@ from tallpole.solvers.stock.master.incumbent import Incumbent
 from tallpole.solvers.stock.master.lagrangian import LagrangianDual
 from tallpole.solvers.stock.master.running import with_dual
 from tallpole.solvers.stock.master.search import Search
-from tallpole.solvers.stock.pricing.assembly import SearchContext
 from tallpole.solvers.stock.pricing.boxes import whole_wra
-from tallpole.solvers.stock.pricing.enumeration import plans_within
 from tallpole.solvers.stock.pricing.envelope import Plan
+from tallpole.solvers.stock.pricing.pricers import SearchContext
 from tallpole.solvers.stock.tidy import tidy
+from tallpole.solvers.stock.toy_depot import toy_depot
 
 _ROUGH = 1e-3  # with a wider gap than this, the heuristic may well have the better plan
 _GRACE_SECONDS = 0.3  # for the heuristic, after an early Ctrl-C
@@ -130,19 +129,6 @@ def _by_greedy(classes: Classes, goal: Goal, clock: Clock) -> Array:
 @cache
 def load_kernels(*, with_sras: bool = True) -> None:
     """Compile or load every kernel now, on a toy depot, so that none of it happens while a clock runs."""
-    tables = LevelTables(toy_forest(with_sras=with_sras))
-    box = whole_wra(SearchContext(tables), 0, 9.0)
-    box.probe(1.0, 0.0)
-    plans_within(box.sras[0].boxes[0] if with_sras else box, 1.0, 1.0)
+    tables = LevelTables(Forest(toy_depot(with_sras=with_sras), "U"))
+    whole_wra(SearchContext(tables), 0, 9.0).probe(1.0, 0.0)
     tidy(tables, tables.levels(_by_greedy(WraClasses(tables), Budget(1), Clock())), Budget(1), 0.0)
-
-
-def toy_forest(*, with_sras: bool) -> Forest:
-    parts: list[dict[str, object]] = [
-        {"part": "W", "price": 9, "rate": 1},
-        {"part": "S", "parent": "W", "price": 1, "rf": 0.5, "process_days": 1, "max_stock": 1},
-        {"part": "P", "parent": "S", "price": 1, "rf": 0.5, "lead_days": 1, "max_stock": 1},
-    ]
-    if not with_sras:
-        parts[1:] = [parts[2] | {"parent": "W"}]
-    return Forest(Depot.from_tables(parts=parts), "U")

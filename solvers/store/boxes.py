@@ -10,7 +10,7 @@ import numpy as np
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.store.network import ShelfGroup
 from tallpole.formulas.store.propagation import StoreState, propagate
-from tallpole.solvers.stock.pricing.envelope import ROUNDING, Envelope, Plan
+from tallpole.solvers.stock.pricing.envelope import ROUNDING, LevelBox, Plan
 from tallpole.solvers.store.dominance import Brackets
 from tallpole.solvers.store.local_search import LocalSearch, sweep
 from tallpole.solvers.store.priced_problem import PricedSearch, ranges
@@ -85,21 +85,15 @@ class HeuristicPricer(Pricer):
         return min(found, key=lambda plan: plan.priced(price)), 0.0
 
 
-class StoreBox(Envelope):
+class StoreBox(LevelBox):
     """The plans of one group with levels from `low` to `high`."""
 
-    def __init__(self, pricer: Pricer, low: Array, high: Array, wider: "StoreBox | None" = None) -> None:
+    def __init__(self, pricer: Pricer, low: Array, high: Array) -> None:
         cheapest, lowest, gap = pricer.extremes(low, high)
-        super().__init__(cheapest, lowest)
+        super().__init__(low, high, cheapest, lowest)
         self.bounds[0] = min(cheapest.value, lowest.value - gap)
-        self.pricer, self.low, self.high = pricer, low, high
+        self.pricer = pricer
         self.owner, self.has_sras = int(pricer.group.wras[0]), not pricer.is_exact
-        self.met: dict[bytes, Plan] = wider.met if wider else {}
-        if wider:
-            self.inherit(wider)
-            for plan in wider.plans:
-                if self.holds(plan):
-                    self.add(plan)
 
     def probe(self, price: float, tolerance: float) -> None:
         """Bring the lower bound at a price to within `tolerance` of the best plan."""
@@ -111,14 +105,9 @@ class StoreBox(Envelope):
         self.prove(price, min(plan.priced(price) - gap, self.upper(price)))
 
     def narrowed(self, low: Array, high: Array) -> Self:
-        return type(self)(self.pricer, low, high, self)
-
-    def holds(self, plan: Plan) -> bool:
-        return bool(((self.low <= plan.levels) & (plan.levels <= self.high)).all())
-
-    def keep(self, plan: Plan) -> None:
-        self.add(plan)
-        self.met[plan.levels.tobytes()] = plan
+        part = type(self)(self.pricer, low, high)
+        part.inherit(self)
+        return part
 
     def split(self, cheaper: Plan, dearer: Plan, fraction: float = 0.5) -> tuple[Self, Self]:
         """Two boxes that separate two plans, at the shelf where their spending differs most."""

@@ -43,7 +43,7 @@ def test_no_kernel_is_compiled_twice_or_while_a_clock_runs(example):
     def is_ours(thing):
         return issubclass(type(thing), CPUDispatcher) and thing.py_func.__module__.startswith("tallpole.")
 
-    load_kernels()
+    load_kernels(with_sras=example == "radar")
     before = variants()
     for assume in ("NU", "SU", "U", "palm"):
         tallpole.stock.compare(f"example:{example}", budget=500, assume=assume)

@@ -74,4 +74,4 @@ class CappedSearch:
 
     @staticmethod
     def _is_halted(box: Box) -> bool:
-        return bool(box.assembly.context.halt[0])
+        return bool(box.pricer.context.halt[0])

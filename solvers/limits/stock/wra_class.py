@@ -17,8 +17,8 @@ from tallpole.solvers.limits.classes import ClassPrices, PlanClass, PricedPlans,
 from tallpole.solvers.limits.spaces import LevelNeeds
 from tallpole.solvers.limits.stock.capped import CappedSearch
 from tallpole.solvers.limits.stock.levels import StockLevels, StockRange
-from tallpole.solvers.stock.pricing.assembly import SearchContext
 from tallpole.solvers.stock.pricing.boxes import whole_wra
+from tallpole.solvers.stock.pricing.pricers import SearchContext
 
 _ROWS = 4  # that one priced problem hands in
 _POLL_SECONDS = 0.05

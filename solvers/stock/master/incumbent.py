@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from tallpole.solvers.clock import Clock, progress
+from tallpole.solvers.clock import Clock, gap_progress
 from tallpole.solvers.goals import Goal
 from tallpole.solvers.knapsack.choice import Rows, choose, whole_bound
 from tallpole.solvers.stock.master.classes import ClassBox, Classes
 from tallpole.solvers.stock.pricing.envelope import Plan
 
 _FINEST_GAP = 1e-12  # below this, a gap is the formulas' own rounding
-_WIDEST_SHOWN = 0.99  # a wider gap says only that there is no useful bound yet
 _USED_SHARE = 0.98  # of the gap; the rest is kept back for the tables' tails and for tidying
 _BOUND_ROUNDING = 1e-10  # of the terms that a bound is made of: far more than floats can lose
 
@@ -113,8 +112,7 @@ class Incumbent:
         rounding = max(map(self._rounding_at, prices), default=0.0)
         self._bound_less_rounding = max(self._bound_less_rounding, bound * (1 - _BOUND_ROUNDING) - rounding)
         gap = 1 - self.bound / self.best if self.best else 0.0
-        is_telling = self.classes.proves and gap < _WIDEST_SHOWN
-        progress(f"Exact: the gap is {max(0.0, gap):.4%}" if is_telling else "Exact: improving the plan")
+        gap_progress(gap if self.classes.proves else math.inf)
 
     def combine(self, plans: Sequence[Sequence[Plan]], *, width: int, highs: bool = False) -> tuple[list[Rows], float]:
         """Offer the knapsack's best choice among some plans of each WRA. Returns its rows, and its bound on them."""

@@ -55,7 +55,8 @@ def narrow_by_replies(
 @inlined
 def _reply(children: ChildOptions, child: int, low: int, high: int, rising: bool, terms: PricedTerms) -> int:
     """A child's best option, given the pole at `low` (rising) or `high`. With a margin, the nearest within it."""
-    costs, waits, convex_from, poles, _ = children
+    costs, waits, convex_from, poles, order = children
+    count = len(order) - 1
     price, margin = terms.price, terms.margin
 
     # Where returns only fall, bisect for the last step that pays. The first guess is that nothing moves.
@@ -63,7 +64,8 @@ def _reply(children: ChildOptions, child: int, low: int, high: int, rising: bool
     reply, last = first, high
     option = first if rising else high - 1
     while reply < last:
-        saved = _awp_at(poles, child, rising, waits[option]) - _awp_at(poles, child, rising, waits[option + 1])
+        saved = _awp_at(poles, count, child, rising, waits[option])
+        saved -= _awp_at(poles, count, child, rising, waits[option + 1])
         if saved > price * (costs[option + 1] - costs[option]):
             reply = option + 1
         else:
@@ -73,29 +75,28 @@ def _reply(children: ChildOptions, child: int, low: int, high: int, rising: bool
         return reply
 
     # Before that, try each option.
-    least = _awp_at(poles, child, rising, waits[reply]) + price * costs[reply]
+    least = _awp_at(poles, count, child, rising, waits[reply]) + price * costs[reply]
     for option in range(low, first):
         if price * costs[option] >= least:
             break
-        value = _awp_at(poles, child, rising, waits[option]) + price * costs[option]
+        value = _awp_at(poles, count, child, rising, waits[option]) + price * costs[option]
         if value < least:
             reply, least = option, value
 
     if margin:
         start, direction = (low, 1) if rising else (high, -1)
         for option in range(start, reply, direction):
-            awp = _awp_at(poles, child, rising, waits[option])
+            awp = _awp_at(poles, count, child, rising, waits[option])
             within = awp + price * costs[option] < least + margin
             # A last step that saves nothing even at the dearest plan is dominated, however cheap it is.
-            if within and (rising or awp < _awp_at(poles, child, rising, waits[option - 1])):
+            if within and (rising or awp < _awp_at(poles, count, child, rising, waits[option - 1])):
                 return option
     return reply
 
 
 @inner
-def _awp_at(poles: Array, child: int, rising: bool, wait: float) -> float:
+def _awp_at(poles: Array, count: int, child: int, rising: bool, wait: float) -> float:
     """The AWP, up to a constant, if a child's wait fell (with rising stock) or rose to `wait`. See `awp_shift`."""
-    count = poles.shape[1] - 1
     hidden = 0.0 if child == poles[SURE_CHILD, count] else poles[WAIT, count]
     weight: float = poles[RF, child]
     if rising and weight < 1:

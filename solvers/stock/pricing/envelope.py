@@ -23,18 +23,13 @@ class Plan(NamedTuple):
 
 
 class Envelope:
-    """The least priced value is concave in the price. Real plans bound it above, and chords between lower bounds below.
-
-    Each chord is a line in the price, and so reads as an imaginary plan: a *corner*. The corners' hull lies on or
-    below every real plan.
-    """
+    """The least priced value is concave in the price. Plans bound it above, and chords between bounds below."""
 
     def __init__(self, cheapest: Plan, lowest: Plan) -> None:
         self.plans = [cheapest]  # the lower hull of the plans met, cheapest first
         self._switches: list[float] = []  # minus the price at which each plan gives way to the next
         self.prices, self.bounds = [0.0], [lowest.value]  # rising prices, and the lower bound proved at each
         self._slopes = [cheapest.cost]  # of the chord after each of those; the last is the least cost
-        self._corners: Array | None = None
         self._points: Array | None = None
         self.add(lowest)
 
@@ -89,28 +84,6 @@ class Envelope:
                 break
             first -= 1
         prices[first:end], bounds[first:end], slopes[first:end] = [price], [bound], [after]
-        self._corners = None
-
-    def inherit(self, wider: "Envelope") -> None:
-        """Take the lower bounds of a set that holds this one."""
-        for price, bound in zip(wider.prices, wider.bounds, strict=True):
-            self.prove(price, bound)
-
-    def corners(self) -> Array:
-        """Rows of the corners' costs and values. Costs rise and values fall."""
-        if self._corners is None:
-            rows: list[tuple[float, float]] = []
-            least_cost, least_value = self.plans[0].cost, self.bounds[0]
-            for price, bound, slope in zip(self.prices[::-1], self.bounds[::-1], self._slopes[::-1], strict=True):
-                cost = slope if slope > least_cost else least_cost
-                value = max(least_value, bound - price * cost)
-                if rows and cost <= rows[-1][0]:  # rounding
-                    cost, last = rows.pop()
-                    value = min(value, last)
-                if not rows or value < rows[-1][1]:
-                    rows.append((cost, value))
-            self._corners = np.array(rows).T.copy()
-        return self._corners
 
     def points(self) -> Array:
         """Rows of the plans' costs and values."""
@@ -123,10 +96,29 @@ class Envelope:
         k = bisect_left(self.plans, -value, lo=1, hi=len(self.plans) - 1, key=lambda plan: -plan.value)
         return self.plans[k - 1], self.plans[k]
 
-    def cost_at(self, value: float) -> float:
-        """The least that a plan with this value can cost."""
-        costs = [(bound - value) / price for price, bound in zip(self.prices, self.bounds, strict=True) if price]
-        return max([self.plans[0].cost, *costs])
+
+class LevelBox(Envelope):
+    """The plans with levels from `low` to `high`."""
+
+    def __init__(self, low: Array, high: Array, cheapest: Plan, lowest: Plan) -> None:
+        super().__init__(cheapest, lowest)
+        self.low, self.high = low, high
+        self.met: dict[bytes, Plan] = {}  # on the hull or not; shared with the boxes that this one is split into
+
+    def inherit(self, wider: "LevelBox") -> None:
+        """Take what is known of a box that holds this one."""
+        self.met = wider.met
+        for price, bound in zip(wider.prices, wider.bounds, strict=True):
+            self.prove(price, bound)
+        for plan in filter(self.holds, wider.plans):
+            self.add(plan)
+
+    def holds(self, plan: Plan) -> bool:
+        return bool(((self.low <= plan.levels) & (plan.levels <= self.high)).all())
+
+    def keep(self, plan: Plan) -> None:
+        self.add(plan)
+        self.met[plan.levels.tobytes()] = plan
 
 
 def rate_of_return(cheaper: Plan, dearer: Plan) -> float:

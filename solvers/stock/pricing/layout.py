@@ -45,7 +45,7 @@ class ChildOptions(NamedTuple):
     waits: Array
     convex_from: Array  # by child: from this option on, each step saves less wait for its money than the one before
     poles: Array  # the assembly's pole: see `tall_pole.py`
-    order: Array
+    order: Array  # one longer than the number of children. The other arrays may have room to spare.
 
 
 class OpenBoxes(NamedTuple):
@@ -87,7 +87,7 @@ class TangentSpace(NamedTuple):
 
 
 def scratch_space(children: int, options: int, halt: Array) -> tuple[PricedSpace, TangentSpace]:
-    """Room for one thread to search an assembly with exactly so many children, and at most so many options."""
+    """Room for one thread to search an assembly with at most so many children and options."""
 
     def indices(*shape: int) -> Array:
         return np.empty(shape, dtype=np.int64)
@@ -135,8 +135,8 @@ def widest_child(costs: Array, low: Array, high: Array) -> int:
 def awp_and_cost(children: ChildOptions, plan: Array) -> tuple[float, float]:
     """Value a plan, and leave the pole built for it."""
     costs, waits, _, poles, order = children
-    cost = 0.0
-    for child in range(len(plan)):
+    cost, count = 0.0, len(order) - 1
+    for child in range(count):
         poles[WAIT, child] = waits[plan[child]]
         cost += costs[plan[child]]
-    return build_pole(poles, order, 0, len(plan)), cost
+    return build_pole(poles, order, 0, count), cost

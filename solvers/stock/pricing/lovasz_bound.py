@@ -64,9 +64,8 @@ def rank(keys: Array, ranked: Array, spare: Array) -> None:
 
 
 @inner
-def slice_time(poles: Array, steps: Array, keys: Array, ranked: Array) -> None:
+def slice_time(poles: Array, count: int, steps: Array, keys: Array, ranked: Array) -> None:
     """Cut the time axis at the steps' waits, given the first order and the pole at the dearest plan."""
-    count = poles.shape[1] - 1
     sure_wait, below = poles[WAIT, count], 0.0
     for turn in range(len(steps)):
         s, place = ranked[turn], len(steps) - 1 - turn

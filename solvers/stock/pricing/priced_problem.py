@@ -5,7 +5,7 @@ AWP is the tall pole of Hodges (1993), eq. 4.2.2. It is submodular in the option
 
 import math
 
-from tallpole.formulas.compiled import Array, inlined, kernel
+from tallpole.formulas.compiled import Array, inlined, inner, kernel
 from tallpole.solvers.stock.pricing.best_replies import PricedTerms, narrow_by_replies
 from tallpole.solvers.stock.pricing.layout import ChildOptions, OpenBoxes, PricedSpace, awp_and_cost, copy, widest_child
 from tallpole.solvers.stock.pricing.lovasz_bound import list_steps, mix_order, rank, reorder, slice_time, trim, undo
@@ -15,6 +15,14 @@ _REVIEW, _PROGRESS = 8, 0.7  # unless so many orders cut the gap to this share, 
 
 
 @kernel
+def solve_flat(
+    children: ChildOptions, ends: Array, terms: PricedTerms, rows: Array, space: PricedSpace
+) -> tuple[float, float, int]:
+    """`solve_priced` for Python to call. Only a depot without SRAs waits for it to be compiled."""
+    return solve_priced(children, ends[0], ends[1], terms, rows, space)
+
+
+@inner
 def solve_priced(
     children: ChildOptions, first: Array, last: Array, terms: PricedTerms, rows: Array, space: PricedSpace
 ) -> tuple[float, float, int]:
@@ -24,6 +32,7 @@ def solve_priced(
     bound on the plans that were not seen, and the number of rows used. The bound is 0 if the rows run out.
     """
     boxes, best, found = space.boxes, rows[0], space.found[0]
+    count = len(children.order) - 1
     found.value = unseen = math.inf
     copy(first, boxes.lows[0])
     copy(last, boxes.highs[0])
@@ -32,7 +41,7 @@ def solve_priced(
     while size:
         size -= 1
         visited += 1
-        low, high, bound = boxes.lows[size], boxes.highs[size], boxes.bounds[size]
+        low, high, bound = boxes.lows[size, :count], boxes.highs[size, :count], boxes.bounds[size]
         if terms.margin and (used == len(rows) or visited > 4 * len(rows)):
             return found.value, 0.0, used
         if bound < found.value - terms.tolerance + terms.margin:
@@ -66,7 +75,7 @@ def _bound_and_trim(
     for turn in range(_ORDERS):
         rank(keys, ranked, scratch.spare)
         if turn == 0:
-            slice_time(children.poles, steps, keys, ranked)
+            slice_time(children.poles, len(low), steps, keys, ranked)
         change, length = undo(children.poles, terms.price, steps, ranked, scratch.floats, scratch.blocks)
         if dearest + change < found.value:
             found.value = dearest + change

@@ -1,110 +1,117 @@
-"""An SRA's plans, partitioned into boxes. The box that a parent picks from is refined until the pick is real."""
+"""Starting and splitting the boxes of an SRA, and giving them plans."""
 
-from abc import ABC, abstractmethod
-from typing import Generic, Self, TypeVar
+import math
 
-import numpy as np
-
-from tallpole.formulas.compiled import Array
-from tallpole.solvers.stock.pricing.assembly import Assembly
-from tallpole.solvers.stock.pricing.envelope import ROUNDING, Envelope, Plan, rate_of_return
-from tallpole.solvers.stock.pricing.sra_relaxation import BOX
+from tallpole.formulas.compiled import Array, Record, inner
+from tallpole.solvers.stock.pricing.sra_curves import cut_corners, link_plan
+from tallpole.solvers.stock.pricing.sra_layout import APART, END, INSIDE, USED, PricingTables, SraBoxes
+from tallpole.solvers.stock.pricing.valuing import cost_and_wait
 
 
-class Refinable(Envelope, ABC):
-    """What a partition needs of its boxes. `Box` provides it, and has a partition for each of its own SRAs."""
-
-    assembly: Assembly
-    low: Array
-    high: Array
-
-    @abstractmethod
-    def probe(self, price: float, tolerance: float) -> tuple[Plan, Plan] | None: ...
-
-    @abstractmethod
-    def narrowed(self, low: Array, high: Array) -> Self: ...
-
-    @abstractmethod
-    def split(self, cheaper: Plan, dearer: Plan, fraction: float) -> tuple[Self, Self]: ...
-
-    def nearest(self, wait: float, *, dearer: bool) -> Plan:
-        """The real plan at a wait, or else the next on its cheaper or dearer side."""
-        if len(self.plans) == 1:
-            return self.plans[0]
-        wanted, other = self.edge(wait)
-        if dearer:
-            wanted, other = other, wanted
-        return other if other.value == wait else wanted
+@inner
+def overlap(levels: Array, box: Record, outer: Record) -> int:
+    """How a box lies to one of its parent's: INSIDE, APART, or across its edge at a position, which is returned."""
+    found, offset = INSIDE, box.at - outer.at
+    for k in range(box.length):
+        low, high = levels[outer.low + offset + k], levels[outer.high + offset + k]
+        if levels[box.high + k] < low or levels[box.low + k] > high:
+            return APART
+        if levels[box.low + k] < low or levels[box.high + k] > high:
+            found = k
+    return found
 
 
-B = TypeVar("B", bound=Refinable)
+@inner
+def spare_row(known: SraBoxes, box: Record, source: int) -> int:
+    """Copy the row of levels at `source` to the free end, where `offer` looks for a plan. Returns where it starts."""
+    start: int = known.counts[USED].levels
+    for k in range(box.length):
+        known.levels[start + k] = known.levels[source + k]
+    return start
 
 
-class SraPartition(Generic[B]):
-    """An SRA's plans within a box, as boxes that partition it. `gather` lays them out for the kernels."""
+@inner
+def offer(tables: PricingTables, known: SraBoxes, box: Record, otherwise: int) -> tuple[float, float]:
+    """Value the plan in the spare row, and keep it unless the box has one as good. Returns its cost and wait.
 
-    def __init__(self, low: Array, high: Array, boxes: list[B]) -> None:
-        self.low, self.high, self.boxes = low, high, boxes
-        self.plans: list[Plan] = []
-        self.corners = self.points = np.empty((3, 0))
+    Each position takes its level from the row at `otherwise` instead, if it then waits less.
+    """
+    used = known.counts[USED]
+    row, plan = known.levels[used.levels : used.levels + box.length], known.points[used.points]
+    cost, wait = cost_and_wait(
+        tables.waits, tables.options, tables.first[box.at :], box.at, row, known.levels[otherwise:]
+    )
+    plan.cost, plan.wait, plan.levels = cost, wait, used.levels
+    is_sra = tables.waits.nodes[box.at].parent >= 0  # the caller keeps a WRA's plans
+    if is_sra and link_plan(known.points, box, used.points):
+        used.points += 1
+        used.levels += box.length
+        used.changes += 1
+    return cost, wait
 
-    def gather(self) -> None:
-        if not self.plans:
-            self.plans = [plan for box in self.boxes for plan in box.plans]
-            self.points = np.concatenate([box.points() for box in self.boxes], axis=1)
-            corners = [box.corners() for box in self.boxes]
-            self.corners = np.empty((3, sum(table.shape[1] for table in corners)))
-            np.concatenate(corners, axis=1, out=self.corners[:BOX])
-            self.corners[BOX] = np.arange(len(corners)).repeat([table.shape[1] for table in corners])
 
-    def within(self, low: Array, high: Array) -> "SraPartition[B]":
-        if (low == self.low).all() and (high == self.high).all():
-            return self
-        boxes = []
-        for box in self.boxes:
-            lower, upper = np.maximum(low, box.low), np.minimum(high, box.high)
-            if (lower == box.low).all() and (upper == box.high).all():
-                boxes.append(box)
-            elif (lower <= upper).all():
-                boxes.append(box.narrowed(lower, upper))
-        return SraPartition(low, high, boxes)
+@inner
+def start_box(tables: PricingTables, known: SraBoxes, box: Record) -> None:
+    """Give a box its cheapest plan, the one that waits least, and the one corner that those two prove."""
+    used = known.counts[USED]
+    corner = known.points[used.points]
+    corner.price, corner.next = 0.0, END
+    box.corners, box.corner_count, box.plans = used.points, 1, END
+    used.points += 1
+    spare_row(known, box, box.low)
+    corner.cost = offer(tables, known, box, box.low)[0]
+    spare_row(known, box, box.high)
+    corner.wait = offer(tables, known, box, box.low)[1]
 
-    def refine(self, option: Array, loss: float, enough: float) -> bool:
-        """Work on a picked option, which beats the best real plan by `loss`, in money. False if nothing helps."""
-        cost, wait, place = option.tolist()
-        box = self.boxes[int(place)]
-        if self.tighten(box, cost, wait, loss / 3, enough):
-            for _ in range(3):  # the parent's next pick will be near, and its solve is the dearer one
-                if not self.tighten(box, box.cost_at(wait), wait, max(loss / 16, enough), enough):
-                    break
-            return True
-        if len(box.plans) == 1 or loss <= 0:
-            return False
-        cheaper, dearer = box.edge(wait)
-        self._split(box, cheaper, dearer, (cheaper.value - wait) / (cheaper.value - dearer.value))
-        return True
 
-    def tighten(self, box: B, cost: float, wait: float, least: float, enough: float) -> bool:
-        """Probe a box, if its real plans' hull costs over `least` more than an option at the same wait."""
-        if len(box.plans) == 1 or box not in self.boxes:
-            return False
-        cheaper, dearer = box.edge(wait)
-        price = rate_of_return(cheaper, dearer)
-        short = (cheaper.priced(price) - wait) / price - cost
-        if short <= least or short * price <= 4 * ROUNDING * cheaper.priced(price):
-            return False
-        self.plans = []  # so that `gather` starts afresh
-        lower, upper = box.lower(price), box.upper(price)
-        if pair := box.probe(price, price * max(min(enough, short) / 4, short / 256)):
-            self._split(box, *pair, 0.5)
-            return True
-        learnt = (box.lower(price), box.upper(price)) != (lower, upper)
-        out_of_date = lower - wait - price * cost > price * short / 2  # the option predates the box's bound
-        return learnt or out_of_date
+@inner
+def halve(tables: PricingTables, known: SraBoxes, box: Record, k: int, middle: int) -> None:
+    """Leave a box the levels of position k up to `middle`, and put the rest in a new box after it."""
+    used, points, levels = known.counts[USED], known.points, known.levels
+    upper = known.boxes[used.boxes]
+    upper.at, upper.length, upper.high, upper.next = box.at, box.length, box.high, box.next
+    box.next = used.boxes
+    used.boxes += 1
+    used.changes += 1
+    upper.low = spare_row(known, box, box.low)
+    used.levels += box.length
+    box.high = spare_row(known, box, box.high)
+    used.levels += box.length
+    levels[box.high + k], levels[upper.low + k] = middle, middle + 1
 
-    def _split(self, box: B, cheaper: Plan, dearer: Plan, fraction: float) -> None:
-        if box.assembly.context.halt[0]:
-            return
-        place = self.boxes.index(box)
-        self.boxes[place : place + 1] = box.split(cheaper, dearer, fraction)
-        self.plans = []
+    corners, plans = box.corners, box.plans
+    for side in range(2):
+        half = upper if side else box
+        start_box(tables, known, half)
+        corner = points[corners]
+        while corner.next != END:
+            cut_corners(points, used, half, corner.price, corner.wait + corner.price * corner.cost)
+            corner = points[corner.next]
+    while plans != END:
+        following = points[plans].next
+        link_plan(points, box if levels[points[plans].levels + k] <= middle else upper, plans)
+        plans = following
+
+
+@inner
+def separate(tables: PricingTables, known: SraBoxes, box: Record, cheaper: int, dearer: int, fraction: float) -> None:
+    """Halve a box between the rows of two plans, at the position where their spending differs most."""
+    levels, widest, most = known.levels, END, -1.0
+    for k in range(box.length):
+        first = tables.first[box.at + k]
+        one, other = first + levels[cheaper + k], first + levels[dearer + k]
+        spending = abs(tables.options[other].cost - tables.options[one].cost)
+        if one != other and spending > most:
+            widest, most = k, spending
+    if widest == END:
+        return
+    start, end = levels[cheaper + widest], levels[dearer + widest]
+    middle = max(min(start, end), min(max(start, end) - 1, math.floor(start + fraction * (end - start))))
+    halve(tables, known, box, widest, middle)
+
+    # Each half gets the other's plan, moved just inside it, so that its first price is a good guess.
+    for side in range(2):
+        row = spare_row(known, box, dearer if side else cheaper)
+        is_below = levels[row + widest] <= middle
+        levels[row + widest] = middle + 1 if is_below else middle
+        offer(tables, known, known.boxes[box.next] if is_below else box, row)

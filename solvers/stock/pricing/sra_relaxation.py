@@ -1,4 +1,4 @@
-"""An SRA as its parent sees it: a table of options that no real plan of the SRA beats.
+"""A box's children as its priced problem sees them. An SRA becomes a table of options that no real plan of it beats.
 
 The SRA's plans lie on or above the edges between its boxes' corners. Along an edge, the parent's AWP bends only where
 the SRA's wait passes a sibling's. So it is enough to offer the points of the edges at the siblings' waits.
@@ -6,64 +6,184 @@ the SRA's wait passes a sibling's. So it is enough to offer the points of the ed
 
 import math
 
-from tallpole.formulas.compiled import Array, kernel
-from tallpole.formulas.stock.tall_pole import WAIT, awp_shift, build_pole
+from tallpole.formulas.compiled import Array, Record, inner
+from tallpole.formulas.stock.tall_pole import RF, WAIT, awp_shift, build_pole
+from tallpole.solvers.stock.pricing.layout import ChildOptions, StepSpace
+from tallpole.solvers.stock.pricing.lovasz_bound import rank
+from tallpole.solvers.stock.pricing.sra_boxes import overlap
+from tallpole.solvers.stock.pricing.sra_layout import (
+    APART,
+    END,
+    INSIDE,
+    USED,
+    WANTED,
+    MemberSpace,
+    PricingTables,
+    SraBoxes,
+)
+from tallpole.solvers.stock.pricing.sra_tangents import HIGH, LOW, OWN
 
-COST, DAYS, BOX = range(3)  # the rows of a table of options or corners: the cost, the wait, and the box it comes from
+# The most that solving a box and splitting it can take, beside two copies of its corners: points, and rows of levels.
+_POINTS_TO_SPLIT, _ROWS_TO_SPLIT = 13, 12
 
 
-@kernel
-def relax(grid: Array, corners: Array, table: Array, start: int) -> int:
-    """Write the least cost at each wait of a sorted grid into `table` from `start`, and return where it ends.
+@inner
+def list_members(tables: PricingTables, known: SraBoxes, box: Record, price: float, members: Array) -> int:
+    """List a box's children, and set what is WANTED to solve it. Returns how many of them are bought."""
+    nodes, root = tables.waits.nodes, known.boxes[0].at
+    count, child = nodes[box.at].count, box.at + 1
+    bought = sras = options = corners = 0
+    while child < box.at + box.length:
+        if nodes[child].count:
+            sras += 1
+            members[count - sras].at = child
+            index = child - root
+            while index != END:
+                own = known.boxes[index]
+                own.overlap = overlap(known.levels, own, box)
+                if own.overlap != APART:
+                    corners += own.corner_count
+                index = own.next
+        else:
+            low, high = known.levels[box.low + child - box.at], known.levels[box.high + child - box.at]
+            last = _last_to_pay(tables.options[tables.first[child] :], low, high, nodes[child].rf, price)
+            members[bought].at, members[bought].last = child, last
+            bought += 1
+            options += last - low + 1
+        child = nodes[child].end
 
-    Each box's corners stand together, in falling wait. The options are written in falling wait too.
-    """
-    end = start + len(grid)
-    for column in range(start, end):
-        table[COST, column] = math.inf
+    # A solve may split one box of each SRA, or else this box.
+    used, wanted = known.counts[USED], known.counts[WANTED]
+    wanted.options = options + sras * (options + corners)
+    wanted.boxes = used.boxes + sras + 1
+    wanted.points = used.points + 2 * (corners + box.corner_count) + _POINTS_TO_SPLIT * (sras + 1)
+    wanted.levels = used.levels + _ROWS_TO_SPLIT * box.length
+    return bought
+
+
+@inner
+def _last_to_pay(options: Array, low: int, high: int, rf: float, price: float) -> int:
+    """A part's best level if it were the only one ever to wait. Its stock is never worth more than then."""
+    best, least = low, math.inf
+    for level in range(low, high + 1):
+        if price * options[level].cost >= least:
+            break
+        priced = rf * options[level].wait + price * options[level].cost
+        if priced < least:
+            best, least = level, priced
+    return best
+
+
+@inner
+def list_options(
+    tables: PricingTables,
+    known: SraBoxes,
+    box: Record,
+    bought: int,
+    children: ChildOptions,
+    space: MemberSpace,
+    sorting: StepSpace,
+) -> None:
+    """Fill `children` with the members' options, and `space.ends` with the box of them all."""
+    costs, waits, convex_from, poles, order = children
+    count, root, ends = len(order) - 1, known.boxes[0].at, space.ends
+    ends[LOW, OWN] = tables.first[box.at] + known.levels[box.low]
+    ends[HIGH, OWN] = tables.first[box.at] + known.levels[box.high]
+    end = 0
+    for child in range(count):
+        at = space.members[child].at
+        poles[RF, child], order[child] = tables.waits.nodes[at].rf, child
+        if child < bought:
+            low = known.levels[box.low + at - box.at]
+            ends[LOW, child], convex_from[child] = end, end + tables.convex_from[at] - low
+            for level in range(low, space.members[child].last + 1):
+                option = tables.options[tables.first[at] + level]
+                costs[end], waits[end], sorting.keys[end] = option.cost, option.wait, option.wait
+                end += 1
+            ends[HIGH, child] = end - 1
+    if bought == count:
+        return
+
+    size = end
+    for child in range(bought, count):
+        size = _list_corners(known, space.members[child].at - root, sorting.keys, size)
+    rank(sorting.keys[:size], sorting.ranked, sorting.spare)
+    grid = sorting.floats[:size]
+    for k in range(size):
+        grid[k] = sorting.keys[sorting.ranked[k]]
+    for child in range(bought, count):
+        ends[LOW, child] = end
+        end += _relax(known, space.members[child].at - root, grid, costs[end:], waits[end:], space.owners[end:])
+        ends[HIGH, child] = convex_from[child] = end - 1
+
+
+@inner
+def _list_corners(known: SraBoxes, index: int, waits: Array, size: int) -> int:
+    """Append the waits of the corners of an SRA's boxes, from the one at `index` on. Returns the new size."""
+    while index != END:
+        box = known.boxes[index]
+        corner = END if box.overlap == APART else box.corners
+        while corner != END:
+            waits[size] = known.points[corner].wait
+            size, corner = size + 1, known.points[corner].next
+        index = box.next
+    return size
+
+
+@inner
+def _relax(known: SraBoxes, index: int, grid: Array, costs: Array, waits: Array, owners: Array) -> int:
+    """Write the least cost at each wait of a falling grid, over the boxes from `index` on. Returns how many options."""
+    for k in range(len(grid)):
+        costs[k] = math.inf
 
     # Walk down the grid along each box's edges, and keep the cheapest.
-    point = 0
-    for corner in range(corners.shape[1]):
-        cost, wait, box = corners[COST, corner], corners[DAYS, corner], corners[BOX, corner]
-        if corner > 0 and corners[BOX, corner - 1] == box:
-            cheaper = corners[COST, corner - 1]
-            slope = (cost - cheaper) / (corners[DAYS, corner - 1] - wait)
-        else:
-            cheaper, slope = cost, 0.0
-            point = len(grid) - 1
-            while grid[point] > wait:
-                point -= 1
-        while point >= 0 and grid[point] >= wait:
-            here = cost if grid[point] == wait else max(cheaper, cost - slope * (grid[point] - wait))
-            column = end - 1 - point
-            if here < table[COST, column]:
-                table[COST, column], table[BOX, column] = here, box
-            point -= 1
+    while index != END:
+        box = known.boxes[index]
+        following = END if box.overlap == APART else box.corners
+        cheaper, k = known.points[box.corners], 0
+        while following != END and grid[k] > cheaper.wait:
+            k += 1
+        while following != END:
+            corner = known.points[following]
+            while k < len(grid) and grid[k] >= corner.wait:
+                cost = corner.cost
+                if grid[k] > corner.wait:
+                    cost = max(cheaper.cost, cost - (grid[k] - corner.wait) / cheaper.price)
+                if cost < costs[k]:
+                    costs[k], owners[k] = cost, index
+                k += 1
+            cheaper, following = corner, corner.next
+        index = box.next
 
     # Close up, without the waits that no edge reaches or that a shorter one matches in cost.
-    kept = start
-    for column in range(start, end):
-        cost = table[COST, column]
+    kept = 0
+    for k in range(len(grid)):
+        cost = costs[k]
         if cost < math.inf:
-            while kept > start and table[COST, kept - 1] >= cost:
+            while kept and costs[kept - 1] >= cost:
                 kept -= 1
-            table[COST, kept] = cost
-            table[DAYS, kept] = grid[end - 1 - column]
-            table[BOX, kept] = table[BOX, column]
+            costs[kept], waits[kept], owners[kept] = cost, grid[k], owners[k]
             kept += 1
     return kept
 
 
-@kernel
-def best_real(poles: Array, order: Array, child: int, cost: float, price: float, points: Array) -> tuple[int, float]:
-    """Replace one child's option, which costs `cost`, by the best of some real `points`. Returns it and the loss."""
-    count = len(order) - 1
-    build_pole(poles, order, 0, count)
-    best, least = 0, math.inf
-    for k in range(points.shape[1]):
-        loss = awp_shift(poles, 0, count, child, points[DAYS, k]) + price * (points[COST, k] - cost)
-        if loss < least:
-            best, least = k, loss
-    poles[WAIT, child] = points[DAYS, best]
+@inner
+def best_real(
+    known: SraBoxes, index: int, children: ChildOptions, child: int, option: int, price: float
+) -> tuple[int, float]:
+    """Replace an SRA's option in the pole by the best plan of its boxes from `index` on. Returns it and the loss."""
+    poles, count = children.poles, len(children.order) - 1
+    build_pole(poles, children.order, 0, count)
+    best, least = END, math.inf
+    while index != END:
+        box = known.boxes[index]
+        following = box.plans if box.overlap == INSIDE else END
+        while following != END:
+            plan = known.points[following]
+            loss = awp_shift(poles, 0, count, child, plan.wait) + price * (plan.cost - children.costs[option])
+            if best == END or loss < least:
+                best, least = following, loss
+            following = plan.next
+        index = box.next
+    poles[WAIT, child] = known.points[best].wait
     return best, least

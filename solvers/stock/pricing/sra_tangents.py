@@ -10,7 +10,7 @@ A plan here is an option of each child and then, at index `OWN`, the assembly's 
 import math
 from typing import NamedTuple
 
-from tallpole.formulas.compiled import Array, Record, inlined, inner, kernel
+from tallpole.formulas.compiled import Array, Record, inlined, inner
 from tallpole.formulas.stock.tall_pole import WAIT
 from tallpole.formulas.stock.wait_formulas import ASK_INTERCEPT, ASK_SLOPE, ASK_WAIT, ask_formula
 from tallpole.formulas.stock.waits import wait_and_slope
@@ -53,7 +53,7 @@ class AssemblyTerms(NamedTuple):
     cutoff: float
 
 
-@kernel
+@inner
 def solve_assembly(
     own: AssemblyNode,
     children: ChildOptions,
@@ -70,7 +70,7 @@ def solve_assembly(
     """
     node, boxes, found = own.nodes[own.at], space.boxes, space.found[0]
     low, high = space.ends[LOW], space.ends[HIGH]
-    cheaper, dearer = space.plans[CHEAPER], space.plans[DEARER]
+    cheaper, dearer = space.plans[CHEAPER, : node.count], space.plans[DEARER, : node.count]
     room = len(boxes.bounds) if node.parent >= 0 else 1
     copy(box[LOW], boxes.lows[0])
     copy(box[HIGH], boxes.highs[0])

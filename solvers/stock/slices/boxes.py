@@ -9,8 +9,8 @@ from tallpole.formulas.stock.level_ranges import LevelRanges
 from tallpole.formulas.stock.level_tables import OPTION
 from tallpole.formulas.stock.propagation import WaitState
 from tallpole.solvers.knapsack.frontiers import lower_hull
-from tallpole.solvers.stock.pricing.assembly import cost_and_wait
-from tallpole.solvers.stock.pricing.envelope import ROUNDING, Envelope, Plan, dividing_level, rate_of_return
+from tallpole.solvers.stock.pricing.envelope import ROUNDING, LevelBox, Plan, dividing_level, rate_of_return
+from tallpole.solvers.stock.pricing.valuing import cost_and_wait
 from tallpole.solvers.stock.slices.points import Prices
 from tallpole.solvers.stock.slices.subtrees import GRADES, HaltedError, Pass, Subtree, whole_tree
 
@@ -25,7 +25,7 @@ class SlicedWra:
     def __init__(self, ranges: LevelRanges, root: int, weight: float, scratch: WaitState, halt: Array) -> None:
         self.ranges, self.root, self.weight, self.halt = ranges, root, weight, halt
         self.positions = np.arange(root, ranges.forest.nodes["end"][root])
-        self._arrays, self._upward = scratch.arrays, ranges.forest.upward_within(root)
+        self._arrays = scratch.arrays
         self.level_type = np.min_scalar_type(-2 - int(ranges.last[self.positions].max()))
 
     def whole(self) -> "SlicedBox":
@@ -39,19 +39,18 @@ class SlicedWra:
         added, options["sets"] = self.ranges.holding(owners, both.ravel())
         options["cost"] = added * self.ranges.unit_costs[owners]
         first, taken = np.arange(0, both.size, 2), np.zeros(len(both), dtype=np.int64)
-        cost, awp = cost_and_wait(self._arrays, options, first, self._upward, taken, taken + 1)
+        cost, awp = cost_and_wait(self._arrays, options, first, self.root, taken, taken + 1)
         return Plan(cost, self.weight * awp, both.ravel()[first + taken].astype(self.level_type))
 
 
-class SlicedBox(Envelope):
-    """The plans with levels from `low` to `high`. Its members are those of `WraBox`."""
+class SlicedBox(LevelBox):
+    """Its members are those of `WraBox`."""
 
     has_sras = True  # precision is dear here, with or without them
 
     def __init__(self, wra: SlicedWra, tree: Subtree, low: Array, high: Array) -> None:
-        super().__init__(wra.plan(low), wra.plan(high, low))
-        self.wra, self.owner, self.low, self.high = wra, wra.root, low, high
-        self.met: dict[bytes, Plan] = {}
+        super().__init__(low, high, wra.plan(low), wra.plan(high, low))
+        self.wra, self.owner = wra, wra.root
         self._tree = tree
         self._grade = -1  # of the latest pass
         self._prices: Prices | None = None  # at which that pass was finest
@@ -104,9 +103,6 @@ class SlicedBox(Envelope):
     def added(self, plan: Plan) -> Array:
         return self.wra.ranges.holding(self.wra.positions, plan.levels)[0]
 
-    def holds(self, plan: Plan) -> bool:
-        return bool(((self.low <= plan.levels) & (plan.levels <= self.high)).all())
-
     def split(self, cheaper: Plan, dearer: Plan, fraction: float) -> "tuple[SlicedBox, SlicedBox]":
         """Two boxes that separate two plans, at the position where their spending differs most."""
         spend = [self.wra.ranges.costs(self.wra.positions, plan.levels) for plan in (cheaper, dearer)]
@@ -120,10 +116,8 @@ class SlicedBox(Envelope):
         low, high = self.low.copy(), self.high.copy()
         low[at], high[at] = least, most
         part = SlicedBox(self.wra, self._tree.narrowed(self.wra.ranges, at, least, most), low, high)
-        part.met, part._grade = self.met, max(0, self._grade)
+        part._grade = max(0, self._grade)
         part.inherit(self)
-        for plan in filter(part.holds, self.plans):
-            part.add(plan)
         return part
 
 

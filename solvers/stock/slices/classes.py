@@ -79,7 +79,7 @@ class SlicedClasses(WraClasses):
     def _whole_wra(self, root: int, weight: float) -> WraBox:
         if not self._is_sliced[root]:
             return super()._whole_wra(root, weight)
-        return SlicedWra(self.ranges, root, weight, self._context.scratch, self.halt).whole()
+        return SlicedWra(self.ranges, root, weight, self._context.waits, self.halt).whole()
 
     def _stock(self, levels: Array) -> Array:
         added, _ = self.ranges.holding(self._everywhere, levels)

@@ -10,14 +10,16 @@ import numpy as np
 from tallpole.formulas.compiled import compile_ahead
 from tallpole.formulas.stock.level_ranges import LevelRanges
 from tallpole.formulas.stock.level_tables import LevelTables
+from tallpole.formulas.stock.propagation import Forest
 from tallpole.solvers.clock import Clock, progress
 from tallpole.solvers.goals import Budget, Goal, value_scale
 from tallpole.solvers.stock.classes import WraClasses
 from tallpole.solvers.stock.clocks import Allowance
 from tallpole.solvers.stock.curve import Point, efficient_curve
-from tallpole.solvers.stock.exact import Proved, best_plans, toy_forest
+from tallpole.solvers.stock.exact import Proved, best_plans
 from tallpole.solvers.stock.matching import Match, matches
 from tallpole.solvers.stock.slices.classes import MOST_LEVELS, SlicedClasses
+from tallpole.solvers.stock.toy_depot import toy_depot
 
 _GAPS = (2e-2, 1e-2, 5e-3, 2e-3, 1e-3)  # that the search by slices works to, in turn
 _CURVE_GAP = 1e-2  # and for the many points of a curve
@@ -91,6 +93,6 @@ def _tables_fit(ranges: LevelRanges, seconds: float) -> bool:
 
 @cache
 def _load_kernels() -> None:
-    [box] = SlicedClasses(LevelRanges(toy_forest(with_sras=True)), np.ones(1, dtype=bool)).boxes()
+    [box] = SlicedClasses(LevelRanges(Forest(toy_depot(with_sras=True), "U")), np.ones(1, dtype=bool)).boxes()
     for _ in range(2):
         box.probe(1.0, 0.0)

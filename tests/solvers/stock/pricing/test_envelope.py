@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tallpole.solvers.stock.pricing.envelope import Envelope, Plan
+from tallpole.solvers.stock.pricing.envelope import Envelope, LevelBox, Plan
 
 PRICES = [0.0, 0.05, 0.3, 0.5, 1.0, 1.7, 4.0, 30.0]
 points = st.lists(st.tuples(st.integers(2, 20), st.integers(1, 20)), max_size=15)
@@ -37,15 +37,12 @@ def test_true_bounds_are_kept_and_give_only_true_bounds(pairs, proofs):
     for price, slack in proofs:
         envelope.prove(price, least(plans, price) - slack)
     assert all(envelope.lower(price) >= least(plans, price) - slack - 1e-9 for price, slack in proofs)
-    costs, values = envelope.corners()
     for price in np.linspace(0, 40, 161):
         assert envelope.lower(price) <= least(plans, price) + 1e-9
-        assert (values + price * costs).min() == pytest.approx(envelope.lower(price), abs=1e-9)
-    assert all(envelope.cost_at(plan.value) <= plan.cost + 1e-9 for plan in plans)
 
 
 def test_a_subset_inherits_the_chord_between_two_bounds():
-    wider, narrower = Envelope(*plans_of([])), Envelope(*plans_of([]))
+    wider, narrower = (LevelBox(np.zeros(1), np.ones(1), *plans_of([])) for _ in range(2))
     wider.prove(1.0, 10.0)
     wider.prove(3.0, 16.0)
     narrower.inherit(wider)
