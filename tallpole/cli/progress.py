@@ -5,11 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from rich.console import Console
-from rich.text import Text
-
 from tallpole.cli.streams import tell
-from tallpole.reports.terminal import printable
+from tallpole.reports.characters import printable
 from tallpole.solvers.clock import listener
 
 _SECONDS_BETWEEN_LINES = 5.0
@@ -24,6 +21,9 @@ def showing_progress() -> Iterator[None]:
 
 
 def _spinner(stack: ExitStack) -> Callable[[str], None]:
+    from rich.console import Console
+    from rich.text import Text
+
     console = Console(stderr=True)
     status = stack.enter_context(console.status("Working", spinner="line" if console.options.ascii_only else "dots"))
     return lambda message: status.update(Text(printable(message)))

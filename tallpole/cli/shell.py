@@ -14,10 +14,10 @@ from tallpole.cli.progress import showing_progress
 from tallpole.cli.reading import reading_options
 from tallpole.cli.streams import stdout_to_stderr, tell, telling_warnings, write_line
 from tallpole.instances.errors import InputError
+from tallpole.reports.characters import encoding_of
 from tallpole.reports.files import check_target
 from tallpole.reports.formats import PICTURES, WRITERS, to_json
 from tallpole.reports.report import Report
-from tallpole.reports.terminal import encoding_of, render
 from tallpole.results.solution import UnreachableError
 from tallpole.solvers.clock import Interrupts
 
@@ -153,5 +153,10 @@ def _show(report: Report, as_json: bool) -> None:
     width = max(80, shutil.get_terminal_size((110, 0)).columns)
     encoding = encoding_of(sys.stdout)
     with stdout_to_stderr():
-        text = to_json(report._json_content()) if as_json else render(report._summary(), width, encoding)
+        if as_json:
+            text = to_json(report._json_content())
+        else:
+            from tallpole.reports.terminal import render  # it loads Rich
+
+            text = render(report._summary(), width, encoding)
     write_line(text, sys.stdout)

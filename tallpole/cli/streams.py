@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdo
 from typing import TextIO
 
 from tallpole.instances.errors import InputWarning
-from tallpole.reports.terminal import encodable, encoding_of, printable
+from tallpole.reports.characters import encodable, encoding_of, printable
 
 _STDOUT, _STDERR = 1, 2
 

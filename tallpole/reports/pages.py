@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tallpole.reports.blocks import Block, Chart, Described, Table
+from tallpole.reports.characters import printable
 from tallpole.reports.pictures import NARROW, WIDE, picture
-from tallpole.reports.terminal import printable
 
 if TYPE_CHECKING:
     from jinja2 import Environment

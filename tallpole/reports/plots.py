@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from tallpole.reports.characters import printable
 from tallpole.reports.money import MoneyFormat
-from tallpole.reports.terminal import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tallpole.reports.blocks import Block, Chart, Table
+from tallpole.reports.characters import encoding_of
 from tallpole.reports.files import write_report
 from tallpole.reports.pages import fragment
-from tallpole.reports.terminal import encoding_of, render
 
 if TYPE_CHECKING:
     import pandas
@@ -83,6 +83,8 @@ class Report(ABC):
         write_report(self, Path(path))
 
     def __str__(self) -> str:
+        from tallpole.reports.terminal import render  # it loads Rich
+
         return render(self._summary(), encoding=encoding_of(sys.stdout))  # so that `print` never fails
 
     __repr__ = __str__

@@ -1,7 +1,6 @@
 """Blocks as terminal text. Users' text is shown, never interpreted."""
 
 import io
-import re
 from collections.abc import Sequence
 
 from rich import box
@@ -10,31 +9,9 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from tallpole.reports.blocks import Block, Facts, Table
+from tallpole.reports.characters import can_encode, encodable, escaped, printable
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_PLAIN_SIGNS = {"×": "x", "÷": "/"}
 _ASCII_RULES = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True)
-
-
-def printable(text: str) -> str:
-    """The text with its control characters spelt out, so that a name cannot drive the terminal."""
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
-
-
-def encoding_of(stream: object) -> str:
-    return getattr(stream, "encoding", None) or "utf-8"
-
-
-def encodable(text: str, encoding: str) -> str:
-    r"""A sentence for a stream that lacks some characters. Signs become plain ones, and the rest are spelt out.
-
-    >>> print(encodable("2 × Ψ", "ascii"))
-    2 x \u03a8
-    """
-    for sign, plain in _PLAIN_SIGNS.items():
-        if not _can_encode(sign, encoding):
-            text = text.replace(sign, plain)
-    return _escaped(text, encoding)
 
 
 def render(blocks: Sequence[Block], width: int = 110, encoding: str = "utf-8") -> str:
@@ -59,14 +36,6 @@ def render(blocks: Sequence[Block], width: int = 110, encoding: str = "utf-8") -
     return "\n".join(line.rstrip() for line in page.getvalue().splitlines()).strip("\n")
 
 
-def _escaped(text: str, encoding: str) -> str:
-    return text.encode(encoding, "backslashreplace").decode(encoding)
-
-
-def _can_encode(text: str, encoding: str) -> bool:
-    return _escaped(text, encoding) == text
-
-
 def _words(text: str, encoding: str) -> Text:
     return Text(encodable(printable(text), encoding))
 
@@ -81,11 +50,11 @@ def _facts(facts: Facts, encoding: str) -> Grid:
 
 
 def _grid(table: Table, encoding: str) -> Grid:
-    rules = box.SIMPLE_HEAD if _can_encode(str(box.SIMPLE_HEAD), encoding) else _ASCII_RULES
+    rules = box.SIMPLE_HEAD if can_encode(str(box.SIMPLE_HEAD), encoding) else _ASCII_RULES
     grid = Grid(box=rules, show_edge=False, collapse_padding=True)
     for column in table.columns:
         grid.add_column(_words(column.heading, encoding), justify="right" if column.style else "left", overflow="fold")
     for row in table.cells():
         # Cells hold ids, which a plain sign could turn into another id.
-        grid.add_row(*(Text(_escaped(printable(cell), encoding)) for cell in row))
+        grid.add_row(*(Text(escaped(printable(cell), encoding)) for cell in row))
     return grid

@@ -23,8 +23,8 @@ from tallpole.reports.blocks import (
     counted,
     currency_prefix,
 )
+from tallpole.reports.characters import printable
 from tallpole.reports.pictures import picture
-from tallpole.reports.terminal import printable
 from tallpole.solvers.clock import progress
 
 _MOST_ROWS, _LONGEST_TEXT, _LONGEST_NAME = 1_048_575, 32_767, 31  # the format's own limits

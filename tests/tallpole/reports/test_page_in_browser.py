@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from tallpole import stock
-from tallpole.reports.terminal import printable
+from tallpole.reports.characters import printable
 from tests.awkward import awkward_depot
 from tests.browser import chromium
 

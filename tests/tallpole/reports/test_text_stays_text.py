@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 from tallpole import InputError, expedite, stock
 from tallpole.instances.values.cells import PLACEHOLDERS, fold, trim
 from tallpole.reports.blocks import Chart, Column, Table
+from tallpole.reports.characters import printable
 from tallpole.reports.plots import plot_bars
 from tallpole.reports.report import Report
-from tallpole.reports.terminal import printable
 from tests.awkward import TEXTS, awkward_depot
 
 pytestmark = pytest.mark.filterwarnings("error::tallpole.InputWarning")
