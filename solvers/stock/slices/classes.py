@@ -7,6 +7,7 @@ import numpy as np
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.stock.level_ranges import LevelRanges
 from tallpole.formulas.stock.level_tables import LevelTables
+from tallpole.formulas.stock.propagation import Forest
 from tallpole.solvers.goals import Goal
 from tallpole.solvers.stock.classes import WraBox, WraClasses
 from tallpole.solvers.stock.master.classes import ClassBox
@@ -16,6 +17,7 @@ from tallpole.solvers.stock.slices.boxes import SlicedWra
 from tallpole.solvers.stock.tidy import tidy
 
 _MANY_SRAS, _MANY_LEVELS = 12, 100_000  # in one WRA
+_FEW_SRAS, _SRAS_PER_JOB = 4, 2.2  # the tables are quick where an assembly has no more, or its jobs need no more
 MOST_LEVELS = 12_000_000  # in a search's tables, which then fit in 2 GiB
 _LEVELS_TO_TIDY = 5_000_000
 _VAST = 100_000  # positions: with more, tidying a plan or starting the greedy rule takes longer than the search
@@ -26,10 +28,18 @@ def large_wras(ranges: LevelRanges) -> Array:
     forest = ranges.forest
     sras = np.add.reduceat(np.minimum(forest.nodes["count"], 1), forest.roots) - 1
     levels = np.add.reduceat(ranges.last, forest.roots)
-    large: Array = (sras > _MANY_SRAS) | (levels > _MANY_LEVELS)
+    large: Array = (sras > _MANY_SRAS) | (levels > _MANY_LEVELS) | _needs_many_sras(forest)
     rising = np.argsort(levels, kind="stable")
     large[rising] |= np.cumsum(np.where(large, 0, levels)[rising]) > MOST_LEVELS
     return large
+
+
+def _needs_many_sras(forest: Forest) -> Array:
+    """For each WRA, whether jobs on any of its assemblies need several SRAs, whose stocks then interact."""
+    nodes = forest.nodes
+    sras = nodes[(nodes["count"] > 0) & (nodes["parent"] >= 0)]
+    counts, per_job = (np.bincount(sras["parent"], weights, len(nodes)) for weights in (None, sras["rf"]))
+    return np.logical_or.reduceat((counts > _FEW_SRAS) & (per_job > _SRAS_PER_JOB), forest.roots)
 
 
 class SlicedClasses(WraClasses):

@@ -147,3 +147,16 @@ def test_a_box_goes_on_after_its_first_pass_was_halted():
         box.probe(price, 0.0)
         bounds.append(box.lower(price))
     assert bounds[0] < bounds[1] <= bounds[2] <= box.upper(price)
+
+
+@pytest.mark.parametrize(
+    ("sras", "rf", "is_sliced"), [(4, 1, False), (8, 0.2, False), (5, 0.5, True), (13, 0.01, True)]
+)
+def test_a_wra_is_sliced_if_it_has_many_sras_or_its_jobs_need_several(sras, rf, is_sliced):
+    rows = [{"part": wra, "price": 900, "rate": 0.1} for wra in "VW"]
+    rows.append({"part": "Q", "parent": "V", "price": 5, "rf": 1, "lead_days": 30})
+    for k in range(sras):
+        rows.append({"part": f"S{k}", "parent": "W", "price": 50, "rf": rf, "process_days": 5})
+        rows.append({"part": f"P{k}", "parent": f"S{k}", "price": 5, "rf": 0.5, "lead_days": 30})
+    ranges = LevelRanges(Forest(tallpole.Depot.from_tables(parts=rows), "U"))
+    assert classes.large_wras(ranges).tolist() == [False, is_sliced]
