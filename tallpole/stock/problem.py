@@ -25,7 +25,7 @@ from tallpole.solvers.stock.long_run import LongRunPlanner
 from tallpole.solvers.stock.planner import StockPlanner
 from tallpole.solvers.store.planner import StorePlanner
 
-_SECONDS_TO_FINISH = 2e-5  # for each position
+_SECONDS_TO_FINISH = 1e-5  # for each position
 
 
 class StockProblem(Problem[StockSolution]):
