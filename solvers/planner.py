@@ -32,6 +32,7 @@ class Request:
     solver: str = "highs"
     limits: Limits = field(default_factory=Limits)
     pick_limits: PickLimits | None = None  # the same limits, as one greedy run counts them
+    with_hull: bool = False  # whether `hull` is asked for after `exact`, which may then find both
 
     @property
     def stop(self) -> Stop:

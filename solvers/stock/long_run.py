@@ -13,14 +13,14 @@ from tallpole.formulas.money import Money
 from tallpole.formulas.stock.wait_models import STORE, WaitModel, wait_model
 from tallpole.instances.depot import Depot
 from tallpole.solvers.clock import Clock, progress
-from tallpole.solvers.goals import Budget, Goal, Rule, Until
+from tallpole.solvers.goals import Budget, Rule, Until
 from tallpole.solvers.greedy import greedy
 from tallpole.solvers.knapsack.choice import load_highs
 from tallpole.solvers.planner import Answer, Request, StockPoint, in_real_money, ranked_picks
-from tallpole.solvers.stock.curve import Point, efficient_curve
-from tallpole.solvers.stock.exact import Proved, best_plans
-from tallpole.solvers.stock.master.classes import Classes, GreedyState
-from tallpole.solvers.stock.matching import Match, matches
+from tallpole.solvers.stock.curve import Point
+from tallpole.solvers.stock.exact import DepotSearch
+from tallpole.solvers.stock.master.classes import GreedyState
+from tallpole.solvers.stock.matching import Match
 from tallpole.solvers.stock.toy_depot import toy_depot
 from tallpole.solvers.stop_rules import BUDGET, Stop
 
@@ -99,7 +99,7 @@ class LongRunPlanner(ABC):
     def _start_greedy(self, request: Request) -> tuple[GreedyState, Money]: ...
 
     @abstractmethod
-    def _classes(self, measure: str, stops: Sequence[Stop]) -> tuple[Classes, Money]: ...
+    def _start_search(self, measure: str, stops: Sequence[Stop]) -> tuple[DepotSearch, Money]: ...
 
     def cost(self, stock: Array, salvage: float | None = None) -> float:
         """The price of the units that a plan adds, less the share of it that those taken away earn back."""
@@ -142,43 +142,33 @@ class LongRunPlanner(ABC):
         return self._hulls.pop(request.stop, None) or self._search(request, clock, exact=False)[0]
 
     def exact(self, request: Request, clock: Clock) -> Answer:
-        self._hulls[request.stop], best = self._search(request, clock, exact=True)
+        *vertex, best = self._search(request, clock, exact=True)
+        if request.with_hull:
+            [self._hulls[request.stop]] = vertex
         return best
 
     def curve(self, budget: float | None, points: int, request: Request, clock: Clock) -> tuple[list[Point], bool]:
         """The cost and pipeline at up to `points` vertices of the efficient curve, and whether they are proved."""
-        classes, money = self._classes("value", () if budget is None else (BUDGET.at(budget),))
+        search, money = self._start_search("value", () if budget is None else (BUDGET.at(budget),))
         limit = None if budget is None else Budget(budget).in_units(money)
-        found, is_proved = self._curve(classes, limit, points, request, clock)
+        found, is_proved = search.curve(limit, points, request, clock)
         return [(money.amount(int(cost)), value) for cost, value in found], is_proved
 
     def matches(self, stops: Sequence[Stop], request: Request, clock: Clock) -> list[Match]:
         """Answers to many budgets and targets on the pipeline at once."""
-        classes, money = self._classes("value", [stop for stop in stops if stop.goal.minimises_cost])
+        search, money = self._start_search("value", [stop for stop in stops if stop.goal.minimises_cost])
         goals = [stop.goal.in_units(money) for stop in stops]
         return [
             Match(money.amount(match.found), money.amount(match.bound)) if goal.minimises_cost else match
-            for goal, match in zip(goals, self._matches(classes, goals, request, clock), strict=True)
+            for goal, match in zip(goals, search.matches(goals, request, clock), strict=True)
         ]
 
-    def _curve(
-        self, classes: Classes, budget: Budget | None, points: int, request: Request, clock: Clock
-    ) -> tuple[list[Point], bool]:
-        found = efficient_curve(classes, budget, points=points, gap=request.gap, threads=request.threads, clock=clock)
-        return found, classes.proves and not clock.expired
-
-    def _matches(self, classes: Classes, goals: Sequence[Goal], request: Request, clock: Clock) -> list[Match]:
-        return matches(classes, goals, gap=request.gap, threads=request.threads, clock=clock)
-
-    def _stages(self, classes: Classes, goal: Goal, request: Request, clock: Clock, *, exact: bool) -> list[Proved]:
-        return best_plans(classes, goal, gap=request.gap, exact=exact, threads=request.threads, clock=clock)
-
     def _search(self, request: Request, clock: Clock, *, exact: bool) -> list[Answer]:
-        """The hull's plan and, if `exact`, the optimum after it."""
+        """As `DepotSearch.plans`."""
         with clock.phase("build"):
-            classes, money = self._classes(request.stop.measure, request.stops)
+            search, money = self._start_search(request.stop.measure, request.stops)
         goal = request.stop.goal.in_units(money)
-        stages = self._stages(classes, goal, request, clock, exact=exact)
+        stages = search.plans(goal, request, clock, exact=exact)
         spent = {phase: clock.spent.get(phase, 0.0) for phase in ("build", "highs")}
         return [
             Answer(

@@ -15,18 +15,13 @@ from tallpole.formulas.stock.wait_models import WaitModel
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError
 from tallpole.instances.limits import STOCK_LEVELS
-from tallpole.solvers.clock import Clock
-from tallpole.solvers.goals import Budget, Goal
 from tallpole.solvers.planner import Request, next_step
 from tallpole.solvers.stock.classes import WraClasses
-from tallpole.solvers.stock.curve import Point
-from tallpole.solvers.stock.exact import Proved, load_kernels
+from tallpole.solvers.stock.exact import DepotSearch, load_kernels
 from tallpole.solvers.stock.long_run import NEXT_TO_NO_WAIT, LongRunPlanner, Margins, StockStep, Waits
-from tallpole.solvers.stock.master.classes import Classes
-from tallpole.solvers.stock.matching import Match
 from tallpole.solvers.stock.picks import GreedyStock
 from tallpole.solvers.stock.slices.classes import SlicedClasses, large_wras
-from tallpole.solvers.stock.slices.stages import best_by_slices, curve_by_slices, matches_by_slices
+from tallpole.solvers.stock.slices.stages import SlicedSearch
 from tallpole.solvers.stop_rules import Stop
 
 
@@ -102,29 +97,11 @@ class StockPlanner(LongRunPlanner):
         tables = LevelTables.to_start(self._level_ranges("value", request.stops))
         return GreedyStock(tables, request.ties), tables.money
 
-    def _classes(self, measure: str, stops: Sequence[Stop]) -> tuple[WraClasses, Money]:
+    def _start_search(self, measure: str, stops: Sequence[Stop]) -> tuple[DepotSearch, Money]:
         ranges = self._level_ranges(measure, stops)
-        large = large_wras(ranges)
-        return SlicedClasses(ranges, large) if large.any() else WraClasses(LevelTables(ranges)), ranges.money
-
-    def _stages(self, classes: Classes, goal: Goal, request: Request, clock: Clock, *, exact: bool) -> list[Proved]:
-        if isinstance(classes, SlicedClasses):
-            return best_by_slices(classes, goal, gap=request.gap, exact=exact, threads=request.threads, clock=clock)
-        return super()._stages(classes, goal, request, clock, exact=exact)
-
-    def _curve(
-        self, classes: Classes, budget: Budget | None, points: int, request: Request, clock: Clock
-    ) -> tuple[list[Point], bool]:
-        if isinstance(classes, SlicedClasses):
-            return curve_by_slices(
-                classes, budget, points=points, gap=request.gap, threads=request.threads, clock=clock
-            )
-        return super()._curve(classes, budget, points, request, clock)
-
-    def _matches(self, classes: Classes, goals: Sequence[Goal], request: Request, clock: Clock) -> list[Match]:
-        if isinstance(classes, SlicedClasses):
-            return matches_by_slices(classes, goals, gap=request.gap, threads=request.threads, clock=clock)
-        return super()._matches(classes, goals, request, clock)
+        if (large := large_wras(ranges)).any():
+            return SlicedSearch(SlicedClasses(ranges, large)), ranges.money
+        return DepotSearch(WraClasses(LevelTables(ranges))), ranges.money
 
     def _level_ranges(self, measure: str, stops: Sequence[Stop]) -> LevelRanges:
         tail, budget = self._tail(measure, stops), min((stop.goal.most_cost for stop in stops), default=math.inf)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -18,20 +17,17 @@ from tallpole.formulas.store.service import Service, channel_shares, service
 from tallpole.formulas.store.tables import ShelfTables, useful_tables
 from tallpole.instances.depot import Depot
 from tallpole.instances.tables.shelves import add_up
-from tallpole.solvers.clock import Clock
-from tallpole.solvers.goals import Budget, Goal
+from tallpole.solvers.goals import Budget
 from tallpole.solvers.planner import Request, next_step
-from tallpole.solvers.stock.exact import Proved
+from tallpole.solvers.stock.exact import DepotSearch
 from tallpole.solvers.stock.long_run import NEXT_TO_NO_WAIT, LongRunPlanner, Margins, StockStep, Waits
-from tallpole.solvers.stock.master.classes import Classes
-from tallpole.solvers.stock.matching import Match
 from tallpole.solvers.stock.toy_depot import toy_depot
 from tallpole.solvers.stop_rules import Stop
 from tallpole.solvers.store.classes import StoreClasses
 from tallpole.solvers.store.picks import GreedyShelves
+from tallpole.solvers.store.search import UnprovedSearch
 
 _TAIL = 1e-14  # of the baseline: about the most that the levels left out of the tables may gain
-_RELAXED_GAP = 1e-3  # the relaxation lies far below the best plan, so its last digits are worth no work
 
 
 class StorePlanner(LongRunPlanner):
@@ -134,9 +130,13 @@ class StorePlanner(LongRunPlanner):
         tables, _ = self._shelf_tables("value", [stop for stop in request.stops if stop.goal.minimises_cost])
         return GreedyShelves(tables, self.weights["value"], request.ties), tables.money
 
-    def _classes(self, measure: str, stops: Sequence[Stop]) -> tuple[StoreClasses, Money]:
+    def _start_search(self, measure: str, stops: Sequence[Stop]) -> tuple[DepotSearch, Money]:
+        classes = self._classes(measure, stops)
+        return DepotSearch(classes) if classes.proves else UnprovedSearch(classes), classes.tables.money
+
+    def _classes(self, measure: str, stops: Sequence[Stop]) -> StoreClasses:
         tables, tail = self._shelf_tables(measure, stops)
-        return StoreClasses(tables, self.weights[measure], tail), tables.money
+        return StoreClasses(tables, self.weights[measure], tail)
 
     def _shelf_tables(self, measure: str, stops: Sequence[Stop]) -> tuple[ShelfTables, float]:
         weights = self.weights[measure]
@@ -148,39 +148,11 @@ class StorePlanner(LongRunPlanner):
             }
         return self._tables[measure, tail, budget]
 
-    def _stages(self, classes: Classes, goal: Goal, request: Request, clock: Clock, *, exact: bool) -> list[Proved]:
-        """With SRAs, the search proves nothing. The bound is from listing every plan, or else from a relaxation."""
-        assert isinstance(classes, StoreClasses)
-        if classes.proves:
-            return super()._stages(classes, goal, request, clock, exact=exact)
-        rough = replace(request, gap=_RELAXED_GAP)
-        [relaxed] = super()._stages(classes.relaxation(), goal, rough, clock, exact=False)
-        listed = classes.listed(goal.most_cost) if exact and not clock.expired else None
-        stages = super()._stages(classes, goal, request, clock, exact=exact and not listed)
-        if exact and not listed and goal.most_cost == math.inf and not clock.expired:
-            listed = classes.listed(classes.most_useful_cost(stages[-1].stock, goal))
-        if listed:
-            [_, best] = super()._stages(listed, goal, request, clock, exact=True)
-            if len(stages) == 1 or not clock.expired:
-                return [replace(stages[0], bound=best.bound), best]
-        return [stage if stage.bound is None else replace(stage, bound=relaxed.bound) for stage in stages]
-
-    def _matches(self, classes: Classes, goals: Sequence[Goal], request: Request, clock: Clock) -> list[Match]:
-        assert isinstance(classes, StoreClasses)
-        if classes.proves:
-            return super()._matches(classes, goals, request, clock)
-        if listed := classes.listed(math.inf):
-            return super()._matches(listed, goals, request, clock)
-        rough = replace(request, gap=0.1)
-        bounds = super()._matches(classes.relaxation(), goals, rough, type(clock)(clock.left / 4))
-        found = super()._matches(classes, goals, request, clock)
-        return [Match(real.found, min(real.found, relaxed.bound)) for real, relaxed in zip(found, bounds, strict=True)]
-
 
 @cache
 def load_kernels(*, with_sras: bool) -> None:
     """Compile or load the kernels now, on a toy depot, so that none of it happens while a clock runs."""
-    classes, _ = StorePlanner(toy_depot(with_sras=with_sras), STORE, np.ones(1))._classes("value", ())
+    classes = StorePlanner(toy_depot(with_sras=with_sras), STORE, np.ones(1))._classes("value", ())
     for kind in (classes, classes.relaxation()):
         kind.boxes()[0].probe(0.3, 0.0)
     classes.listed(math.inf)

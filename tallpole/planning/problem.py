@@ -122,7 +122,7 @@ def compare_methods(
                 asked = replace(request if method is GREEDY else fair, time_limit=request.time_limit / 3)
                 attempt(method, asked)
         for method in later:
-            attempt(method, fair)
+            attempt(method, replace(fair, with_hull=True))
     found[EXACT.name] = _best_in_hand(found[EXACT.name], list(found.values()), request)
     return tuple(found[method.name] for method in methods if method.name in found)
 

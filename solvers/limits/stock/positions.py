@@ -16,7 +16,8 @@ from tallpole.solvers.limits.stock.levels import PricedTables, StockLevels
 from tallpole.solvers.limits.stock.space import StockSpace
 from tallpole.solvers.limits.stock.wra_class import WraClass
 from tallpole.solvers.planner import Answer, Request
-from tallpole.solvers.stock.exact import best_stock
+from tallpole.solvers.stock.classes import WraClasses
+from tallpole.solvers.stock.exact import DepotSearch
 
 _EXACT_IN_FLOATS = 2**53
 
@@ -49,7 +50,8 @@ class PositionSpace(StockSpace):
         shifted = goal if goal.most_cost == math.inf else Budget(goal.most_cost - first_cost)
         offset, gap = goal.objective(first_cost, 0.0), request.gap
         while True:
-            found = best_stock(tables, shifted, gap=gap, exact=True, threads=request.threads, clock=clock)[-1]
+            asked = Request(gap=gap, threads=request.threads)
+            [found] = DepotSearch(WraClasses(tables)).plans(shifted, asked, clock, exact=True)
             if found.bound is None:
                 return None
             # The search's gap is a share of its own objective, which may be far more than the net one.

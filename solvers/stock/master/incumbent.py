@@ -23,8 +23,8 @@ class Incumbent:
 
     def __init__(self, classes: Classes, wras: Sequence[ClassBox], goal: Goal, gap: float, clock: Clock) -> None:
         self.classes, self.wras, self.goal, self.clock = classes, wras, goal, clock
-        self._asked = max(gap, _FINEST_GAP)
-        self.gap = self._asked  # that the search works to, which may for a time be wider or narrower
+        self.asked = max(gap, _FINEST_GAP)
+        self.gap = self.asked  # that the search works to, which may for a time be wider or narrower
         self.best = math.inf
         self.bound = 0.0
         self._bound_less_rounding = 0.0
@@ -54,7 +54,7 @@ class Incumbent:
     @property
     def is_proved(self) -> bool:
         """To the gap that was asked for."""
-        return self.bound >= self.best - self._tolerance(self._asked)
+        return self.bound >= self.best - self._tolerance(self.asked)
 
     @property
     def finished(self) -> bool:
@@ -114,8 +114,8 @@ class Incumbent:
         gap = 1 - self.bound / self.best if self.best else 0.0
         gap_progress(gap if self.classes.proves else math.inf)
 
-    def combine(self, plans: Sequence[Sequence[Plan]], *, width: int, highs: bool = False) -> tuple[list[Rows], float]:
-        """Offer the knapsack's best choice among some plans of each WRA. Returns its rows, and its bound on them."""
+    def combine(self, plans: Sequence[Sequence[Plan]], *, width: int, highs: bool = False) -> float:
+        """Offer the knapsack's best choice among some plans of each WRA. Returns its bound on them."""
         candidates, rows = [], []
         for wra, (own, others) in enumerate(zip(self.plans, plans, strict=True)):
             listed = [own, *(plan for plan in others if plan is not own)]
@@ -132,13 +132,13 @@ class Incumbent:
             acceptable=self.bound + self.tolerance if self.classes.proves else self.best,
         )
         if choice is None:
-            return rows, 0.0
+            return 0.0
         chosen = [listed[row] for listed, row in zip(candidates, choice.rows, strict=True)]
         if choice.by_solver:  # it is confirmed, so it stands even where it only ties
             self.plans, self.best = chosen, self.objective(chosen)
         else:
             self.offer(chosen)
-        return rows, choice.bound
+        return choice.bound
 
     def _rounding_at(self, price: float) -> float:
         """A Lagrangian bound is a difference of larger terms, and so has their rounding rather than its own."""

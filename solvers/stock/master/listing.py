@@ -26,7 +26,7 @@ def close_by_listing(incumbent: Incumbent, price: float) -> None:
         least_priced = math.fsum(min(plan.priced(price) for plan in plans) for plans in rows)
         dual_bound = goal.dual_bound(price, least_priced)
 
-        _, bound_on_listed = incumbent.combine(rows, width=2**14)
+        bound_on_listed = incumbent.combine(rows, width=2**14)
         bound_on_unlisted = dual_bound + margin
         incumbent.prove(min(bound_on_listed, bound_on_unlisted), [price])
         if bound_on_listed < min(bound_on_unlisted, incumbent.cutoff):

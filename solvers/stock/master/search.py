@@ -5,7 +5,6 @@ from collections import Counter
 
 import numpy as np
 
-from tallpole.solvers.knapsack.choice import Rows
 from tallpole.solvers.stock.master.box_combinations import Combination, open_combinations
 from tallpole.solvers.stock.master.classes import ClassBox
 from tallpole.solvers.stock.master.crossing import Crossing
@@ -69,9 +68,10 @@ class Search:
         if self._goal.fixed_price is None:  # at a fixed price there is no duality gap
             self._branch()
 
-    def pick(self) -> list[Rows] | None:
-        """Last, let the solver pick. Returns the rows of its knapsack, or None if no plan meets the target."""
-        return self._combine(highs=True) if self.incumbent.best < math.inf else None
+    def pick(self) -> None:
+        """Last, let the solver pick."""
+        if self.incumbent.best < math.inf:
+            self._combine(highs=True)
 
     def _solve_at(self, price: float) -> list[Plan]:
         incumbent = self.incumbent
@@ -201,13 +201,12 @@ class Search:
                 return
         self._prices.add(price)
 
-    def _combine(self, *, highs: bool = False) -> list[Rows]:
-        """Let the knapsack combine the plans met so far into a better one. Returns its rows."""
-        rows, _ = self.incumbent.combine(self._promising_plans(), width=256, highs=highs)
+    def _combine(self, *, highs: bool = False) -> None:
+        """Let the knapsack combine the plans met so far into a better one."""
+        self.incumbent.combine(self._promising_plans(), width=256, highs=highs)
         is_proved = self.incumbent.finished and self.incumbent.classes.proves
         if self._root_price is not None and not highs and not is_proved:
             self.incumbent.improve(self.incumbent.plans, self._root_price)
-        return rows
 
     def _promising_plans(self) -> list[list[Plan]]:
         """For each WRA, the plans met that their reduced cost at the root's price does not rule out."""

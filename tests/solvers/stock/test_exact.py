@@ -1,4 +1,5 @@
 import csv
+import itertools
 import random
 from decimal import Decimal
 from fractions import Fraction
@@ -11,6 +12,7 @@ import tallpole
 from tallpole import stock
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.stock.master import search
+from tallpole.solvers.stock.master.incumbent import Incumbent
 from tests.paths import CASES, ROOT, SHARED, needs_shared
 from tests.stock_by_hand import disagreements, frontier, random_depot
 
@@ -178,3 +180,23 @@ def test_forty_identical_wras_are_proved():
 def test_a_search_with_no_time_falls_back_on_the_heuristic():
     cut, quick = (stock.solve("example:table-1", budget=500, time_limit=0, method=m) for m in ("exact", "greedy-fill"))
     assert (cut.status, cut.plan) == ("bounded", quick.plan)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("assume", ["U", "store"])
+def test_a_search_for_a_tighter_gap_passes_through_the_plans_of_a_wider_one(seed, assume, monkeypatch):
+    def offer(incumbent, plans):
+        usual(incumbent, plans)
+        paths[-1].append(incumbent.best)
+
+    usual, paths, pipelines = Incumbent.offer, [], []
+    monkeypatch.setattr(Incumbent, "offer", offer)
+    monkeypatch.setattr(search.Search, "pick", lambda _: None)
+    depot = tallpole.generate(seed=seed, wras=2, parts=10, sras=2 * (assume == "U"), jobs=0)
+    for gap in (0.3, 1e-2, 3e-4, 1e-6):
+        paths.append([])
+        pipelines.append(stock.solve(depot, budget=15_000, assume=assume, gap=gap).pipeline)
+    for wider, tighter in itertools.pairwise(paths):
+        assert list(dict.fromkeys(tighter))[: len(set(wider))] == list(dict.fromkeys(wider))
+    assert pipelines == sorted(pipelines, reverse=True)
+    assert len(paths[0]) < len(paths[-1])

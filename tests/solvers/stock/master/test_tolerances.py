@@ -13,9 +13,10 @@ from tallpole.formulas.stock.level_tables import LevelTables
 from tallpole.formulas.stock.propagation import Forest
 from tallpole.solvers.clock import Clock
 from tallpole.solvers.goals import Budget, MinReturn, Target
+from tallpole.solvers.planner import Request
 from tallpole.solvers.stock.classes import WraClasses
 from tallpole.solvers.stock.curve import efficient_curve
-from tallpole.solvers.stock.exact import best_stock
+from tallpole.solvers.stock.exact import DepotSearch
 from tallpole.solvers.stock.matching import LEAST_SAVING, matches
 from tallpole.solvers.stock.pricing.boxes import Box
 from tests.paths import CASES
@@ -152,7 +153,7 @@ def faulty_tables(monkeypatch):
 @pytest.mark.parametrize("goal", [Budget(2), Target(4000), MinReturn(500)])
 def test_a_faulty_bound_reaches_the_caller(goal, exact, faulty_tables):
     tables, pipelines = faulty_tables
-    for found in best_stock(tables, goal, gap=1e-6, exact=exact, threads=1, clock=Clock()):
+    for found in DepotSearch(WraClasses(tables)).plans(goal, Request(with_hull=True), Clock(), exact=exact):
         cost = int(found.stock[1])
         assert found.bound > 2 * goal.objective(cost, pipelines[cost])
 
