@@ -46,14 +46,16 @@ class WraClasses:
     def boxes(self) -> list[ClassBox]:
         """WRAs that are alike in every number share a box, or their symmetry would swamp the search."""
         tables, forest = self.tables, self.tables.forest
-        known: dict[object, WraBox] = {}
+        known: dict[object, list[tuple[slice, WraBox]]] = {}
         self._boxes = []
         for root, weight in zip(forest.roots.tolist(), forest.weights.tolist(), strict=True):
             span = slice(root, int(forest.nodes["end"][root]))
-            key = (weight, forest.figures(span).tobytes(), tuple(tables.units[span]), self._levels_key(span))
-            if key not in known:
-                known[key] = self._whole_wra(root, weight)
-            self._boxes.append(known[key])
+            alike = known.setdefault((weight, forest.figures(span).tobytes(), tuple(tables.units[span])), [])
+            twin = next((box for other, box in alike if self._levels_key(other) == self._levels_key(span)), None)
+            if twin is None:
+                twin = self._whole_wra(root, weight)
+                alike.append((span, twin))
+            self._boxes.append(twin)
         return list(self._boxes)
 
     def _levels_key(self, span: slice) -> object:

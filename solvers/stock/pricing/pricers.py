@@ -18,6 +18,8 @@ from tallpole.solvers.stock.pricing.layout import ChildOptions, PricedSpace, Tan
 from tallpole.solvers.stock.pricing.priced_problem import solve_flat
 from tallpole.solvers.stock.pricing.refinement import NO_ROOM, solve_wra
 from tallpole.solvers.stock.pricing.sra_layout import (
+    USED,
+    WANTED,
     MemberSpace,
     PricingTables,
     first_boxes,
@@ -159,22 +161,22 @@ class NestedPricer(WraPricer):
     def __init__(self, context: SearchContext, root: int, weight: float, low: Array, high: Array) -> None:
         super().__init__(context, root, weight)
         self._known = first_boxes(self.nodes, root, low, high)
-        self._used, self._wanted = self._known.counts
+        self._tasks, self._changes = self._known.counts["tasks"], self._known.counts["changes"]
         self._children, self._options = int(self.nodes["count"].max()), 1
 
     def restrict(self, ends: Array) -> None:
         self._known.levels[: ends.size] = ends.ravel()
-        self._used.tasks = 0
+        self._tasks[USED] = 0
 
     def solve(self, terms: AssemblyTerms) -> tuple[float, Plan | None, bool]:
-        changes, had_tasks = self._used.changes, self._used.tasks > 0
+        changes, had_tasks = self._changes[USED], self._tasks[USED] > 0
         while True:
             scratch = self.context.scratch(self._children, self._options, len(self.nodes))
             bound, cost, wait = solve_wra(self.context.arrays, self._known, terms, *scratch)
             if bound != NO_ROOM:
                 break
-            self._known, self._options = with_room(self._known), int(self._wanted.options)
+            self._known, self._options = with_room(self._known), int(self._known.counts["options"][WANTED])
         plan = Plan(cost, self.weight * wait, scratch.members.plan[: len(self.nodes)].copy())
         # Tasks that taught nothing would only be set again.
-        may_gain = self._used.changes > changes or (self._used.tasks > 0 and not had_tasks)
+        may_gain = self._changes[USED] > changes or (self._tasks[USED] > 0 and not had_tasks)
         return bound, plan if cost < math.inf else None, may_gain
