@@ -57,8 +57,12 @@ def inlined(function: F) -> F:
 def compile_ahead(toy_run: Callable[[], object], processes: int, progress: Callable[[str], None]) -> None:
     """Load the kernels that a toy run calls, and compile any that are not on disk, in several processes at once.
 
-    Those run as plain Python in the toy run, which shows the types of their arguments.
+    Those run as plain Python in the toy run, which shows the types of their arguments. A toy run may call this
+    again, and all the kernels are then compiled together.
     """
+    if _rehearsal.get():
+        toy_run()
+        return
     missing: dict[KernelCall, bool] = {}
     with _rehearsing(_Rehearsal(missing, in_kernel=False)):
         toy_run()

@@ -118,8 +118,16 @@ class LongRunPlanner(ABC):
     def prepare_to_value(self, threads: int, *, with_greedy: bool = False) -> None:
         """Load only the kernels that value a plan, and perhaps those of the greedy rule."""
         model = STORE if self.model.shared_shelves else wait_model("U")  # a user's formula must not see the toy
-        with_sras = self.depot._has_sras
-        compile_ahead(lambda: _value_toy_plan(type(self), model, with_sras, with_greedy), threads, progress)
+        compile_ahead(lambda: self.value_toy_plan(model, self.depot._has_sras, with_greedy), threads, progress)
+
+    @classmethod
+    @cache
+    def value_toy_plan(cls, model: WaitModel, with_sras: bool, with_greedy: bool) -> None:
+        planner = cls(toy_depot(with_sras=with_sras), model, np.ones(1))
+        planner.waits(planner.in_hand)
+        if with_greedy:
+            running, _ = planner._start_greedy(Request())
+            greedy(running.pickers, [], fill=False, clock=Clock())
 
     def greedy(self, request: Request, clock: Clock, *, fill: bool) -> Answer:
         self.prepare_to_value(request.threads, with_greedy=True)
@@ -185,12 +193,3 @@ class LongRunPlanner(ABC):
         targets = [stop.goal.capacity for stop in stops if stop.goal.minimises_cost and stop.measure == measure]
         # Where no stock brings a wait to 0, a target of 0 is out of reach however long the tables are.
         return _TAIL * min((target for target in targets if target > 0 or self.model.reaches_zero), default=np.inf)
-
-
-@cache
-def _value_toy_plan(kind: type[LongRunPlanner], model: WaitModel, with_sras: bool, with_greedy: bool) -> None:
-    planner = kind(toy_depot(with_sras=with_sras), model, np.ones(1))
-    planner.waits(planner.in_hand)
-    if with_greedy:
-        running, _ = planner._start_greedy(Request())
-        greedy(running.pickers, [], fill=False, clock=Clock())

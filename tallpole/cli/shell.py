@@ -3,7 +3,8 @@
 import inspect
 import shutil
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,7 +18,7 @@ from tallpole.instances.errors import InputError
 from tallpole.reports.characters import encoding_of
 from tallpole.reports.files import check_target
 from tallpole.reports.formats import PICTURES, WRITERS, to_json
-from tallpole.reports.report import Report
+from tallpole.reports.report import Report, summary_follows
 from tallpole.results.solution import UnreachableError
 from tallpole.solvers.clock import Interrupts
 
@@ -129,7 +130,7 @@ def _run(work: Callable[[], Report], as_json: bool, targets: Sequence[Path], for
         try:
             for target in targets:
                 check_target(target, endings=formats)
-            with stdout_to_stderr(), showing_progress():
+            with stdout_to_stderr(), showing_progress(), _saying_if_summary_follows(not as_json):
                 report = work()
             _show(report, as_json)
             for target in targets:
@@ -147,6 +148,15 @@ def _run(work: Callable[[], Report], as_json: bool, targets: Sequence[Path], for
             tell("Interrupted before there was a result.")
             return INTERRUPTED
     return INTERRUPTED if interrupts.seen else 0
+
+
+@contextmanager
+def _saying_if_summary_follows(follows: bool) -> Iterator[None]:
+    token = summary_follows.set(follows)
+    try:
+        yield
+    finally:
+        summary_follows.reset(token)
 
 
 def _show(report: Report, as_json: bool) -> None:

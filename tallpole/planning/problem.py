@@ -42,6 +42,10 @@ class Problem(ABC, Generic[S]):
             self.space.check(asked)
         return asked
 
+    def prepare(self, request: Request, *, with_model: bool) -> None:
+        """Load what a search needs, before its clock starts."""
+        self.planner.prepare(request, with_model=with_model)
+
     def planner_for(self, request: Request) -> Planner:
         return LimitedPlanner(self.planner, self.space) if request.limits else self.planner
 
@@ -68,7 +72,7 @@ class Problem(ABC, Generic[S]):
         if not method.proves:
             return self.run(method, request, self.new_clock(math.inf))
         with picking(request.solver):
-            self.planner.prepare(request, with_model=method.has_model)
+            self.prepare(request, with_model=method.has_model)
         # Time spent outside the search counts against the limit, but always leaves the search a moment.
         left = request.time_limit - since.seconds - self.seconds_to_finish
         limit = max(left, min(request.time_limit, _LEAST_SEARCH_SECONDS))
@@ -107,7 +111,7 @@ def compare_methods(
     methods = methods or list(METHODS.values())
     fair = replace(request, overshoot=False)
     first = problem_for()
-    first.planner.prepare(request, with_model=False)  # or the first method's seconds would include it
+    first.prepare(request, with_model=False)  # or the first method's seconds would include it
     found: dict[str, S] = {}
 
     def attempt(method: Method, asked: Request) -> None:

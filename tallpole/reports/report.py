@@ -3,6 +3,7 @@
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from contextvars import ContextVar
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -15,6 +16,8 @@ from tallpole.reports.pages import fragment
 
 if TYPE_CHECKING:
     import pandas
+
+summary_follows = ContextVar("summary_follows", default=False)  # whether the command in hand will print one
 
 
 class Report(ABC):

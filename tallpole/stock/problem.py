@@ -6,19 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from tallpole.formulas.compiled import Array
-from tallpole.formulas.stock.wait_models import WaitModel
+from tallpole.formulas.compiled import Array, compile_ahead
+from tallpole.formulas.stock.wait_models import STORE, WaitModel
 from tallpole.instances.arguments import number
 from tallpole.instances.depot import Depot
 from tallpole.instances.errors import InputError, warn
 from tallpole.instances.tables.plans import read_stock_plan
 from tallpole.instances.values.cells import fold
 from tallpole.planning.problem import Problem
+from tallpole.reports.report import summary_follows
 from tallpole.results.stock import StockSolution, StoreFigures, WraFigures, model_context
+from tallpole.solvers.clock import progress
 from tallpole.solvers.limits.spaces import PlanSpace
 from tallpole.solvers.limits.stock.positions import PositionSpace
 from tallpole.solvers.limits.stock.shelves import ShelfSpace
-from tallpole.solvers.planner import Answer
+from tallpole.solvers.planner import Answer, Request
 from tallpole.solvers.side_limits import Limits
 from tallpole.solvers.stock.clocks import Allowance
 from tallpole.solvers.stock.long_run import LongRunPlanner
@@ -55,6 +57,17 @@ class StockProblem(Problem[StockSolution]):
     @cached_property
     def space(self) -> PlanSpace:
         return (ShelfSpace if self.model.shared_shelves else PositionSpace)(self.planner, self.factors)
+
+    def prepare(self, request: Request, *, with_model: bool) -> None:
+        """A summary values the plan in a real store. On a first run, those kernels keep idle cores busy here."""
+
+        def toy_runs() -> None:
+            self.planner.prepare(request, with_model=False)
+            StorePlanner.value_toy_plan(STORE, self.depot._has_sras, False)
+
+        if summary_follows.get():
+            compile_ahead(toy_runs, request.threads, progress)
+        super().prepare(request, with_model=with_model)
 
     def all_limits(self, asked: Limits) -> Limits:
         return super().all_limits(asked).with_those_of(self.depot)
