@@ -12,7 +12,14 @@ import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult, DefaultPassBuilder, compile_result
 from numba.core.serialize import dumps
-from numba.core.typed_passes import NopythonRewrites
+from numba.core.typed_passes import IRLegalization, NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes
+
+_NEEDLESS_PASSES = (
+    InlineClosureLikes,  # a kernel has no closures or comprehensions
+    NopythonRewrites,  # nor arithmetic on whole arrays
+    IRLegalization,  # nor references to release
+)
 
 
 class _MachineCode(JITCodeLibrary):
@@ -42,6 +49,18 @@ class _IntermediateCode(JITCodeLibrary):
         library._final_module, library._finalized = llvm.parse_bitcode(bitcode), True
         return library
 
+    def _optimize_functions(self, ll_module: Any) -> None:
+        """Only shrink them, since the caller is optimised in full."""
+        if llvm.llvm_version_info < (20,):
+            super()._optimize_functions(ll_module)  # type: ignore[no-untyped-call]
+            return
+        ll_module.data_layout = self._codegen._data_layout
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(ll_module, llvm.create_pass_builder(self._codegen._tm, llvm.create_pipeline_tuning_options()))
+
     def _optimize_final_module(self) -> None:
         _hide_numbas_functions(self._final_module)
 
@@ -68,8 +87,7 @@ class KernelCompiler(Compiler):
         state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         pipeline = DefaultPassBuilder.define_nopython_pipeline(state)
-        # These rewrites fuse arithmetic on whole arrays, which a kernel cannot do.
-        pipeline.passes = [step for step in pipeline.passes if step[0] is not NopythonRewrites]
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in _NEEDLESS_PASSES]
         pipeline.finalize()
         return [pipeline]
 
