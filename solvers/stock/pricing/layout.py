@@ -32,10 +32,7 @@ BLOCK = records(
     factor=float,  # by which all its slices' masses are still to be multiplied
     mass=float,  # their sum, before that
 )
-FOUND = records(
-    value=float,  # the priced value of the best plan so far
-    slope=float,  # for an SRA, the derivative of its wait in its AWP at that plan
-)
+FOUND = records(value=float)  # the priced value of the best plan so far
 
 
 class ChildOptions(NamedTuple):

@@ -6,13 +6,13 @@ SRA's box at the price there, or by splitting that box where the pick is a mix o
 
 import math
 
-from tallpole.formulas.compiled import Record, inlined, inner, kernel
+from tallpole.formulas.compiled import Record, inner, kernel
 from tallpole.solvers.stock.pricing.envelope import ROUNDING
 from tallpole.solvers.stock.pricing.layout import ChildOptions, PricedSpace, TangentSpace, copy
 from tallpole.solvers.stock.pricing.sra_boxes import halve, offer, separate, spare_row, start_box
 from tallpole.solvers.stock.pricing.sra_curves import cut_corners, gap_at
 from tallpole.solvers.stock.pricing.sra_layout import END, INSIDE, USED, WANTED, MemberSpace, PricingTables, SraBoxes
-from tallpole.solvers.stock.pricing.sra_relaxation import best_real, list_members, list_options
+from tallpole.solvers.stock.pricing.sra_relaxation import list_members, list_options, realise
 from tallpole.solvers.stock.pricing.sra_tangents import (
     BEST,
     CHEAPER,
@@ -75,14 +75,15 @@ def solve_wra(
         own = AssemblyNode(tables.waits.code, nodes, box.at, tables.options, bought)
         portion = 2.0 if bought < count else 1.1  # the SRAs' relaxations need some of the tolerance
         closely = AssemblyTerms(terms.price, terms.tolerance / portion, terms.cutoff)
-        bound, unbranchable, slope = solve_assembly(own, children, space.ends, closely, space.picks, priced, tangents)
+        bound, unbranchable = solve_assembly(own, children, space.ends, closely, space.picks, priced, tangents)
         if not is_wra:
             known.tasks[used.tasks - 1].solves -= 1
             cut_corners(known.points, used, box, terms.price, bound)
 
         cost = wait = math.inf
         if not _fit_picks(tables, known, box, bought, space, BEST):
-            cost, wait = _realise(tables, known, box, bought, children, space, terms.price, max(slope, 1e-100))
+            realise(own, known, children, space, terms.price)
+            cost, wait = _offer_picks(tables, known, box, bought, space, BEST)
             # Money, not days, is the one unit that an assembly and its SRAs share.
             gap = (min(terms.cutoff, wait + terms.price * cost) - bound) / terms.price
             if gap > terms.tolerance / terms.price and not priced.halt[0]:
@@ -145,26 +146,6 @@ def _offer_picks(
             copy(known.levels[known.points[member.plan].levels :], levels[place:end])
     copy(levels, space.plan)
     return offer(tables, known, box, start)
-
-
-@inlined
-def _realise(
-    tables: PricingTables,
-    known: SraBoxes,
-    box: Record,
-    bought: int,
-    children: ChildOptions,
-    space: MemberSpace,
-    price: float,
-    slope: float,
-) -> tuple[float, float]:
-    """Offer the real plan nearest to the best pick, and note what each SRA's real plan loses."""
-    for child in range(bought, len(children.order) - 1):
-        member = space.members[child]
-        first_box = member.at - known.boxes[0].at
-        member.plan, loss = best_real(known, first_box, children, child, space.picks[BEST, child], price / slope)
-        member.loss = loss * slope / price
-    return _offer_picks(tables, known, box, bought, space, BEST)
 
 
 @inner

@@ -21,7 +21,7 @@ from tallpole.solvers.stock.pricing.sra_layout import (
     PricingTables,
     SraBoxes,
 )
-from tallpole.solvers.stock.pricing.sra_tangents import HIGH, LOW, OWN
+from tallpole.solvers.stock.pricing.sra_tangents import BEST, HIGH, LOW, OWN, AssemblyNode, assembly_wait
 
 # The most that solving a box and splitting it can take, beside two copies of its corners: points, and rows of levels.
 _POINTS_TO_SPLIT, _ROWS_TO_SPLIT = 13, 12
@@ -168,22 +168,24 @@ def _relax(known: SraBoxes, index: int, grid: Array, costs: Array, waits: Array,
 
 
 @inner
-def best_real(
-    known: SraBoxes, index: int, children: ChildOptions, child: int, option: int, price: float
-) -> tuple[int, float]:
-    """Replace an SRA's option in the pole by the best plan of its boxes from `index` on. Returns it and the loss."""
+def realise(own: AssemblyNode, known: SraBoxes, children: ChildOptions, space: MemberSpace, price: float) -> None:
+    """Replace each SRA's option in the best pick, and in the pole, by its best real plan. Notes what each loses."""
     poles, count = children.poles, len(children.order) - 1
-    build_pole(poles, children.order, 0, count)
-    best, least = END, math.inf
-    while index != END:
-        box = known.boxes[index]
-        following = box.plans if box.overlap == INSIDE else END
-        while following != END:
-            plan = known.points[following]
-            loss = awp_shift(poles, 0, count, child, plan.wait) + price * (plan.cost - children.costs[option])
-            if best == END or loss < least:
-                best, least = following, loss
-            following = plan.next
-        index = box.next
-    poles[WAIT, child] = known.points[best].wait
-    return best, least
+    node, sets = own.nodes[own.at], own.options[space.picks[BEST, OWN]].sets
+    for child in range(own.bought, count):
+        member, cost = space.members[child], children.costs[space.picks[BEST, child]]
+        awp = build_pole(poles, children.order, 0, count)
+        wait = assembly_wait(own.code, node, awp, sets)[0]
+        member.plan, index = END, member.at - known.boxes[0].at
+        while index != END:
+            box = known.boxes[index]
+            following = box.plans if box.overlap == INSIDE else END
+            while following != END:
+                plan = known.points[following]
+                new_awp = max(0.0, awp + awp_shift(poles, 0, count, child, plan.wait))
+                loss = (assembly_wait(own.code, node, new_awp, sets)[0] - wait) / price + (plan.cost - cost)
+                if member.plan == END or loss < member.loss:
+                    member.plan, member.loss = following, loss
+                following = plan.next
+            index = box.next
+        poles[WAIT, child] = known.points[member.plan].wait

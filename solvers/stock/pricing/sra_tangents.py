@@ -62,11 +62,11 @@ def solve_assembly(
     plans: Array,
     priced: PricedSpace,
     space: TangentSpace,
-) -> tuple[float, float, float]:
+) -> tuple[float, float]:
     """Search a box by branch and bound, and leave the best plan's waits in the pole.
 
-    Returns a lower bound on the box, the least bound of any part that could not be branched on, and the slope of the
-    wait at the best plan. `plans` gets that plan, and the two between which that part lies.
+    Returns a lower bound on the box, and the least bound of any part that could not be branched on. `plans` gets the
+    best plan, and the two between which that part lies.
     """
     node, boxes, found = own.nodes[own.at], space.boxes, space.found[0]
     low, high = space.ends[LOW], space.ends[HIGH]
@@ -75,7 +75,7 @@ def solve_assembly(
     copy(box[LOW], boxes.lows[0])
     copy(box[HIGH], boxes.highs[0])
     boxes.bounds[0], space.slopes[0] = 0.0, _FIRST_SLOPE
-    found.value = found.slope = closed = unbranchable = math.inf
+    found.value = closed = unbranchable = math.inf
     size = 1
     while size:
         size -= 1
@@ -113,7 +113,7 @@ def solve_assembly(
         size += 2
     for child in range(len(cheaper)):
         children.poles[WAIT, child] = children.waits[plans[BEST, child]]
-    return min(found.value, closed, unbranchable), unbranchable, found.slope
+    return min(found.value, closed, unbranchable), unbranchable
 
 
 @inlined
@@ -174,8 +174,8 @@ def _tangent_bound(
     dear_awp, dear_cost = awp_and_cost(children, dearer)
     lost = 0.0  # how far the plans that bracket later solves may fall short of their own optima
     for turn in range(_TANGENTS if low[OWN] == high[OWN] else _RANGE_TANGENTS):
-        steepest = _wait_and_slope(code, node, cheap_awp, last.sets)[1]
-        flattest = _wait_and_slope(code, node, dear_awp, last.sets)[1]
+        steepest = assembly_wait(code, node, cheap_awp, last.sets)[1]
+        flattest = assembly_wait(code, node, dear_awp, last.sets)[1]
         if turn and cheap_awp > dear_awp:
             slope = price * (dear_cost - cheap_cost) / (cheap_awp - dear_awp)  # at which the two plans tie
         slope = max(flattest, min(steepest, slope))
@@ -192,10 +192,10 @@ def _tangent_bound(
         intercept = _intercept(code, node, last.sets, slope, dear_awp, cheap_awp, tolerance / 16)
         bound = max(bound, price * first.cost + intercept + slope * awp + price * cost - lost)
 
-        wait, slope_there = _wait_and_slope(code, node, awp, last.sets)
+        wait, slope_there = assembly_wait(code, node, awp, last.sets)
         real_value = wait + price * (cost + last.cost)
         if real_value < found.value:
-            found.value, found.slope = real_value, max(slope, slope_there)
+            found.value = real_value
             copy(plan, best)
             best[OWN] = high[OWN]
 
@@ -213,7 +213,7 @@ def _tangent_bound(
 
 
 @inner
-def _wait_and_slope(code: int, node: Record, awp: float, sets: int) -> tuple[float, float]:
+def assembly_wait(code: int, node: Record, awp: float, sets: int) -> tuple[float, float]:
     """An assembly's wait, and its derivative in the assembly's AWP."""
     lead = node.lead + node.kept * awp
     if code >= 0 or sets == 0:  # without stock, every model waits the lead time
@@ -231,8 +231,8 @@ def _intercept(code: int, node: Record, sets: int, slope: float, low: float, hig
         shortest, longest, per_day = node.lead + node.kept * low, node.lead + node.kept * high, slope / node.kept
         least = ask_formula(code, ASK_INTERCEPT, node, sets, shortest, longest, per_day)
         return least + per_day * node.lead  # type: ignore[no-any-return]
-    low_wait, low_slope = _wait_and_slope(code, node, low, sets)
-    high_wait, high_slope = _wait_and_slope(code, node, high, sets)
+    low_wait, low_slope = assembly_wait(code, node, low, sets)
+    high_wait, high_slope = assembly_wait(code, node, high, sets)
     bound = -math.inf
     for _ in range(60):
         if low_slope >= slope:
@@ -242,7 +242,7 @@ def _intercept(code: int, node: Record, sets: int, slope: float, low: float, hig
         meet = low + (low_wait - high_wait + high_slope * (high - low)) / (high_slope - low_slope)
         meet = max(low, min(high, meet))
         bound = low_wait + low_slope * (meet - low) - slope * meet
-        wait, slope_there = _wait_and_slope(code, node, meet, sets)
+        wait, slope_there = assembly_wait(code, node, meet, sets)
         if wait - slope * meet - bound <= tolerance:
             break
         if slope_there < slope:

@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import tallpole
@@ -45,6 +45,8 @@ def prices_for(box, draw):
 
 @settings(max_examples=60)
 @given(seeds, assumptions, st.booleans())
+@example(2103, "palm", True)  # a far lower wait seems to gain more than it does, by the tangent at the pick
+@example(1188, "NU", True)
 def test_a_probe_finds_and_proves_the_least_priced_value_of_brute_force(seed, model, is_chain):
     rows = chain(seed) if is_chain else random_depot(seed, wras=1, parts=4, levels=3)
     rows = [row for row in rows if not row.get("parent", row["part"]).startswith("T")]  # without a twin
