@@ -103,9 +103,8 @@ def plan_title(solution: Solution, noun: str) -> str | None:
 
 
 def rules(solution: Solution) -> str:
-    return " or ".join(stop.worded(MoneyFormat.of(solution).exact) for stop in solution._stops) + _within_limits(
-        solution
-    )
+    money = MoneyFormat.of(solution).exact
+    return " or ".join(stop.worded(money) for stop in solution._stops) + _within_limits(solution)
 
 
 def _within_limits(solution: Solution) -> str:

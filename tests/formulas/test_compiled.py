@@ -178,6 +178,12 @@ def compiled_ahead(folder, change=""):
     return python(AHEAD.format(change=change), folder, NUMBA_CACHE_DIR=str(folder / "cache")).splitlines()
 
 
+def test_a_toy_run_inside_another_is_compiled_with_it(tmp_path):
+    change = "WAITS, plain = False, total\ndef total(pair): compile_ahead(lambda: plain(pair), 2, print)"
+    lines = compiled_ahead(tmp_path, f"{change}\ntotal.stats = plain.stats")
+    assert lines[:2] == ["None 3.0", "Compiling kernel 1 of 3"]
+
+
 def test_a_worker_compiles_for_a_script_without_a_main_guard_and_a_damaged_file_is_compiled_again(tmp_path):
     in_python, progress, *_, last = compiled_ahead(tmp_path)
     assert (in_python, progress) == ("21 3.0", "Compiling kernel 1 of 3")
