@@ -47,15 +47,7 @@ class SearchContext:
     def __init__(self, tables: LevelTables) -> None:
         self.tables = tables
         self.waits = WaitState(tables.forest, tables.forest.stock)
-        costs, waits, starts = tables.options["cost"], tables.options["wait"], tables.first[:-1]
-        # For each position: its cheapest step, and the level after which the steps' returns only fall.
-        widths = np.diff(costs, append=0.0)
-        widths[tables.first[1:] - 1] = np.inf
-        self.least_step = np.maximum(1.0, np.minimum.reduceat(widths, starts))
-        returns = -np.diff(waits, append=0.0) / np.maximum(1.0, widths)
-        rises = np.concatenate(([False], returns[1:] > returns[:-1] * (1 + 1e-12)))
-        rises[tables.first[1:] - 1] = False
-        convex_from = np.maximum.reduceat(np.where(rises, np.arange(len(costs)), 0), starts) - starts
+        self.least_step, convex_from = _step_shapes(tables)
         self.arrays = PricingTables(self.waits.arrays, tables.options, tables.first, convex_from)
         self.has_sras = tables.forest.depot._has_sras
         self.halt = np.zeros(1, dtype=np.int64)  # set from outside, to make every search return what it has
@@ -76,6 +68,28 @@ class SearchContext:
             *scratch_space(children, options, self.halt),
         )
         return held
+
+
+def _step_shapes(tables: LevelTables) -> tuple[Array, Array]:
+    """For each position: its cheapest step, and the level after which the steps' returns only fall."""
+    costs, waits = tables.options["cost"], tables.options["wait"]
+    starts, lasts = tables.first[:-1], tables.first[1:] - 1
+    # There can be millions of levels, so these two arrays are worked on in place.
+    widths, returns = np.ones(len(costs)), np.zeros(len(costs))
+    np.subtract(costs[1:], costs[:-1], out=widths[:-1])
+    np.subtract(waits[:-1], waits[1:], out=returns[:-1])
+    widths[lasts] = np.inf  # no step follows a position's last level
+    returns /= np.maximum(1.0, widths, out=widths)
+    least_step = np.minimum.reduceat(widths, starts)
+
+    rises = np.zeros(len(costs), dtype=bool)
+    rises[1:] = returns[1:] > np.multiply(returns, 1 + 1e-12, out=widths)[:-1]
+    rises[starts] = rises[lasts] = False
+    risen = np.flatnonzero(rises)
+    owners = np.searchsorted(starts, risen, side="right") - 1
+    convex_from = np.zeros_like(starts)
+    np.maximum.at(convex_from, owners, risen - starts[owners])
+    return least_step, convex_from
 
 
 def _child_options(costs: Array, waits: Array, convex_from: Array) -> ChildOptions:
