@@ -86,7 +86,7 @@ def _stocking_ratios() -> list[Ratio]:
         simulate=partial(command, "stock", "simulate", RADAR[0]),
     )
     fleet = _in_turn(
-        3,
+        5,
         greedy=_solve("stock", *FLEET, *GREEDY),
         exact=_solve("stock", *FLEET),
         one_thread=_solve("stock", *FLEET, "--threads", 1),
