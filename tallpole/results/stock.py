@@ -246,13 +246,13 @@ class StockSolutions(Comparison[S]):
         """The WRAs on which the greedy plan differs from the exact one, by pipeline."""
         best, other = self._exact, self._greedy
         depot, more = best._depot, best._levels - other._levels
-        touched = {depot.positions[at].wra for at in np.flatnonzero(more).tolist()}
+        differs = np.logical_or.reduceat(more != 0, [wra.index for wra in depot.wras])
         rows = [
             Record(part=wra.part, exact=ours.pipeline, greedy=theirs.pipeline, extra_cost=round(extra, 9))
-            for wra, ours, theirs, extra in zip(
-                depot.wras, best.wras, other.wras, best._spent_by_wra(more), strict=True
+            for wra, ours, theirs, extra, is_shown in zip(
+                depot.wras, best.wras, other.wras, best._spent_by_wra(more), differs, strict=True
             )
-            if wra.index in touched
+            if is_shown
         ]
         return sorted(rows, key=lambda row: -abs(row.greedy - row.exact))
 

@@ -59,3 +59,13 @@ def test_a_plan_is_made_and_shown_with_no_positions(seed, tmp_path, monkeypatch)
     assert (first.to_dict(), str(first)) == (second.to_dict(), str(second))
     second.write(tmp_path / "plan.csv")
     assert stock.evaluate(expanded, tmp_path / "plan.csv").pipeline == first.pipeline
+
+
+def test_a_comparison_is_shown_with_no_positions(monkeypatch):
+    expanded, unexpanded = expanded_and_not(0)
+    monkeypatch.delattr("tallpole.instances.tables.layout.expand")
+    first, second = (stock.compare(depot, budget=60, gap=1e-2) for depot in (expanded, unexpanded))
+    differing = np.flatnonzero(first._exact._levels != first._greedy._levels)
+    wras = {expanded.positions[expanded.positions[at].wra].part for at in differing}
+    assert {row.part for row in second._wra_differences()} == wras != set()
+    assert "WRAs where the plans differ most" in str(second)
