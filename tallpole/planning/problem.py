@@ -83,7 +83,7 @@ class Problem(ABC, Generic[S]):
         request = replace(request, limits=self.all_limits(request.limits))
         with clock.catching_interrupts(), picking(request.solver) as record:
             answer = method.run(self.planner_for(request), request, clock)
-            seconds, out_of_time = clock.seconds, clock.expired
+            seconds, seconds_left = clock.seconds, clock.left
             solution = replace(
                 self.judged(answer, request.limits),
                 method=method.name,
@@ -92,7 +92,7 @@ class Problem(ABC, Generic[S]):
                 _stops=request.stops,
                 _picks=answer.picks,
                 _cut_off=answer.cut_off,
-                _out_of_time=out_of_time,
+                _seconds_left=seconds_left,
                 _undecided=answer.undecided,
                 _phases=answer.phases or dict(clock.spent),
                 picked_by=record.picked_by if method.has_model and answer.clash is None else None,
@@ -144,5 +144,5 @@ def _best_in_hand(exact: S, plans: list[S], request: Request) -> S:
         bound = 0.0 if exact._missed and not exact._limits else None  # without salvage, no plan costs less than nothing
     else:
         bound = exact.bound if stop.goal.minimises_cost else exact._SIGN * exact.bound
-    run = ("method", "seconds", "interrupted", "_cut_off", "_out_of_time", "_undecided", "_phases", "_picks")
+    run = ("method", "seconds", "interrupted", "_cut_off", "_seconds_left", "_undecided", "_phases", "_picks")
     return proved(replace(best, picked_by=MERGE, **{name: getattr(exact, name) for name in run}), bound, request.gap)

@@ -122,7 +122,7 @@ def why_unreachable(solution: Solution) -> str:
         return f"No plan meets {clash[0]}"
     if solution._picks is not None:
         return f"The heuristic runs out of picks{' within the limits' if solution._limits else ''} before the target"
-    if solution._out_of_time:
+    if solution._seconds_left <= 0:
         return "No plan that meets the target was found in time"
     if solution._undecided:
         return "No plan that meets the target was found, though the search could not rule one out"

@@ -1,5 +1,6 @@
 """What the results of both problems share: a plan with its proof, and several methods' plans side by side."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -59,7 +60,7 @@ class Solution(ABC):
     _stops: tuple[Stop, ...] = ()
     _picks: Sequence[RankedPick] | None = field(default=None, compare=False)  # None where the method ranks nothing
     _cut_off: bool = False  # whether a stop rule ended the greedy rule while it still had picks
-    _out_of_time: bool = field(default=False, compare=False)
+    _seconds_left: float = field(default=math.inf, compare=False)  # of the time limit, when the method ended
     _undecided: bool = field(default=False, compare=False)  # whether a missed target is not ruled out
     _phases: dict[str, float] = field(default_factory=dict, compare=False)  # seconds in each, for benchmarks
     _limits: Limits = field(default_factory=Limits)

@@ -29,6 +29,7 @@ _VERTICES, _PATH_POINTS = 16, 300
 _SMALL_DEPOT = 500  # positions
 _MOST_STRESSED = 100_000  # positions
 _STRESS = 0.25
+_STORE_SECONDS = 5e-5  # to value a plan in a real store, for each line of the bill
 
 
 def curves(problem: StockProblem, result: StockSolution) -> dict[str, list[Point]]:
@@ -75,6 +76,12 @@ def contest(problem: StockProblem, result: StockSolution) -> Contest | None:
     best = problem.solve(EXACT, request, Allowance(math.inf))
     telling = best.status == "optimal" or best._objective(stop) < result._objective(stop)
     return Contest(best, result) if telling and not (best.interrupted or best._missed or best._unreachable) else None
+
+
+def has_time_for_real_store(result: StockSolution) -> bool:
+    """Whether a summary can wait for `in_real_store`. It may pass the time limit by a second, or by a tenth."""
+    lines = sum(map(len, result._depot._bill.below.values()))
+    return _STORE_SECONDS * lines <= result._seconds_left + max(1.0, result.seconds / 10)
 
 
 def in_real_store(result: StockSolution) -> RealStoreValue | None:

@@ -11,7 +11,7 @@ from tallpole.reports.report import Report
 from tallpole.reports.stock import document, tables, wording
 from tallpole.reports.stock.first_screen import Checks
 from tallpole.results.curves import Point
-from tallpole.results.stock import StockSolution, StockSolutions
+from tallpole.results.stock import RealStoreValue, StockSolution, StockSolutions
 from tallpole.stock import background
 from tallpole.stock.problem import StockProblem
 
@@ -46,8 +46,13 @@ class StockResult(StockSolution, PlanResult):
         return self._problem, self._stock
 
     @cached_property
+    def _in_real_store(self) -> RealStoreValue | None:
+        return background.in_real_store(self)
+
+    @cached_property
     def _findings(self) -> wording.Findings:
-        return wording.Findings(self._problem.planner.losses(self._stock), background.in_real_store(self))
+        in_real_store = self._in_real_store if background.has_time_for_real_store(self) else None
+        return wording.Findings(self._problem.planner.losses(self._stock), in_real_store)
 
     @cached_property
     def _curves(self) -> dict[str, list[Point]]:
@@ -55,7 +60,7 @@ class StockResult(StockSolution, PlanResult):
 
     @cached_property
     def _background(self) -> document.Background:
-        checks = Checks(background.simulated(self), self._findings.in_real_store, background.stress(self))
+        checks = Checks(background.simulated(self), self._in_real_store, background.stress(self))
         return document.Background(self._findings.losses, checks, self._curves)
 
     @cached_property

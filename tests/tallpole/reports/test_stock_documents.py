@@ -162,6 +162,20 @@ def test_a_curve_that_ran_out_of_time_is_not_called_efficient(monkeypatch):
     assert "Greedy against exact" not in tables(result)
 
 
+@pytest.mark.parametrize(
+    ("method", "time_limit", "is_valued"), [("exact", 60, False), ("exact", 6000, True), ("greedy", 60, True)]
+)
+def test_a_summary_values_the_plan_in_a_real_store_only_if_it_has_time(method, time_limit, is_valued, monkeypatch):
+    monkeypatch.setattr(background, "_STORE_SECONDS", 100.0)
+    result = stock.solve(DEPOT, budget=1_000, method=method, time_limit=time_limit)
+    assert ("In a real store" in str(result)) == is_valued and "--assume" in str(result)
+    assert result._background.checks.in_real_store is not None  # a page has time of its own
+
+
+def test_a_small_depot_is_valued_in_a_real_store_even_with_no_time_left():
+    assert "In a real store" in str(replace(stock.solve(DEPOT, budget=1_000), _seconds_left=0.0))
+
+
 def test_a_search_that_found_nothing_better_is_no_rival(monkeypatch):
     given = stock.evaluate("example:radar", stock.solve("example:radar", budget=30_000, method="greedy"))
     monkeypatch.setattr(background, "SECONDS", 0.0)
