@@ -83,11 +83,12 @@ class TangentSpace(NamedTuple):
     found: Array  # one FOUND
 
 
+def indices(*shape: int) -> Array:
+    return np.empty(shape, dtype=np.int64)
+
+
 def scratch_space(children: int, options: int, halt: Array) -> tuple[PricedSpace, TangentSpace]:
     """Room for one thread to search an assembly with at most so many children and options."""
-
-    def indices(*shape: int) -> Array:
-        return np.empty(shape, dtype=np.int64)
 
     def boxes(rows: int, columns: int) -> OpenBoxes:
         return OpenBoxes(indices(rows, columns), indices(rows, columns), np.empty(rows))

@@ -11,6 +11,7 @@ import numpy as np
 
 from tallpole.formulas.compiled import Array, records
 from tallpole.formulas.stock.propagation import WaitArrays
+from tallpole.solvers.stock.pricing.layout import indices
 
 END = -1  # of a linked list
 INSIDE, APART = -1, -2  # how one box may lie to another
@@ -113,9 +114,6 @@ def with_room(known: SraBoxes) -> SraBoxes:
 
 
 def member_space(children: int, options: int, positions: int) -> MemberSpace:
-    def indices(*shape: int) -> Array:
-        return np.empty(shape, dtype=np.int64)
-
     members = np.empty(children, dtype=MEMBER)
     return MemberSpace(
         members, indices(2, children + 1), indices(3, children + 1), indices(options), indices(positions)
