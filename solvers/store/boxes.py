@@ -1,6 +1,5 @@
 """Boxes of stock levels on one group of shelves, and what is known of their priced problems."""
 
-import math
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from typing import Self
@@ -10,7 +9,7 @@ import numpy as np
 from tallpole.formulas.compiled import Array
 from tallpole.formulas.store.network import ShelfGroup
 from tallpole.formulas.store.propagation import StoreState, propagate
-from tallpole.solvers.stock.pricing.envelope import ROUNDING, LevelBox, Plan
+from tallpole.solvers.stock.pricing.envelope import ROUNDING, LevelBox, Plan, dividing_level
 from tallpole.solvers.store.dominance import Brackets
 from tallpole.solvers.store.local_search import LocalSearch, sweep
 from tallpole.solvers.store.priced_problem import PricedSearch, ranges
@@ -112,10 +111,8 @@ class StoreBox(LevelBox):
     def split(self, cheaper: Plan, dearer: Plan, fraction: float = 0.5) -> tuple[Self, Self]:
         """Two boxes that separate two plans, at the shelf where their spending differs most."""
         costs, first = self.pricer.state.tables.costs, self.pricer.first
-        spending = np.abs(costs[first + dearer.levels] - costs[first + cheaper.levels])
-        at = int(np.where(cheaper.levels != dearer.levels, spending, -1).argmax())
-        start, end = int(cheaper.levels[at]), int(dearer.levels[at])
-        middle = min(max(math.floor(start + fraction * (end - start)), min(start, end)), max(start, end) - 1)
+        spending = costs[first + dearer.levels] - costs[first + cheaper.levels]
+        at, middle = dividing_level(cheaper, dearer, spending, fraction)
         high, low = self.high.copy(), self.low.copy()
         high[at], low[at] = middle, middle + 1
         halves = self.narrowed(self.low, high), self.narrowed(low, self.high)
