@@ -38,6 +38,6 @@ class UnprovedSearch(DepotSearch):
         if listed := self.classes.listed(math.inf):
             return DepotSearch(listed).matches(goals, request, clock)
         rough = replace(request, gap=0.1)
-        bounds = DepotSearch(self.classes.relaxation()).matches(goals, rough, type(clock)(clock.left / 4))
+        bounds = DepotSearch(self.classes.relaxation()).matches(goals, rough, clock.share(0.25))
         found = super().matches(goals, request, clock)
         return [Match(real.found, min(real.found, relaxed.bound)) for real, relaxed in zip(found, bounds, strict=True)]
