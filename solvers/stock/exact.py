@@ -149,7 +149,7 @@ def _by_greedy(classes: Classes, goal: Goal, clock: Clock) -> Array:
 
 
 @cache
-def load_kernels(*, with_sras: bool = True) -> None:
+def load_kernels(*, with_sras: bool) -> None:
     """Compile or load every kernel now, on a toy depot, so that none of it happens while a clock runs."""
     tables = LevelTables(Forest(toy_depot(with_sras=with_sras), "U"))
     whole_wra(SearchContext(tables), 0, 9.0).probe(1.0, 0.0)
